@@ -1,0 +1,73 @@
+import type { Vec3 } from '../scene/math.ts';
+import type { Environment } from '../scene/scene.ts';
+
+export const METHODS = ['weave', 'sparse', 'lightcuts', 'lightslice', 'mrcs', 'brute', 'path'] as const;
+export const QUALITIES = ['draft', 'normal', 'high'] as const;
+export const BACKENDS = ['auto', 'cpu', 'webgpu'] as const;
+export const LAYERS = ['albedo', 'normal', 'depth'] as const;
+export const DEBUG_VIEWS = ['slices', 'cut', 'rays', 'error'] as const;
+
+export type Method = (typeof METHODS)[number];
+export type Quality = (typeof QUALITIES)[number];
+export type BackendChoice = (typeof BACKENDS)[number];
+export type Layer = (typeof LAYERS)[number];
+export type DebugView = (typeof DEBUG_VIEWS)[number];
+
+export interface Progress {
+  /** What is being worked on, in a few words. */
+  stage: string;
+  /** Of the whole render, from 0 to 1. Never goes back. */
+  fraction: number;
+}
+
+export interface RenderOptions {
+  /** Picture size. Given one side, the other keeps the scene's shape. */
+  width?: number;
+  height?: number;
+  /** Default 'weave'. */
+  method?: Method;
+  /** A preset for the counts and tolerances below. Default 'normal'. */
+  quality?: Quality;
+  /** How many virtual point lights to make. */
+  vpls?: number;
+  /** The relative error aimed at: a slice's in `weave`, a cluster's in `lightcuts`, a merge's in `sparse`. */
+  tolerance?: number;
+  /** Lights in a cut: the most in `weave` and `lightcuts`, the global cut of `sparse`, clusters in the others. */
+  cutSize?: number;
+  /** `sparse`: coarsen each slice's cut to this many lights, instead of stopping at `tolerance`. */
+  sliceLights?: number;
+  /** `sparse`: the fraction of entries traced, above 0 and up to 1. At 1 the solver is skipped. Default 0.1. */
+  sampleRate?: number;
+  /** `sparse`: the rank of the factorization. Default 16. */
+  rank?: number;
+  /** `path`: samples for each pixel. */
+  spp?: number;
+  /** `brute` and `path`: only every Nth pixel in x and y, each exactly as in the full picture. */
+  stride?: number;
+  /** The same scene, options and seed give the same bytes. Default 0. */
+  seed?: number;
+  /** Default: every core. Does not change the picture. */
+  threads?: number;
+  backend?: BackendChoice;
+  /** One of the scene's cameras, by name or index. Default: the first, or one that frames the model. */
+  camera?: string;
+  /** Each replaces that part of the camera. */
+  eye?: Vec3;
+  target?: Vec3;
+  up?: Vec3;
+  /** Vertical, in degrees. */
+  fov?: number;
+  /** Replaces the scene's sky. */
+  environment?: Environment;
+  /** Makes every surface Lambertian in its base colour, and drops clear glass. */
+  diffuseOnly?: boolean;
+  /** Leaves the sky out where the camera sees it directly, and adds an alpha channel. */
+  transparent?: boolean;
+  /** Extra images of the first surface in each pixel. */
+  layers?: Layer[];
+  /** Gives a false-colour view of the method's work in place of the picture. */
+  debugView?: DebugView;
+  onProgress?: (progress: Progress) => void;
+  /** Aborting rejects the render with the signal's reason. */
+  signal?: AbortSignal;
+}

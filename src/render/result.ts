@@ -1,0 +1,40 @@
+import type { Image } from '../film/image.ts';
+import type { Layer, Method, Quality } from './options.ts';
+
+export interface RenderStats {
+  method: Method;
+  quality: Quality;
+  backend: 'cpu' | 'webgpu';
+  threads: number;
+  /** Of the full picture, whatever the stride. */
+  width: number;
+  height: number;
+  triangles: number;
+  vpls: number;
+  /** Rows of the lighting matrix. */
+  gatherPoints: number;
+  /** Every shadow ray of every stage, over the pixels of the result. */
+  shadowRaysPerPixel: number;
+  /** Camera, light-path and bounce rays, over the pixels of the result. */
+  otherRaysPerPixel: number;
+  /** The mean number of lights in a gather point's cut. */
+  cutSize?: number;
+  /** What `weave` expects its error against `brute` to be. */
+  estimatedError?: number;
+  /** The most that the kernels' memory held. */
+  kernelMemoryBytes: number;
+  /** `total` and an entry for each stage. The command adds `load` and `write`, and counts them in `total`. */
+  seconds: { total: number } & Record<string, number>;
+}
+
+export interface RenderResult {
+  /** Linear radiance in the scene's own numbers: RGB, or RGBA if `transparent`. */
+  image: Image;
+  /** Albedo, world-space normal, and distance from the camera (0 where nothing is hit). */
+  layers: Partial<Record<Layer, Image>>;
+  /** Display exposure in stops, if the scene has a convention for it. */
+  exposure?: number;
+  /** Defaults that were filled in, and the likely cause of a black picture. */
+  notices: string[];
+  stats: RenderStats;
+}

@@ -1,0 +1,16 @@
+/** Input past these is refused. They follow from WebAssembly's 4 GB of memory. */
+export const LIMITS = {
+  /** Every instance counts. */
+  triangles: 20_000_000,
+  instances: 2_000_000,
+  /** Pixels along one side of a picture or a texture. */
+  imageSide: 32_768,
+  /** Pixels of one picture or texture: 16K by 8K. */
+  imagePixels: 16_384 * 8_192,
+  /** Decoded bytes of all of a scene's textures. */
+  textureBytes: 2 * 1024 ** 3,
+  /** Bytes of one file, also after decompression. */
+  fileBytes: 2 * 1024 ** 3 - 1,
+  includeDepth: 32,
+  vpls: 8_000_000,
+} as const;

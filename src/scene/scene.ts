@@ -1,0 +1,99 @@
+import type { Material, Texture } from './material.ts';
+import type { Mat4, Rgb, Vec3 } from './math.ts';
+
+/** Triangles in their own space. Seen from the front, a triangle's corners run counter-clockwise. */
+export interface Mesh {
+  positions: Float32Array;
+  indices: Uint32Array;
+  /** Without them the mesh is shaded flat. */
+  normals?: Float32Array;
+  /** Up to two sets; v grows toward the bottom of an image. */
+  uvs?: Float32Array[];
+  /** Linear RGBA for each vertex. */
+  colors?: Float32Array;
+}
+
+/** A mesh placed in the world. A mirroring transform keeps the front side in front, as in glTF. */
+export interface Instance {
+  name: string;
+  mesh: Mesh;
+  material: Material;
+  transform: Mat4;
+}
+
+/** Gives irradiance `intensity`·cos θ/d². */
+export interface PointLight {
+  type: 'point';
+  name: string;
+  position: Vec3;
+  intensity: Rgb;
+}
+
+/** A point light that fades between two angles from its axis, in degrees. */
+export interface SpotLight extends Omit<PointLight, 'type'> {
+  type: 'spot';
+  direction: Vec3;
+  innerAngle: number;
+  outerAngle: number;
+  /** With t going from 0 to 1 in the cosine: t² (glTF), t⁴ (pbrt-v3), smoothstep (pbrt-v4); or linear in the angle. */
+  falloff: 'square' | 'quartic' | 'smooth' | 'angle';
+}
+
+export interface DirectionalLight {
+  type: 'directional';
+  name: string;
+  /** The way the light travels. */
+  direction: Vec3;
+  /** On a surface that faces the light. */
+  irradiance: Rgb;
+}
+
+export type Light = PointLight | SpotLight | DirectionalLight;
+
+/** Light from infinitely far away. */
+export interface Environment {
+  /** The radiance of a uniform sky, or the factor on `map`. */
+  radiance: Rgb;
+  /** Latitude-longitude, as in three.js: u = atan2(z, x)/2π + ½ and v = acos(y)/π, with v = 0 in the top row. */
+  map?: Texture;
+  /** From the map's space to the world: a rotation, mirrored or not. */
+  transform?: Mat4;
+}
+
+export interface Camera {
+  name: string;
+  /** Camera to world. The camera looks down -Z, with +X to the picture's right and +Y to its top. May mirror. */
+  transform: Mat4;
+  projection: 'perspective' | 'orthographic';
+  /** The full extent of the view along `fovAxis`: degrees, or world units if orthographic. */
+  fov: number;
+  fovAxis: 'vertical' | 'horizontal' | 'shorter' | 'longer' | 'diagonal';
+  /** Width over height, used when nothing else sets the picture's shape. */
+  aspect?: number;
+  /** Nothing nearer than this along the view axis is seen directly. */
+  near?: number;
+}
+
+/** Plain data: what every loader makes and the renderer takes. */
+export interface Scene {
+  instances: Instance[];
+  lights: Light[];
+  environment?: Environment;
+  cameras: Camera[];
+  /** The picture size that the file asks for. */
+  size?: { width: number; height: number };
+  /** Display exposure in stops, where the format has a convention. Otherwise it is automatic. */
+  exposure?: number;
+  /** What the loader could not honour, a sentence each. */
+  warnings: string[];
+}
+
+/** An empty scene with the given fields replaced. */
+export function createScene(fields: Partial<Scene> = {}): Scene {
+  return { instances: [], lights: [], cameras: [], warnings: [], ...fields };
+}
+
+/** Counts each instance of a mesh again. */
+export function countTriangles(scene: Scene): number {
+  return scene.instances.reduce((sum, { mesh }) => sum + mesh.indices.length / 3, 0);
+}
