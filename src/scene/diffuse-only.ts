@@ -1,0 +1,32 @@
+import { createMaterial, type Material } from './material.ts';
+import type { Scene } from './scene.ts';
+
+/** Glass that is mostly transmissive all over. A map may leave opaque parts, such as a window's frame. */
+function isClearGlass(material: Material): boolean {
+  const emits = material.emission.some((value) => value > 0);
+  const glassShare = material.transmission * (1 - material.metallic);
+  return glassShare > 0.5 && !material.transmissionMap && !emits && !material.unlit;
+}
+
+function lambertian(material: Material): Material {
+  const { name, baseColor, baseColorMap, emission, emissionMap, emitsBothSides, unlit } = material;
+  const { opacity, opacityMap, vertexAlpha, alphaCutoff } = material;
+  return createMaterial({
+    ...{ name, baseColor, baseColorMap, emission, emissionMap, emitsBothSides, unlit },
+    ...{ opacity, opacityMap, vertexAlpha, alphaCutoff },
+  });
+}
+
+/**
+ * The scene with every surface Lambertian in its base colour, and without its clear glass.
+ * Emission and coverage stay. Meshes and textures are shared with `scene`, which is not changed.
+ */
+export function diffuseOnly(scene: Scene): Scene {
+  const materials = new Set(scene.instances.map(({ material }) => material));
+  const replacements = new Map([...materials].filter((old) => !isClearGlass(old)).map((old) => [old, lambertian(old)]));
+  const instances = scene.instances.flatMap((instance) => {
+    const material = replacements.get(instance.material);
+    return material ? [{ ...instance, material }] : [];
+  });
+  return { ...scene, instances, warnings: [...scene.warnings] };
+}
