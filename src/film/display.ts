@@ -1,0 +1,75 @@
+import { OptionError } from '../scene/errors.ts';
+import { type Curve, evaluate, tabulate } from './curve.ts';
+import { autoExposure } from './exposure.ts';
+import type { Image } from './image.ts';
+import { linearToSrgb } from './srgb.ts';
+import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping, toneMap } from './tone-mapping.ts';
+
+export interface DisplayOptions {
+  /** Default 'aces'. */
+  toneMapping?: ToneMapping;
+  /** In stops: radiance is multiplied by 2 to this power. Default: metered from the picture. */
+  exposure?: number;
+}
+
+/** 8-bit sRGB with straight alpha, rows from the top. */
+export interface DisplayImage {
+  width: number;
+  height: number;
+  channels: 3 | 4;
+  data: Uint8Array;
+}
+
+/** White under every tone mapping, and far from overflow in any. */
+const BRIGHTEST = 1e6;
+/** Just under one code value, so that black, white and exact codes stay as they are. */
+const DITHER = 0.98;
+let srgbCodes: Curve | undefined;
+
+function exposeRow({ width, channels, data }: Image, y: number, gain: number, rgb: Float32Array): void {
+  const channelStep = channels === 1 ? 0 : 1;
+  for (let x = 0, i = y * width * channels; x < width; x++, i += channels) {
+    const factor = channels < 4 ? gain : data[i + 3] > 0 ? gain / data[i + 3] : 0;
+    for (let c = 0; c < 3; c++) {
+      const value = data[i + c * channelStep] * factor;
+      rgb[3 * x + c] = value > 0 ? Math.min(value, BRIGHTEST) : 0;
+    }
+  }
+}
+
+function quantizeRow(rgb: Float32Array, y: number, codes: Curve, { width, channels, data }: DisplayImage): void {
+  // The R2 sequence over the pixel grid, in 32-bit fixed point: an even dither with no visible pattern.
+  let phase = Math.imul(y, 0x91e10da5);
+  for (let x = 0, i = y * width * channels; x < width; x++, i += channels) {
+    phase = (phase + 0xc13fa9a9) | 0;
+    const rounding = 0.5 + phase * (DITHER / 2 ** 32);
+    data[i] = evaluate(codes, rgb[3 * x]) + rounding;
+    data[i + 1] = evaluate(codes, rgb[3 * x + 1]) + rounding;
+    data[i + 2] = evaluate(codes, rgb[3 * x + 2]) + rounding;
+  }
+}
+
+/** Exposes, tone-maps, encodes as sRGB and dithers. The same image and options give the same bytes. */
+export function toDisplay(image: Image, options: DisplayOptions = {}): DisplayImage {
+  const { toneMapping = DEFAULT_TONE_MAPPING, exposure = autoExposure(image) } = options;
+  if (!TONE_MAPPINGS.includes(toneMapping)) {
+    throw new OptionError(`toneMapping must be one of ${TONE_MAPPINGS.join(', ')}`);
+  }
+  if (!Number.isFinite(exposure)) throw new OptionError('exposure must be a finite number of stops');
+
+  const { width, height } = image;
+  const channels = image.channels === 4 ? 4 : 3;
+  const display: DisplayImage = { width, height, channels, data: new Uint8Array(width * height * channels) };
+  const row = new Float32Array(3 * width);
+  srgbCodes ??= tabulate((x) => 255 * linearToSrgb(x));
+  for (let y = 0; y < height; y++) {
+    exposeRow(image, y, 2 ** exposure, row);
+    toneMap(row, toneMapping);
+    quantizeRow(row, y, srgbCodes, display);
+  }
+  if (channels === 4) {
+    const clamped = new Uint8ClampedArray(display.data.buffer);
+    for (let i = 3; i < clamped.length; i += 4) clamped[i] = 255 * image.data[i];
+  }
+  return display;
+}

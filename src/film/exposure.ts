@@ -1,0 +1,53 @@
+import { luminance } from '../scene/math.ts';
+import type { Image } from './image.ts';
+
+/** Where the metered luminance is placed. */
+const KEY = 0.2;
+const METERED_PIXELS = 65_536;
+/** The meter averages between these ranks, which leaves out deep shadows and lamps. */
+const [LOW_RANK, HIGH_RANK] = [0.3, 0.9];
+/** An even area this far from the rest of the picture is a backdrop or a lamp, however large it is. */
+const OUTLYING_STOPS = 4;
+/** Neighbours closer than this belong to an even area. */
+const EVEN_STOPS = 1e-4;
+
+/** Not finite for a black, broken or mostly transparent pixel. */
+function stopsAt({ data, channels }: Image, pixel: number): number {
+  const i = pixel * channels;
+  if (channels === 1) return Math.log2(data[i]);
+  const alpha = channels === 4 ? data[i + 3] : 1;
+  return alpha >= 0.5 ? Math.log2(luminance([data[i], data[i + 1], data[i + 2]]) / alpha) : Number.NaN;
+}
+
+function trimmedMean(values: number[]): number {
+  const kept = Float64Array.from(values)
+    .sort()
+    .subarray(Math.floor(LOW_RANK * values.length), Math.ceil(HIGH_RANK * values.length));
+  return kept.reduce((sum, value) => sum + value, 0) / kept.length;
+}
+
+/**
+ * The exposure in stops that brings the lit part of a picture to middle grey; 0 for a black picture.
+ * Only ratios between pixels steer it, so scaling every light by 2ⁿ lowers it by n.
+ */
+export function autoExposure(image: Image): number {
+  const { width, height } = image;
+  const step = Math.ceil(Math.sqrt((width * height) / METERED_PIXELS));
+  const shaded: number[] = [];
+  const even: number[] = [];
+  for (let y = 0; y < height; y += step) {
+    for (let x = 0; x < width; x += step) {
+      const stops = stopsAt(image, y * width + x);
+      if (!Number.isFinite(stops)) continue;
+      const neighbour = stopsAt(image, Math.min(y + 1, height - 1) * width + Math.min(x + 1, width - 1));
+      // At the edge of a backdrop or a lamp, one neighbour still matches.
+      const opposite = stopsAt(image, Math.max(y - 1, 0) * width + Math.max(x - 1, 0));
+      const isEven = Math.abs(neighbour - stops) < EVEN_STOPS || Math.abs(opposite - stops) < EVEN_STOPS;
+      (isEven ? even : shaded).push(stops);
+    }
+  }
+  // A few shaded pixels may be no more than the anti-aliased outlines of even areas.
+  const subject = shaded.length > 0.02 * even.length ? trimmedMean(shaded) : undefined;
+  const metered = shaded.concat(even.filter((stops) => Math.abs(stops - (subject ?? stops)) < OUTLYING_STOPS));
+  return metered.length ? Math.log2(KEY) - trimmedMean(metered) : 0;
+}

@@ -1,0 +1,61 @@
+import { readFile } from 'node:fs/promises';
+import { createRequire } from 'node:module';
+import { dirname } from 'node:path';
+import { promisify } from 'node:util';
+import { compileFunction } from 'node:vm';
+import { constants, deflate, inflateSync } from 'node:zlib';
+import type { BasisModule } from '../formats/images/basis.ts';
+import type { PlatformCodecs } from '../formats/images/codecs.ts';
+import { LIMITS } from '../scene/limits.ts';
+
+const require = createRequire(import.meta.url);
+
+async function loadSharp() {
+  return (await import('sharp')).default;
+}
+
+/** Decoder warnings that mean lost pixels. Others, such as stray bytes between markers, are common and harmless. */
+const LOST_PIXELS = /premature|bad huffman|truncated|not enough|instead of RST/i;
+
+async function decodeRaster(bytes: Uint8Array, bits: 8 | 16): Promise<Uint8Array | Uint16Array> {
+  const sharp = await loadSharp();
+  const decode = (failOn: 'warning' | 'error'): Promise<Buffer> =>
+    sharp(bytes, { failOn, ignoreIcc: true, limitInputPixels: LIMITS.imagePixels })
+      .toColourspace(bits === 16 ? 'rgb16' : 'srgb')
+      .ensureAlpha()
+      .raw({ depth: bits === 16 ? 'ushort' : 'uchar' })
+      .toBuffer();
+  const { buffer, byteOffset, length } = await decode('warning').catch((error: Error) =>
+    LOST_PIXELS.test(error.message) ? Promise.reject(error) : decode('error'),
+  );
+  return bits === 16 ? new Uint16Array(buffer, byteOffset, length / 2) : new Uint8Array(buffer, byteOffset, length);
+}
+
+const encodeRaster: PlatformCodecs['encodeRaster'] = async ({ width, height, channels, data }, format) => {
+  const image = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
+  if (format === 'png') return image.png({ compressionLevel: 3, adaptiveFiltering: true }).toBuffer();
+  if (format === 'webp') return image.webp({ quality: 92, smartSubsample: true }).toBuffer();
+  return image.flatten({ background: 'white' }).jpeg({ quality: 92, chromaSubsampling: '4:4:4' }).toBuffer();
+};
+
+/** three ships the transcoder as a CommonJS script inside an ES module package, which Node won't load by itself. */
+async function startBasis(): Promise<BasisModule> {
+  const script = require.resolve('three/examples/jsm/libs/basis/basis_transcoder.js');
+  const [source, wasmBinary] = await Promise.all([readFile(script, 'utf8'), readFile(script.replace(/js$/, 'wasm'))]);
+  const create = compileFunction(`${source}\nreturn BASIS;`, ['require', '__dirname'])(require, dirname(script));
+  const basis: BasisModule = await create({ wasmBinary });
+  basis.initializeBasis();
+  return basis;
+}
+
+let basis: Promise<BasisModule> | undefined;
+
+/** sharp and zlib, which work on Node's thread pool, and the Basis transcoder. Each loads on first use. */
+export const nodeCodecs: PlatformCodecs = {
+  decodeRaster,
+  encodeRaster,
+  inflate: (bytes, maxBytes) => inflateSync(bytes, { maxOutputLength: Math.max(maxBytes, 1), chunkSize: 1 << 16 }),
+  // Filtered floats hold runs and skewed bytes but few repeated strings, so a full search gains little.
+  deflate: (bytes) => promisify(deflate)(bytes, { strategy: constants.Z_RLE, chunkSize: bytes.length + 1024 }),
+  loadBasis: () => (basis ??= startBasis()),
+};
