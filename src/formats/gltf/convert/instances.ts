@@ -1,0 +1,87 @@
+import type { Material as GltfMaterial, Node, Primitive, Skin } from '@gltf-transform/core';
+import { LIMITS } from '../../../scene/limits.ts';
+import type { Mat4 } from '../../../scene/math.ts';
+import type { Instance, Mesh } from '../../../scene/scene.ts';
+import { quote, type Report } from '../report.ts';
+import { allFinite } from './attributes.ts';
+import { type MaterialUse, readMaterial } from './material.ts';
+import { readMesh } from './mesh.ts';
+import { copyCount, copyTransforms } from './placement.ts';
+import { type Pose, readPose } from './skin.ts';
+import type { TextureReader } from './textures.ts';
+import { isSurface, triangleCount } from './topology.ts';
+
+/** Triangles times the morph targets that move them. */
+const MOST_MORPH_WORK = 10 * LIMITS.triangles;
+
+const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
+const weightsOf = (node: Node) =>
+  node.getWeights().length > 0 ? node.getWeights() : (node.getMesh()?.getWeights() ?? []);
+
+/** Counts what the nodes would place, before any of it is built. */
+function checkSize(nodes: Node[], report: Report): void {
+  let [instances, triangles, morphWork] = [0, 0, 0];
+  for (const node of nodes) {
+    const copies = copyCount(node);
+    const activeTargets = weightsOf(node).filter((weight) => weight !== 0).length;
+    for (const primitive of primitivesOf(node)) {
+      instances += Math.max(1, copies);
+      triangles += Math.max(1, copies) * triangleCount(primitive);
+      morphWork += activeTargets * triangleCount(primitive);
+    }
+    if (instances > LIMITS.instances) report.refuse(`it has more instances than the limit of ${LIMITS.instances}`);
+    if (triangles > LIMITS.triangles) report.refuse(`it has more triangles than the limit of ${LIMITS.triangles}`);
+    if (morphWork > MOST_MORPH_WORK) report.refuse('it has too many active morph targets for its size');
+  }
+}
+
+/** An instance for each primitive of each copy of a node. Those in the same pose share their mesh. */
+export async function readInstances(
+  nodes: Node[],
+  worldOf: (node: Node) => Mat4,
+  readTexture: TextureReader,
+  report: Report,
+  signal?: AbortSignal,
+): Promise<Instance[]> {
+  checkSize(nodes, report);
+  const materials = new Map<GltfMaterial | null, MaterialUse>();
+  const poses = new Map<Skin, Pose & { id: number }>();
+  const meshes = new Map<Primitive, Map<string, Mesh>>();
+  const poseOf = (skin: Skin) => {
+    const pose = poses.get(skin) ?? { ...readPose(skin, worldOf), id: poses.size };
+    poses.set(skin, pose);
+    return pose;
+  };
+
+  const instances: Instance[] = [];
+  let hasPointsOrLines = false;
+  for (const node of nodes) {
+    signal?.throwIfAborted();
+    const [skin, morphWeights] = [node.getSkin(), weightsOf(node)];
+    const name = node.getName() || node.getMesh()?.getName() || '';
+    const place = name ? `mesh ${quote(name)}` : 'an unnamed mesh';
+    for (const primitive of primitivesOf(node)) {
+      hasPointsOrLines ||= !isSurface(primitive);
+      if (triangleCount(primitive) === 0) continue;
+      const source = primitive.getMaterial();
+      const use = materials.get(source) ?? (await readMaterial(source, readTexture, report));
+      materials.set(source, use);
+
+      const pose = skin && primitive.getAttribute('JOINTS_0') ? poseOf(skin) : undefined;
+      const shapes = meshes.get(primitive) ?? new Map<string, Mesh>();
+      const shapeKey = `${pose?.id} ${morphWeights}`;
+      const mesh =
+        shapes.get(shapeKey) ?? readMesh(primitive, { uvSets: use.uvSets, morphWeights, pose, place }, report);
+      meshes.set(primitive, shapes.set(shapeKey, mesh));
+      if (mesh.indices.length === 0) continue;
+
+      for (const transform of copyTransforms(node, pose?.frame ?? worldOf(node))) {
+        if (allFinite(transform)) instances.push({ name, mesh, material: use.material, transform });
+        else report.warn(`${place} has a transform that is not finite, and is dropped`);
+      }
+    }
+  }
+  if (hasPointsOrLines && instances.length === 0) report.refuse('it has only points or lines, and no surface to light');
+  if (hasPointsOrLines) report.warn('points and lines have no surface, and are left out');
+  return instances;
+}

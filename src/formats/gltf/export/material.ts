@@ -1,0 +1,149 @@
+import type { Document, Material as GltfMaterial } from '@gltf-transform/core';
+import {
+  KHRMaterialsClearcoat,
+  KHRMaterialsEmissiveStrength,
+  KHRMaterialsIOR,
+  KHRMaterialsSpecular,
+  KHRMaterialsTransmission,
+  KHRMaterialsUnlit,
+  KHRMaterialsVolume,
+} from '@gltf-transform/extensions';
+import type { Material } from '../../../scene/material.ts';
+import type { Rgb } from '../../../scene/math.ts';
+import { writeExtras } from '../extras.ts';
+import type { Output } from './output.ts';
+import { colorTerms, createSlotWriter, factorsOf, type SlotWriter, scalarTerm } from './slots.ts';
+import type { ImageWriter, UvSource } from './textures.ts';
+
+export interface WrittenMaterial {
+  material: GltfMaterial;
+  /** What the TEXCOORD attributes of its meshes must hold. */
+  uvSources: UvSource[];
+  isTextured: boolean;
+  vertexAlpha: boolean;
+}
+
+interface Job {
+  source: Material;
+  target: GltfMaterial;
+  document: Document;
+  slot: SlotWriter;
+}
+
+const UNBOUNDED = Number.POSITIVE_INFINITY;
+const UNUSED = undefined;
+
+async function writeBaseColor({ source, target, slot }: Job): Promise<void> {
+  const [color, alpha] = [
+    colorTerms(source.baseColor, source.baseColorMap),
+    scalarTerm(source.opacity, source.opacityMap),
+  ];
+  target.setBaseColorFactor([...factorsOf(color), alpha.factor]);
+  if (source.alphaCutoff !== undefined) target.setAlphaMode('MASK').setAlphaCutoff(source.alphaCutoff);
+  else if (source.opacity < 1 || source.opacityMap || source.vertexAlpha) target.setAlphaMode('BLEND');
+  await slot([...color, alpha], true, (image) => target.setBaseColorTexture(image).getBaseColorTextureInfo());
+}
+
+async function writeSurface({ source, target, slot }: Job): Promise<void> {
+  const [roughness, metallic] = [
+    scalarTerm(source.roughness, source.roughnessMap),
+    scalarTerm(source.metallic, source.metallicMap),
+  ];
+  target.setRoughnessFactor(roughness.factor).setMetallicFactor(metallic.factor);
+  await slot([UNUSED, roughness, metallic], false, (image) =>
+    target.setMetallicRoughnessTexture(image).getMetallicRoughnessTextureInfo(),
+  );
+  const normal = [0, 1, 2].map((channel) => ({ factor: 1, map: source.normalMap, channel, gain: 1 }));
+  await slot(normal, false, (image) =>
+    target.setNormalTexture(image).setNormalScale(source.normalScale).getNormalTextureInfo(),
+  );
+}
+
+async function writeEmission({ source, target, document, slot }: Job): Promise<void> {
+  if (!source.emission.some((value) => value > 0)) return;
+  const terms = colorTerms(source.emission, source.emissionMap, UNBOUNDED);
+  const strength = Math.max(1, ...factorsOf(terms));
+  target
+    .setEmissiveFactor(factorsOf(terms).map((value) => value / strength) as Rgb)
+    .setDoubleSided(source.emitsBothSides);
+  if (strength > 1) {
+    const extension = document.createExtension(KHRMaterialsEmissiveStrength).createEmissiveStrength();
+    target.setExtension(extension.extensionName, extension.setEmissiveStrength(strength));
+  }
+  await slot(terms, true, (image) => target.setEmissiveTexture(image).getEmissiveTextureInfo());
+}
+
+async function writeDielectric({ source, target, document, slot }: Job): Promise<void> {
+  if (source.ior !== 1.5) {
+    const ior = document.createExtension(KHRMaterialsIOR).createIOR();
+    target.setExtension(ior.extensionName, ior.setIOR(Math.max(1, source.ior)));
+  }
+  const strength = scalarTerm(source.specular, source.specularMap);
+  const color = colorTerms(source.specularColor, source.specularColorMap, UNBOUNDED);
+  if ([strength, ...color].every(({ factor, map }) => factor === 1 && !map)) return;
+  const specular = document.createExtension(KHRMaterialsSpecular).createSpecular();
+  target.setExtension(
+    specular.extensionName,
+    specular.setSpecularFactor(strength.factor).setSpecularColorFactor(factorsOf(color)),
+  );
+  await slot([UNUSED, UNUSED, UNUSED, strength], false, (image) =>
+    specular.setSpecularTexture(image).getSpecularTextureInfo(),
+  );
+  await slot(color, true, (image) => specular.setSpecularColorTexture(image).getSpecularColorTextureInfo());
+}
+
+async function writeGlass({ source, target, document, slot }: Job): Promise<void> {
+  if (!(source.transmission > 0)) return;
+  const share = scalarTerm(source.transmission, source.transmissionMap);
+  const glass = document.createExtension(KHRMaterialsTransmission).createTransmission();
+  target.setExtension(glass.extensionName, glass.setTransmissionFactor(share.factor));
+  await slot([share], false, (image) => glass.setTransmissionTexture(image).getTransmissionTextureInfo());
+  if (source.thin) return;
+  // Any thickness above 0 marks a solid; ray tracers measure the real one.
+  const volume = document.createExtension(KHRMaterialsVolume).createVolume().setThicknessFactor(1);
+  if (source.attenuationDistance > 0) volume.setAttenuationDistance(source.attenuationDistance);
+  target.setExtension(volume.extensionName, volume.setAttenuationColor(factorsOf(colorTerms(source.attenuationColor))));
+}
+
+async function writeClearcoat({ source, target, document, slot }: Job): Promise<void> {
+  if (!(source.clearcoat > 0)) return;
+  const strength = scalarTerm(source.clearcoat, source.clearcoatMap);
+  const roughness = scalarTerm(source.clearcoatRoughness, source.clearcoatRoughnessMap);
+  const coat = document.createExtension(KHRMaterialsClearcoat).createClearcoat();
+  target.setExtension(
+    coat.extensionName,
+    coat.setClearcoatFactor(strength.factor).setClearcoatRoughnessFactor(roughness.factor),
+  );
+  await slot([strength], false, (image) => coat.setClearcoatTexture(image).getClearcoatTextureInfo());
+  await slot([UNUSED, roughness], false, (image) =>
+    coat.setClearcoatRoughnessTexture(image).getClearcoatRoughnessTextureInfo(),
+  );
+}
+
+export async function writeMaterial(
+  source: Material,
+  writeImage: ImageWriter,
+  output: Output,
+): Promise<WrittenMaterial> {
+  const { document } = output;
+  const uvSources: UvSource[] = [{ uvSet: 0 }];
+  const target = document.createMaterial(source.name).setDoubleSided(true);
+  const job = { source, target, document, slot: createSlotWriter(source.name, uvSources, writeImage, output) };
+  await writeBaseColor(job);
+  if (source.unlit) {
+    target
+      .setMetallicFactor(0)
+      .setExtension('KHR_materials_unlit', document.createExtension(KHRMaterialsUnlit).createUnlit());
+  } else {
+    for (const write of [writeSurface, writeEmission, writeDielectric, writeGlass, writeClearcoat]) await write(job);
+  }
+
+  if (source.bumpMap) output.warn('glTF has no bump maps, so they are left out.');
+  if (source.ior < 1) output.warn('Indices of refraction below 1 are raised to 1, the least that glTF allows.');
+  if (source.varnished) {
+    output.warn('Other programs will show varnished materials as plain plastic, which is paler.');
+    writeExtras(target, { varnished: true });
+  }
+  const isTextured = Object.values(source).some((value) => value?.texture && value !== source.bumpMap);
+  return { material: target, uvSources, isTextured, vertexAlpha: source.vertexAlpha };
+}

@@ -1,0 +1,13 @@
+import type { Property } from '@gltf-transform/core';
+
+/** What glTF has no field for is kept under this key of an object's `extras`. */
+const KEY = 'lightweave';
+
+/** The values are unchecked. */
+export function readExtras(property: Property | undefined): Record<string, unknown> {
+  return Object(property?.getExtras()[KEY]);
+}
+
+export function writeExtras(property: Property, values: Record<string, unknown>): void {
+  if (Object.values(values).some((value) => value !== undefined)) property.setExtras({ [KEY]: values });
+}
