@@ -1,0 +1,111 @@
+import { InputError } from '../../scene/errors.ts';
+import { LIMITS } from '../../scene/limits.ts';
+import type { TextureMap } from '../../scene/material.ts';
+import type { Rgb } from '../../scene/math.ts';
+import { LARGEST_NUMBER } from '../ply/repair.ts';
+import { grey, product } from './colors.ts';
+import type { Build } from './description.ts';
+import { sampleImage } from './sampling.ts';
+
+/** A colour or a number that may vary over a surface. A number is grey, and its map names a channel. */
+export interface Value {
+  factor: Rgb;
+  map?: TextureMap;
+}
+
+export const constant = (value: number): Value => ({ factor: grey(value) });
+
+/** Works on one channel of up to three values. */
+export type Formula = (a: number, b: number, c: number) => number;
+
+const MAX_BAKED_SIDE = 2048;
+/** The least size where the sources tile differently, so that no one grid of texels suits them all. */
+const MIXED_TILING_SIDE = 1024;
+const bakedBytes = new WeakMap<Build, number>();
+
+const tiling = ({ transform, wrapU }: TextureMap): string => `${transform} ${wrapU}`;
+const finite = (value: number): number => (Math.abs(value) <= LARGEST_NUMBER ? value : 0);
+
+/** Gives a value's channels at a point, in one array that it reuses. */
+function createReader({ factor, map }: Value, transformed: boolean): (u: number, v: number) => ArrayLike<number> {
+  if (!map) return () => factor;
+  const [a, b, c, d, e, f] = (transformed && map.transform) || [1, 0, 0, 1, 0, 0];
+  const [rgba, rgb] = [new Float64Array(4), new Float64Array(3)];
+  return (u, v) => {
+    sampleImage(map, a * u + c * v + e, b * u + d * v + f, rgba);
+    for (let k = 0; k < 3; k++) rgb[k] = factor[k] * rgba[map.channel ?? k];
+    return rgb;
+  };
+}
+
+function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formula): TextureMap {
+  const aligned = maps.every((map) => tiling(map) === tiling(maps[0]));
+  if (!aligned) {
+    build.context.warn(`${build.path}: textures that tile differently are combined over UVs from 0 to 1, and repeat beyond.`);
+  }
+  const [width, height] = (['width', 'height'] as const).map((side) =>
+    Math.min(MAX_BAKED_SIDE, Math.max(aligned ? 1 : MIXED_TILING_SIDE, ...maps.map((map) => map.texture[side]))),
+  );
+  const total = (bakedBytes.get(build) ?? 0) + 16 * width * height;
+  if (total > LIMITS.textureBytes) {
+    throw new InputError(build.path, `its combined textures need more than the limit of ${LIMITS.textureBytes} bytes`);
+  }
+  bakedBytes.set(build, total);
+
+  const [readA, readB, readC] = [0, 1, 2].map((i) => createReader(values[i] ?? constant(0), !aligned));
+  const data = new Float32Array(4 * width * height).fill(1);
+  for (let texel = 0; texel < width * height; texel++) {
+    const u = ((texel % width) + 0.5) / width;
+    const v = (Math.floor(texel / width) + 0.5) / height;
+    const a = readA(u, v);
+    const b = readB(u, v);
+    const c = readC(u, v);
+    for (let k = 0; k < 3; k++) data[4 * texel + k] = finite(formula(a[k], b[k], c[k]));
+  }
+  const texture = { name: maps[0].texture.name, width, height, data, srgb: false };
+  return aligned ? { ...maps[0], texture, channel: undefined, nearest: maps.every((map) => map.nearest) } : { texture };
+}
+
+/** Applies a formula to values, baking a new texture if any of them varies. */
+export function combine(build: Build, values: Value[], formula: Formula): Value {
+  const maps = values.flatMap(({ map }) => map ?? []);
+  if (maps.length > 0) return { factor: grey(1), map: bake(build, values, maps, formula) };
+  const [a, b, c] = [0, 1, 2].map((i) => values[i]?.factor ?? grey(0));
+  return { factor: a.map((_, k) => finite(formula(a[k], b[k], c[k]))) as Rgb };
+}
+
+export function multiplyValues(build: Build, a: Value, b: Value): Value {
+  if (a.map && b.map) return combine(build, [a, b], (x, y) => x * y);
+  return { factor: product(a.factor, b.factor).map(finite) as Rgb, map: a.map ?? b.map };
+}
+
+/** `from` where the amount is 0, and `to` where it is 1. */
+export function mixValues(build: Build, from: Value, to: Value, amount: Value): Value {
+  if (from.map === to.map && from.factor.every((value, k) => value === to.factor[k])) return from;
+  return combine(build, [from, to, amount], (a, b, t) => a + (b - a) * t);
+}
+
+const isGreyImage = ({ texture: { data } }: TextureMap): boolean => {
+  for (let i = 0; i < data.length; i += 4) if (data[i] !== data[i + 1] || data[i] !== data[i + 2]) return false;
+  return true;
+};
+
+/** A weighted sum of a value's channels. */
+export function toNumber(build: Build, value: Value, weights: Rgb = grey(1 / 3)): Value {
+  const { factor, map } = value;
+  const [r, g, b] = product(factor, weights);
+  if (!map) return constant(factor[0] === factor[1] && factor[1] === factor[2] ? factor[0] : r + g + b);
+  if (map.channel !== undefined || isGreyImage(map)) {
+    return { ...toNumber(build, { factor }, weights), map: { ...map, channel: map.channel ?? 0 } };
+  }
+  const channels = ([0, 1, 2] as const).map((channel) => ({ factor: grey(1), map: { ...map, channel } }));
+  return combine(build, channels, (x, y, z) => r * x + g * y + b * z);
+}
+
+/** Spreads a map that is read through one channel over all three, as colour slots need. */
+export function toColor(build: Build, value: Value): Value {
+  const { map } = value;
+  if (map?.channel === undefined) return value;
+  if (map.channel < 3 && isGreyImage(map)) return { ...value, map: { ...map, channel: undefined } };
+  return combine(build, [value], (x) => x);
+}
