@@ -55,6 +55,9 @@ export async function writeGlb(scene: Scene, codecs: Pick<PlatformCodecs, 'encod
   for (const light of scene.lights) writeLight(light, output);
   writeCameras(scene, output);
 
+  // glTF allows a file with no scene, but not a scene with no nodes.
+  if (root.listChildren().length === 0) root.dispose();
+
   const bytes = await new ExactIO().registerExtensions(DOCUMENT_EXTENSIONS).writeBinary(document);
   return { bytes, warnings: [...warnings] };
 }

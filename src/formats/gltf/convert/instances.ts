@@ -13,6 +13,8 @@ import { isSurface, triangleCount } from './topology.ts';
 
 /** Triangles times the morph targets that move them. */
 const MOST_MORPH_WORK = 10 * LIMITS.triangles;
+/** What merely looking at one weight counts for. */
+const WEIGHT_WORK = 10;
 
 const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
 const weightsOf = (node: Node) =>
@@ -23,16 +25,30 @@ function checkSize(nodes: Node[], report: Report): void {
   let [instances, triangles, morphWork] = [0, 0, 0];
   for (const node of nodes) {
     const copies = copyCount(node);
-    const activeTargets = weightsOf(node).filter((weight) => weight !== 0).length;
+    const weights = weightsOf(node);
+    const activeTargets = weights.filter((weight) => weight !== 0).length;
+    morphWork += WEIGHT_WORK * weights.length;
     for (const primitive of primitivesOf(node)) {
       instances += Math.max(1, copies);
       triangles += Math.max(1, copies) * triangleCount(primitive);
-      morphWork += activeTargets * triangleCount(primitive);
+      morphWork += activeTargets * triangleCount(primitive) + WEIGHT_WORK * weights.length;
     }
     if (instances > LIMITS.instances) report.refuse(`it has more instances than the limit of ${LIMITS.instances}`);
     if (triangles > LIMITS.triangles) report.refuse(`it has more triangles than the limit of ${LIMITS.triangles}`);
-    if (morphWork > MOST_MORPH_WORK) report.refuse('it has too many active morph targets for its size');
+    if (morphWork > MOST_MORPH_WORK) report.refuse('it has too many morph targets for its size');
   }
+}
+
+/** All at once, so that their images decode side by side. */
+async function readMaterials(
+  nodes: Node[],
+  readTexture: TextureReader,
+  report: Report,
+): Promise<Map<GltfMaterial | null, MaterialUse>> {
+  const drawn = nodes.flatMap(primitivesOf).filter((primitive) => triangleCount(primitive) > 0);
+  const sources = [...new Set(drawn.map((primitive) => primitive.getMaterial()))];
+  const uses = await Promise.all(sources.map((source) => readMaterial(source, readTexture, report)));
+  return new Map(sources.map((source, index) => [source, uses[index]]));
 }
 
 /** An instance for each primitive of each copy of a node. Those in the same pose share their mesh. */
@@ -44,7 +60,7 @@ export async function readInstances(
   signal?: AbortSignal,
 ): Promise<Instance[]> {
   checkSize(nodes, report);
-  const materials = new Map<GltfMaterial | null, MaterialUse>();
+  const materials = await readMaterials(nodes, readTexture, report);
   const poses = new Map<Skin, Pose & { id: number }>();
   const meshes = new Map<Primitive, Map<string, Mesh>>();
   const poseOf = (skin: Skin) => {
@@ -63,10 +79,7 @@ export async function readInstances(
     for (const primitive of primitivesOf(node)) {
       hasPointsOrLines ||= !isSurface(primitive);
       if (triangleCount(primitive) === 0) continue;
-      const source = primitive.getMaterial();
-      const use = materials.get(source) ?? (await readMaterial(source, readTexture, report));
-      materials.set(source, use);
-
+      const use = materials.get(primitive.getMaterial()) as MaterialUse;
       const pose = skin && primitive.getAttribute('JOINTS_0') ? poseOf(skin) : undefined;
       const shapes = meshes.get(primitive) ?? new Map<string, Mesh>();
       const shapeKey = `${pose?.id} ${morphWeights}`;

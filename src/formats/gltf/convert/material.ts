@@ -38,14 +38,15 @@ const clamp = (value: number, most = 1) => Math.min(Math.max(value, 0), most);
 export const clampColor = ([r, g, b]: number[], most = 1): Rgb => [clamp(r, most), clamp(g, most), clamp(b, most)];
 export const clampRadiance = (color: number[]): Rgb => clampColor(color, BRIGHTEST);
 
+const MOST_ROUGHNESS_COPIES = 4;
 const roughnessTextures = new WeakMap<Texture, Map<number, Texture>>();
 
 /** Roughness is 1 − glossiness·alpha, which no factor on a map can express. */
-function roughnessFromGlossiness(source: Texture, glossiness: number): Texture {
+function roughnessFromGlossiness(source: Texture, glossiness: number): Texture | undefined {
   const made = roughnessTextures.get(source) ?? new Map<number, Texture>();
   roughnessTextures.set(source, made);
   const known = made.get(glossiness);
-  if (known) return known;
+  if (known || made.size >= MOST_ROUGHNESS_COPIES) return known;
   const fullScale = source.data instanceof Uint8Array ? 255 : 1;
   const data = new Uint8Array(source.data.length).fill(255);
   for (let i = 0; i < data.length; i += 4)
@@ -55,15 +56,18 @@ function roughnessFromGlossiness(source: Texture, glossiness: number): Texture {
   return texture;
 }
 
-async function specularGlossiness(source: PBRSpecularGlossiness, map: MapReader): Promise<Fields> {
+async function specularGlossiness(source: PBRSpecularGlossiness, map: MapReader, report: Report): Promise<Fields> {
   const glossiness = clamp(source.getGlossinessFactor());
   const packed = await map(source.getSpecularGlossinessTexture(), source.getSpecularGlossinessTextureInfo(), true);
+  const texture = packed && roughnessFromGlossiness(packed.texture, glossiness);
+  if (packed && !texture)
+    report.warn('a glossiness map is used with many different factors; for some, only the factor counts');
   return {
     specular: 1,
     specularColor: scale(clampColor(source.getSpecularFactor()), 1 / DEFAULT_F0),
     specularColorMap: packed,
-    roughness: packed ? 1 : 1 - glossiness,
-    roughnessMap: packed && { ...packed, texture: roughnessFromGlossiness(packed.texture, glossiness) },
+    roughness: texture ? 1 : 1 - glossiness,
+    roughnessMap: texture && { ...packed, texture },
   };
 }
 
@@ -178,7 +182,7 @@ export async function readMaterial(
   const material = createMaterial({
     ...base,
     ...(await emission(source, map)),
-    ...(await (legacy ? specularGlossiness(legacy, map) : metallicRoughness(source, map))),
+    ...(await (legacy ? specularGlossiness(legacy, map, report) : metallicRoughness(source, map))),
     normalMap: await map(source.getNormalTexture(), source.getNormalTextureInfo(), false),
     normalScale: source.getNormalScale(),
     ...(await glass(source, map)),

@@ -2,7 +2,7 @@ import type { GLTF } from '@gltf-transform/core';
 import type { Report } from '../report.ts';
 
 /** A document lives on the JavaScript heap, at about this many bytes for each of its objects. */
-const HEAP_BYTES = { object: 2_500, material: 15_000, link: 400 };
+const HEAP_BYTES = { object: 2_000, material: 8_000, link: 400 };
 const MOST_HEAP_BYTES = 1024 ** 3;
 
 const sum = <T>(items: T[] = [], measure: (item: T) => number) =>
