@@ -1,5 +1,5 @@
 import { OptionError } from '../scene/errors.ts';
-import { type Curve, evaluate, tabulate } from './curve.ts';
+import { applyCurve, type Curve, tabulate } from './curve.ts';
 import { autoExposure } from './exposure.ts';
 import type { Image } from './image.ts';
 import { linearToSrgb } from './srgb.ts';
@@ -26,26 +26,27 @@ const BRIGHTEST = 1e6;
 const DITHER = 0.98;
 let srgbCodes: Curve | undefined;
 
+const inRange = (value: number): number => (value > BRIGHTEST ? BRIGHTEST : value > 0 ? value : 0);
+
 function exposeRow({ width, channels, data }: Image, y: number, gain: number, rgb: Float32Array): void {
   const channelStep = channels === 1 ? 0 : 1;
   for (let x = 0, i = y * width * channels; x < width; x++, i += channels) {
     const factor = channels < 4 ? gain : data[i + 3] > 0 ? gain / data[i + 3] : 0;
-    for (let c = 0; c < 3; c++) {
-      const value = data[i + c * channelStep] * factor;
-      rgb[3 * x + c] = value > 0 ? Math.min(value, BRIGHTEST) : 0;
-    }
+    rgb[3 * x] = inRange(data[i] * factor);
+    rgb[3 * x + 1] = inRange(data[i + channelStep] * factor);
+    rgb[3 * x + 2] = inRange(data[i + 2 * channelStep] * factor);
   }
 }
 
-function quantizeRow(rgb: Float32Array, y: number, codes: Curve, { width, channels, data }: DisplayImage): void {
+function quantizeRow(codes: Float32Array, y: number, { width, channels, data }: DisplayImage): void {
   // The R2 sequence over the pixel grid, in 32-bit fixed point: an even dither with no visible pattern.
   let phase = Math.imul(y, 0x91e10da5);
   for (let x = 0, i = y * width * channels; x < width; x++, i += channels) {
     phase = (phase + 0xc13fa9a9) | 0;
     const rounding = 0.5 + phase * (DITHER / 2 ** 32);
-    data[i] = evaluate(codes, rgb[3 * x]) + rounding;
-    data[i + 1] = evaluate(codes, rgb[3 * x + 1]) + rounding;
-    data[i + 2] = evaluate(codes, rgb[3 * x + 2]) + rounding;
+    data[i] = codes[3 * x] + rounding;
+    data[i + 1] = codes[3 * x + 1] + rounding;
+    data[i + 2] = codes[3 * x + 2] + rounding;
   }
 }
 
@@ -61,11 +62,12 @@ export function toDisplay(image: Image, options: DisplayOptions = {}): DisplayIm
   const channels = image.channels === 4 ? 4 : 3;
   const display: DisplayImage = { width, height, channels, data: new Uint8Array(width * height * channels) };
   const row = new Float32Array(3 * width);
-  srgbCodes ??= tabulate((x) => 255 * linearToSrgb(x));
+  srgbCodes ??= tabulate((x) => 255 * linearToSrgb(Math.min(x, 1)));
   for (let y = 0; y < height; y++) {
     exposeRow(image, y, 2 ** exposure, row);
     toneMap(row, toneMapping);
-    quantizeRow(row, y, srgbCodes, display);
+    applyCurve(row, srgbCodes);
+    quantizeRow(row, y, display);
   }
   if (channels === 4) {
     const clamped = new Uint8ClampedArray(display.data.buffer);

@@ -2,10 +2,12 @@ import { luminance } from '../scene/math.ts';
 import type { Image } from './image.ts';
 
 /** Where the metered luminance is placed. */
-const KEY = 0.2;
+const KEY = 0.33;
 const METERED_PIXELS = 65_536;
-/** The meter averages between these ranks, which leaves out deep shadows and lamps. */
-const [LOW_RANK, HIGH_RANK] = [0.3, 0.9];
+/** The meter averages between these ranks, since a picture is judged by its lit half. */
+const [LOW_RANK, HIGH_RANK] = [0.5, 0.97];
+/** Windows and highlights count as no brighter than this above the median. */
+const HIGHLIGHT_STOPS = 3;
 /** An even area this far from the rest of the picture is a backdrop or a lamp, however large it is. */
 const OUTLYING_STOPS = 4;
 /** Neighbours closer than this belong to an even area. */
@@ -23,11 +25,11 @@ function trimmedMean(values: number[]): number {
   const kept = Float64Array.from(values)
     .sort()
     .subarray(Math.floor(LOW_RANK * values.length), Math.ceil(HIGH_RANK * values.length));
-  return kept.reduce((sum, value) => sum + value, 0) / kept.length;
+  return kept.reduce((sum, value) => sum + Math.min(value, kept[0] + HIGHLIGHT_STOPS), 0) / kept.length;
 }
 
 /**
- * The exposure in stops that brings the lit part of a picture to middle grey; 0 for a black picture.
+ * The exposure in stops that brings the lit part of a picture to a light grey; 0 for a black picture.
  * Only ratios between pixels steer it, so scaling every light by 2ⁿ lowers it by n.
  */
 export function autoExposure(image: Image): number {

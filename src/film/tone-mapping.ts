@@ -1,4 +1,4 @@
-import { type Curve, evaluate, tabulate } from './curve.ts';
+import { applyCurve, type Curve, tabulate } from './curve.ts';
 
 export const TONE_MAPPINGS = ['agx', 'aces', 'neutral', 'linear'] as const;
 export type ToneMapping = (typeof TONE_MAPPINGS)[number];
@@ -7,14 +7,17 @@ export const DEFAULT_TONE_MAPPING: ToneMapping = 'aces';
 /** Row by row. */
 type Matrix = readonly number[];
 
-function mix(rgb: Float32Array, [a, b, c, d, e, f, g, h, k]: Matrix): void {
+const product = (a: Matrix, b: Matrix): Matrix =>
+  a.map((_, i) => [0, 1, 2].reduce((sum, k) => sum + a[i - (i % 3) + k] * b[3 * k + (i % 3)], 0));
+
+function mix(rgb: Float32Array, m: Matrix): void {
   for (let i = 0; i < rgb.length; i += 3) {
     const red = rgb[i];
     const green = rgb[i + 1];
     const blue = rgb[i + 2];
-    rgb[i] = a * red + b * green + c * blue;
-    rgb[i + 1] = d * red + e * green + f * blue;
-    rgb[i + 2] = g * red + h * green + k * blue;
+    rgb[i] = m[0] * red + m[1] * green + m[2] * blue;
+    rgb[i + 1] = m[3] * red + m[4] * green + m[5] * blue;
+    rgb[i + 2] = m[6] * red + m[7] * green + m[8] * blue;
   }
 }
 
@@ -37,6 +40,7 @@ const AGX_INSET: Matrix = [0.856627, 0.095121, 0.048252, 0.137319, 0.761242, 0.1
 const AGX_OUTSET: Matrix = [
   1.127101, -0.110607, -0.016494, -0.14133, 1.157824, -0.016494, -0.14133, -0.110607, 1.251936,
 ];
+const AGX_IN = product(AGX_INSET, TO_REC2020);
 const AGX_STOPS = 16.5;
 const AGX_WHITE = 0.18 * 2 ** 6.5;
 /** Benjamin Wrensch's polynomial for the AgX sigmoid, highest power first. */
@@ -47,18 +51,15 @@ let agxCurves: { sigmoid: Curve; display: Curve } | undefined;
 function agx(rgb: Float32Array): void {
   agxCurves ??= {
     sigmoid: tabulate((x) => {
-      const t = Math.max(0, 1 + Math.log2(x) / AGX_STOPS);
+      const t = Math.min(Math.max(1 + Math.log2(x / AGX_WHITE) / AGX_STOPS, 0), 1);
       return AGX_SIGMOID.reduce((sum, coefficient) => sum * t + coefficient);
     }),
-    display: tabulate((x) => (2 * x) ** 2.2),
+    display: tabulate((x) => Math.min(x, 2) ** 2.2),
   };
-  const { sigmoid, display } = agxCurves;
-  mix(rgb, TO_REC2020);
-  mix(rgb, AGX_INSET);
-  for (let i = 0; i < rgb.length; i++) rgb[i] = evaluate(sigmoid, rgb[i] * (1 / AGX_WHITE));
+  mix(rgb, AGX_IN);
+  applyCurve(rgb, agxCurves.sigmoid);
   mix(rgb, AGX_OUTSET);
-  // The outset can pass 1, so the display curve spans [0, 2].
-  for (let i = 0; i < rgb.length; i++) rgb[i] = evaluate(display, 0.5 * rgb[i]);
+  applyCurve(rgb, agxCurves.display);
   mix(rgb, FROM_REC2020);
 }
 

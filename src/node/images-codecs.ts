@@ -34,7 +34,7 @@ async function decodeRaster(bytes: Uint8Array, bits: 8 | 16): Promise<Uint8Array
 const encodeRaster: PlatformCodecs['encodeRaster'] = async ({ width, height, channels, data }, format) => {
   const image = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
   if (format === 'png') return image.png({ compressionLevel: 3, adaptiveFiltering: true }).toBuffer();
-  if (format === 'webp') return image.webp({ quality: 92, smartSubsample: true }).toBuffer();
+  if (format === 'webp') return image.webp({ quality: 92, effort: 2 }).toBuffer();
   return image.flatten({ background: 'white' }).jpeg({ quality: 92, chromaSubsampling: '4:4:4' }).toBuffer();
 };
 
@@ -54,8 +54,7 @@ let basis: Promise<BasisModule> | undefined;
 export const nodeCodecs: PlatformCodecs = {
   decodeRaster,
   encodeRaster,
-  inflate: (bytes, maxBytes) => inflateSync(bytes, { maxOutputLength: Math.max(maxBytes, 1), chunkSize: 1 << 16 }),
-  // Filtered floats hold runs and skewed bytes but few repeated strings, so a full search gains little.
-  deflate: (bytes) => promisify(deflate)(bytes, { strategy: constants.Z_RLE, chunkSize: bytes.length + 1024 }),
+  inflate: (bytes, maxBytes) => inflateSync(bytes, { maxOutputLength: maxBytes, chunkSize: Math.min(maxBytes + 64, 1 << 24) }),
+  deflate: (bytes) => promisify(deflate)(bytes, { level: constants.Z_BEST_SPEED, chunkSize: bytes.length + 1024 }),
   loadBasis: () => (basis ??= startBasis()),
 };
