@@ -1,0 +1,100 @@
+import { createMaterial, type Material, type TextureMap } from './material.ts';
+import type { Camera, Environment, Light } from './scene.ts';
+
+/** What is wrong, or undefined if nothing is. */
+export type Problem = string | undefined;
+
+const MATERIAL_DEFAULTS = Object.entries(createMaterial());
+const WRAPS = [undefined, 'repeat', 'clamp', 'mirror'];
+
+export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
+
+/** The kernels work in single precision, where a larger number is infinite. */
+const fitsFloat = (value: unknown): boolean => typeof value === 'number' && Number.isFinite(Math.fround(value));
+
+export function firstProblem<T>(items: readonly T[], problemOf: (item: T) => Problem): Problem {
+  for (const item of items) {
+    const problem = problemOf(item);
+    if (problem) return problem;
+  }
+  return undefined;
+}
+
+function numberProblem(name: string, value: unknown): Problem {
+  return fitsFloat(value) ? undefined : `${name} must be a finite number, not ${value}`;
+}
+
+export function numbersProblem(name: string, values: ArrayLike<number> | undefined, count: number): Problem {
+  if (values?.length !== count) return `${name} must be ${count} numbers`;
+  for (let i = 0; i < count; i++) if (!fitsFloat(values[i])) return numberProblem(`${name}[${i}]`, values[i]);
+  return undefined;
+}
+
+function choiceProblem(name: string, value: unknown, choices: unknown[]): Problem {
+  if (choices.includes(value)) return undefined;
+  return `${name} must be one of ${choices.filter((choice) => choice !== undefined).join(', ')}, not ${value}`;
+}
+
+/** A material's maps with their field names. */
+export function mapsOf(material: Material): [string, TextureMap][] {
+  return Object.entries(material).filter(([name, map]) => name.endsWith('Map') && map);
+}
+
+function mapProblem([name, map]: [string, TextureMap]): Problem {
+  if (!isObject(map.texture)) return `${name} needs a texture`;
+  return (
+    choiceProblem(`${name}.uvSet`, map.uvSet, [undefined, 0, 1]) ??
+    choiceProblem(`${name}.channel`, map.channel, [undefined, 0, 1, 2, 3]) ??
+    choiceProblem(`${name}.wrapU`, map.wrapU, WRAPS) ??
+    choiceProblem(`${name}.wrapV`, map.wrapV, WRAPS) ??
+    (map.transform && numbersProblem(`${name}.transform`, map.transform, 6))
+  );
+}
+
+export function materialProblem(material: Material): Problem {
+  const fieldProblem = ([name, usual]: [string, unknown]): Problem => {
+    const value = material[name as keyof Material];
+    if (Array.isArray(usual)) return numbersProblem(name, value as number[], usual.length);
+    if (name === 'attenuationDistance' && (value as number) > 0) return undefined;
+    return typeof usual === 'number' ? numberProblem(name, value) : undefined;
+  };
+  return (
+    firstProblem(MATERIAL_DEFAULTS, fieldProblem) ??
+    numberProblem('alphaCutoff', material.alphaCutoff ?? 0) ??
+    firstProblem(mapsOf(material), mapProblem)
+  );
+}
+
+export function lightProblem(light: Light): Problem {
+  switch (light?.type) {
+    case 'directional':
+      return numbersProblem('direction', light.direction, 3) ?? numbersProblem('irradiance', light.irradiance, 3);
+    case 'point':
+      return numbersProblem('position', light.position, 3) ?? numbersProblem('intensity', light.intensity, 3);
+    case 'spot':
+      return (
+        lightProblem({ ...light, type: 'point' }) ??
+        numbersProblem('direction', light.direction, 3) ??
+        numberProblem('innerAngle', light.innerAngle) ??
+        numberProblem('outerAngle', light.outerAngle) ??
+        choiceProblem('falloff', light.falloff, ['square', 'quartic', 'smooth', 'angle'])
+      );
+    default:
+      return 'type must be one of point, spot, directional';
+  }
+}
+
+export function cameraProblem(camera: Camera): Problem {
+  return (
+    numbersProblem('transform', camera?.transform, 16) ??
+    choiceProblem('projection', camera.projection, ['perspective', 'orthographic']) ??
+    choiceProblem('fovAxis', camera.fovAxis, ['vertical', 'horizontal', 'shorter', 'longer', 'diagonal']) ??
+    numberProblem('fov', camera.fov) ??
+    numberProblem('aspect', camera.aspect ?? 1) ??
+    numberProblem('near', camera.near ?? 0)
+  );
+}
+
+export function environmentProblem({ radiance, transform }: Environment): Problem {
+  return numbersProblem('radiance', radiance, 3) ?? (transform && numbersProblem('transform', transform, 16));
+}
