@@ -1,0 +1,30 @@
+import { InvalidArgumentError } from 'commander';
+import type { Vec3 } from '../scene/math.ts';
+
+/** Decimal notation only: `Number` alone would take "" for 0 and "0x10" for 16. */
+const isNumber = (text: string): boolean => /^[-+]?(\d+\.?\d*|\.\d+)(e[-+]?\d+)?$/i.test(text);
+
+/** Text copied from a page may carry the typographic minus. */
+const tidy = (text: string): string => text.trim().replaceAll('−', '-');
+
+export function parseNumber(text: string): number {
+  if (!isNumber(tidy(text))) throw new InvalidArgumentError('Expected a number, such as 50000 or 0.25.');
+  return Number(tidy(text));
+}
+
+export function parseList(text: string): string[] {
+  return tidy(text).split(/\s*,\s*|\s+/);
+}
+
+export function parseVector(text: string): Vec3 {
+  const parts = parseList(text);
+  if (parts.length !== 3 || !parts.every(isNumber)) {
+    throw new InvalidArgumentError('Expected three numbers with commas between, such as -1,2.5,3.');
+  }
+  return parts.map(Number) as Vec3;
+}
+
+export function parsePath(text: string): string {
+  if (text === '') throw new InvalidArgumentError('Expected a path.');
+  return text;
+}

@@ -1,0 +1,64 @@
+import { column, scale, type Vec3 } from '../scene/math.ts';
+import { type Camera, countTriangles, type Instance, type Light, type Scene } from '../scene/scene.ts';
+import { texturesOf } from '../scene/validate.ts';
+
+export interface SceneDescription {
+  triangles: number;
+  instances: number;
+  meshes: number;
+  materials: number;
+  textures: number;
+  textureBytes: number;
+  /** `area` counts instances that emit. */
+  lights: Record<Light['type'] | 'area', number>;
+  environment: 'none' | 'uniform' | 'map';
+  cameras: (Pick<Camera, 'name' | 'projection' | 'fov' | 'fovAxis'> & { eye: Vec3; direction: Vec3; up: Vec3 })[];
+  bounds: { min: Vec3; max: Vec3 } | null;
+  size: Scene['size'] | null;
+  warnings: string[];
+}
+
+/** Of the vertices that triangles use, in the world. */
+function boundsOf(instances: Instance[]): SceneDescription['bounds'] {
+  const min: Vec3 = [Infinity, Infinity, Infinity];
+  const max = scale(min, -1);
+  for (const { mesh, transform: m } of instances) {
+    const { positions: p, indices } = mesh;
+    for (let i = 0; i < indices.length; i++) {
+      const at = 3 * indices[i];
+      for (let axis = 0; axis < 3; axis++) {
+        const value = m[axis] * p[at] + m[axis + 4] * p[at + 1] + m[axis + 8] * p[at + 2] + m[axis + 12];
+        if (value < min[axis]) min[axis] = value;
+        if (value > max[axis]) max[axis] = value;
+      }
+    }
+  }
+  return min[0] <= max[0] ? { min, max } : null;
+}
+
+function describeCamera({ name, projection, fov, fovAxis, transform }: Camera): SceneDescription['cameras'][number] {
+  const [up, back, eye] = [1, 2, 3].map((index) => column(transform, index));
+  return { name, projection, fov, fovAxis, eye, direction: scale(back, -1), up };
+}
+
+export function describeScene(scene: Scene): SceneDescription {
+  const { instances, environment } = scene;
+  const textures = [...texturesOf(scene)];
+  const area = instances.filter(({ material }) => !material.unlit && Math.max(...material.emission) > 0).length;
+  const lights = { area, point: 0, spot: 0, directional: 0 };
+  for (const { type } of scene.lights) lights[type]++;
+  return {
+    triangles: countTriangles(scene),
+    instances: instances.length,
+    meshes: new Set(instances.map(({ mesh }) => mesh)).size,
+    materials: new Set(instances.map(({ material }) => material)).size,
+    textures: textures.length,
+    textureBytes: textures.reduce((sum, { data }) => sum + data.byteLength, 0),
+    lights,
+    environment: environment?.map ? 'map' : environment ? 'uniform' : 'none',
+    cameras: scene.cameras.map(describeCamera),
+    bounds: boundsOf(instances),
+    size: scene.size ?? null,
+    warnings: scene.warnings,
+  };
+}

@@ -1,0 +1,75 @@
+import { type Command, Option } from 'commander';
+import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
+import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../render/options.ts';
+import type { Vec3 } from '../scene/math.ts';
+import { parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+
+export interface SkyFlags {
+  env?: string;
+  sky?: boolean;
+  sun?: Vec3;
+  skyUp?: 'y' | 'z';
+}
+
+export interface OutputFlags {
+  output: string;
+  exposure?: number;
+  toneMap?: ToneMapping;
+  stats?: string;
+}
+
+export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & { root?: string };
+
+const choices = (names: readonly string[], usual?: string): string =>
+  names.map((name) => (name === usual ? `${name} (default)` : name)).join(', ');
+
+/** Flags only parse. Their ranges are in `checkOptions` and their defaults in the renderer, as for the library. */
+export function addRenderFlags(command: Command): Command {
+  const toneMapHelp = `for PNG, JPEG and WebP; default ${DEFAULT_TONE_MAPPING}`;
+  return command
+    .optionsGroup('Picture:')
+    .requiredOption('-o, --output <file>', 'a .png, .jpg, .webp, .exr, .hdr or .pfm file', parsePath)
+    .option('--width <n>', "in pixels; one side alone keeps the scene's shape", parseNumber)
+    .option('--height <n>', 'in pixels', parseNumber)
+    .option('--exposure <stops>', "added to the scene's or the automatic exposure", parseNumber)
+    .addOption(new Option('--tone-map <name>', toneMapHelp).choices(TONE_MAPPINGS))
+    .option('--transparent', 'leave out the background, and write alpha')
+    .option('--layers <list>', `more layers for an EXR file: ${LAYERS.join(',')}`, parseList)
+
+    .optionsGroup('Camera:')
+    .option('--camera <name>', "one of the scene's cameras, by name or index")
+    .option('--eye <x,y,z>', 'where the camera stands', parseVector)
+    .option('--target <x,y,z>', 'the point that it looks at', parseVector)
+    .option('--up <x,y,z>', "the direction of the picture's top", parseVector)
+    .option('--fov <degrees>', 'vertical field of view', parseNumber)
+
+    .optionsGroup('Light and materials:')
+    .option('--env <file>', 'light with this latitude-longitude map', parsePath)
+    .addOption(new Option('--sky', 'light with soft daylight').conflicts(['env', 'sun']))
+    .addOption(
+      new Option('--sun <x,y,z>', 'light with a clear sky and a sun in this direction')
+        .argParser(parseVector)
+        .conflicts('env'),
+    )
+    .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
+    .option('--diffuse-only', 'make every surface Lambertian, and drop clear glass')
+
+    .optionsGroup('Method:')
+    .option('--quality <preset>', `${choices(QUALITIES, 'normal')}; the flags below override it`)
+    .option('--method <name>', choices(METHODS, 'weave'))
+    .option('--vpls <n>', 'how many virtual point lights to make', parseNumber)
+    .option('--tolerance <error>', 'the relative error to aim at, such as 0.02', parseNumber)
+    .option('--cut-size <n>', 'lights in a cut', parseNumber)
+    .option('--slice-lights <n>', "sparse: coarsen each slice's cut to this many lights", parseNumber)
+    .option('--sample-rate <r>', 'sparse: the fraction of entries traced, up to 1', parseNumber)
+    .option('--rank <q>', 'sparse: the rank of the factorization', parseNumber)
+    .option('--spp <n>', 'path: samples for each pixel', parseNumber)
+    .option('--stride <n>', 'brute and path: only every Nth pixel in x and y', parseNumber)
+
+    .optionsGroup('Running:')
+    .option('--seed <n>', 'the same input and seed give the same bytes; default 0', parseNumber)
+    .option('--threads <n>', 'default: every core', parseNumber)
+    .option('--backend <name>', choices(BACKENDS, 'auto'))
+    .option('--stats <file>', 'write counts and times as JSON; - for standard output', parsePath)
+    .option('--debug-view <view>', `show the method's work instead: ${choices(DEBUG_VIEWS)}`);
+}

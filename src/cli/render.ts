@@ -1,0 +1,104 @@
+import { autoExposure } from '../film/exposure.ts';
+import { holdsAlpha, outputFormat, type WriteImageOptions } from '../formats/images/encode.ts';
+import { writeFileAtomically } from '../node/files.ts';
+import { writeImage } from '../node/images.ts';
+import { checkOptions } from '../render/check-options.ts';
+import type { Method, RenderOptions } from '../render/options.ts';
+import type { RenderResult, RenderStats } from '../render/result.ts';
+import { OptionError } from '../scene/errors.ts';
+import { interruptible } from './interrupt.ts';
+import { loadAndWarn } from './load.ts';
+import { checkOutputs } from './outputs.ts';
+import { showProgress } from './progress.ts';
+import type { OutputFlags, RenderFlags } from './render-flags.ts';
+import { checkSkyFlags, loadSky, withSky } from './sky.ts';
+import type { Terminal } from './terminal.ts';
+import { duration, flagOf, percent, plural } from './wording.ts';
+
+const MOST_STOPS = 64;
+const STANDARD_OUTPUT = '-';
+const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [
+  ['spp', 'path'],
+  ['sampleRate', 'sparse'],
+  ['rank', 'sparse'],
+  ['sliceLights', 'sparse'],
+];
+
+const now = (): number => performance.now() / 1000;
+
+function checkOutputFlags({ output, exposure = 0, layers }: RenderFlags): void {
+  if (outputFormat(output) !== 'exr' && layers) throw new OptionError('--layers needs an .exr output');
+  if (!(Math.abs(exposure) <= MOST_STOPS)) {
+    throw new OptionError(`--exposure must be from -${MOST_STOPS} to ${MOST_STOPS} stops, not ${exposure}`);
+  }
+}
+
+/** Harmless in a script that loops over methods or formats, so they are not errors. */
+function idleFlagWarnings(flags: RenderFlags): string[] {
+  const format = outputFormat(flags.output);
+  const warnings = METHOD_OF_OPTION.filter(([key, method]) => key in flags && flags.method !== method).map(
+    ([key, method]) => `${flagOf(key)} has no effect without --method ${method}.`,
+  );
+  if (flags.transparent && !holdsAlpha(format)) {
+    warnings.push(`${flags.output} can't hold transparency; PNG, WebP and EXR can.`);
+  }
+  if (flags.debugView || ['exr', 'hdr', 'pfm'].includes(format)) {
+    const idle = ['exposure', 'toneMap'].filter((key) => key in flags);
+    warnings.push(
+      ...idle.map((key) => `${flagOf(key)} has no effect on ${flags.debugView ? 'a debug view' : 'linear output'}.`),
+    );
+  }
+  return warnings;
+}
+
+function writeOptions(result: RenderResult, { exposure, toneMap }: OutputFlags): WriteImageOptions {
+  const stops = exposure ? (result.exposure ?? autoExposure(result.image)) + exposure : result.exposure;
+  return { layers: result.layers, toneMapping: toneMap, exposure: stops };
+}
+
+function summary(output: string, { image }: RenderResult, stats: RenderStats): string[] {
+  const { total, load, write } = stats.seconds;
+  const times = `load ${duration(load)}, render ${duration(total - load - write)}, write ${duration(write)}`;
+  const facts = [
+    plural(stats.triangles, 'triangle'),
+    stats.vpls > 0 && plural(stats.vpls, 'VPL'),
+    `${plural(stats.shadowRaysPerPixel, 'shadow ray')} a pixel`,
+    stats.estimatedError !== undefined && `estimated error ${percent(stats.estimatedError)}`,
+  ];
+  return [
+    `Wrote ${output}, ${image.width}×${image.height}, in ${duration(total)} (${times}).`,
+    `${stats.method}, ${stats.quality}, ${stats.backend} with ${plural(stats.threads, 'thread')}: ${facts.filter(Boolean).join(', ')}.`,
+  ];
+}
+
+export async function renderCommand(source: string, flags: RenderFlags, terminal: Terminal): Promise<void> {
+  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, ...options } = flags;
+  checkOptions(options, flagOf);
+  checkSkyFlags(flags);
+  checkOutputFlags(flags);
+  await checkOutputs([output, statsPath === STANDARD_OUTPUT ? undefined : statsPath], [source, env]);
+  for (const warning of idleFlagWarnings(flags)) terminal.warn(warning);
+
+  const start = now();
+  const [newSky, loaded] = await Promise.all([loadSky(flags), loadAndWarn(source, root, terminal)]);
+  const scene = newSky ? withSky(loaded, newSky) : loaded;
+  const load = now() - start;
+
+  await interruptible(terminal, async () => {
+    const { render } = await import('../render/render.ts');
+    const result = await render(scene, { ...options, onProgress: showProgress(terminal) });
+    for (const notice of result.notices) terminal.line(`note: ${notice}`);
+
+    const rendered = now();
+    terminal.status(`Writing ${output}`);
+    const asItIs: WriteImageOptions = { layers: result.layers, toneMapping: 'linear', exposure: 0 };
+    await writeImage(output, result.image, options.debugView ? asItIs : writeOptions(result, flags));
+
+    const end = now();
+    const seconds = { load, ...result.stats.seconds, write: end - rendered, total: end - start };
+    const stats = { ...result.stats, seconds };
+    if (statsPath === STANDARD_OUTPUT) terminal.json(stats);
+    else if (statsPath) await writeFileAtomically(statsPath, `${JSON.stringify(stats, null, 2)}\n`);
+    for (const line of summary(output, result, stats)) terminal.say(line);
+  });
+}

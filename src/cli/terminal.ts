@@ -1,0 +1,76 @@
+import { printable } from '../formats/text.ts';
+
+interface Stream {
+  write(text: string): unknown;
+  isTTY?: boolean;
+  columns?: number;
+}
+
+export interface Streams {
+  stdout: Stream;
+  stderr: Stream;
+}
+
+const CLEAR_LINE = '\r\x1b[K';
+const MOST_WARNINGS = 50;
+
+/** All that the command prints. Results go to standard output and the rest to standard error, always as plain text. */
+export class Terminal {
+  quiet = false;
+  debug = false;
+  private hasStatus = false;
+  private warnings = 0;
+
+  constructor(readonly streams: Streams) {}
+
+  /** Whether a line can be drawn over. */
+  get isLive(): boolean {
+    return !!this.streams.stderr.isTTY && process.env.TERM !== 'dumb';
+  }
+
+  get columns(): number {
+    return this.streams.stderr.columns || 80;
+  }
+
+  result(lines: string[]): void {
+    this.clearStatus();
+    this.streams.stdout.write(lines.map((line) => `${printable(line)}\n`).join(''));
+  }
+
+  /** The escapes that `printable` makes are also JSON's, so the value stays the same. */
+  json(value: unknown): void {
+    this.result(JSON.stringify(value, null, 2).split('\n'));
+  }
+
+  line(text: string): void {
+    this.clearStatus();
+    this.streams.stderr.write(`${printable(text)}\n`);
+  }
+
+  /** Left out by --quiet. */
+  say(text: string): void {
+    if (!this.quiet) this.line(text);
+  }
+
+  warn(text: string): void {
+    this.warnings++;
+    if (this.debug || this.warnings <= MOST_WARNINGS) this.line(`warning: ${text}`);
+    else if (this.warnings === MOST_WARNINGS + 1) this.line('warning: there are more warnings; --debug shows them');
+  }
+
+  error(text: string): void {
+    this.line(`error: ${text}`);
+  }
+
+  /** On a live terminal, a line that the next output replaces. */
+  status(text: string): void {
+    if (this.quiet || !this.isLive) return;
+    this.streams.stderr.write(CLEAR_LINE + printable(text).slice(0, this.columns - 1));
+    this.hasStatus = true;
+  }
+
+  clearStatus(): void {
+    if (this.hasStatus) this.streams.stderr.write(CLEAR_LINE);
+    this.hasStatus = false;
+  }
+}

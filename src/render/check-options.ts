@@ -1,0 +1,107 @@
+import { OptionError } from '../scene/errors.ts';
+import { LIMITS } from '../scene/limits.ts';
+import { length, subtract, type Vec3 } from '../scene/math.ts';
+import type { Environment } from '../scene/scene.ts';
+import { environmentProblem, isObject } from '../scene/validate-fields.ts';
+import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from './options.ts';
+
+interface Rule {
+  /** Completes "NAME must be". */
+  expected: string;
+  accepts(value: unknown): boolean;
+}
+
+const MOST_CUT_LIGHTS = 16_384;
+
+const rule = (expected: string, accepts: Rule['accepts']): Rule => ({ expected, accepts });
+const number = (expected: string, accepts: (value: number) => boolean): Rule =>
+  rule(expected, (value) => typeof value === 'number' && accepts(value));
+const whole = (least: number, most: number): Rule =>
+  number(`a whole number from ${least} to ${most}`, (n) => Number.isInteger(n) && n >= least && n <= most);
+const oneOf = (choices: readonly unknown[]): Rule =>
+  rule(`one of ${choices.join(', ')}`, (value) => choices.includes(value));
+
+const isVector = (value: unknown): value is Vec3 =>
+  Array.isArray(value) &&
+  value.length === 3 &&
+  [...value].every((n) => typeof n === 'number' && Number.isFinite(Math.fround(n)));
+const point = rule('three finite numbers', isVector);
+const flag = rule('true or false', (value) => typeof value === 'boolean');
+
+const RULES: Record<keyof RenderOptions, Rule> = {
+  width: whole(1, LIMITS.imageSide),
+  height: whole(1, LIMITS.imageSide),
+  method: oneOf(METHODS),
+  quality: oneOf(QUALITIES),
+  vpls: whole(1, LIMITS.vpls),
+  tolerance: number('a number from 0 to 1', (n) => n >= 0 && n <= 1),
+  cutSize: whole(1, MOST_CUT_LIGHTS),
+  sliceLights: whole(1, MOST_CUT_LIGHTS),
+  sampleRate: number('a number above 0 and up to 1', (n) => n > 0 && n <= 1),
+  rank: whole(1, 64),
+  spp: whole(1, 2 ** 20),
+  stride: whole(1, LIMITS.imageSide),
+  seed: whole(0, 2 ** 32 - 1),
+  threads: whole(1, 256),
+  backend: oneOf(BACKENDS),
+  camera: rule('a name or an index, as a string', (value) => typeof value === 'string'),
+  eye: point,
+  target: point,
+  up: rule('three finite numbers, not all zero', (value) => isVector(value) && length(value) > 0),
+  fov: number('a number of degrees above 0 and below 180', (n) => n > 0 && n < 180),
+  environment: rule(
+    'an Environment, such as loadEnvironment resolves to',
+    (value) => isObject(value) && !environmentProblem(value as Environment),
+  ),
+  diffuseOnly: flag,
+  transparent: flag,
+  layers: rule(
+    `a list of ${LAYERS.join(', ')}`,
+    (value) => Array.isArray(value) && value.every((layer) => LAYERS.includes(layer)),
+  ),
+  debugView: oneOf(DEBUG_VIEWS),
+  onProgress: rule('a function', (value) => typeof value === 'function'),
+  signal: rule('an AbortSignal', (value) => isObject(value) && 'throwIfAborted' in value),
+};
+
+function describe(value: unknown): string {
+  if (Array.isArray(value)) return `[${value.slice(0, 8).map(describe).join(', ')}]`;
+  if (typeof value === 'string') return JSON.stringify(value);
+  return isObject(value) ? Object.prototype.toString.call(value) : String(value);
+}
+
+function unknownOption(key: string): OptionError {
+  const known = Object.keys(RULES);
+  const meant = known.find((name) => name.toLowerCase() === key.replace(/[-_]/g, '').toLowerCase());
+  const hint = meant ? `did you mean "${meant}"?` : `the options are ${known.join(', ')}`;
+  return new OptionError(`there is no option ${JSON.stringify(key)}; ${hint}`);
+}
+
+/**
+ * Refuses options that are unknown, out of range or at odds with each other. Undefined stands for the default.
+ * @param nameOf How messages spell an option; the command gives its flags.
+ * @throws OptionError
+ */
+export function checkOptions(options: RenderOptions, nameOf: (key: keyof RenderOptions) => string = String): void {
+  if (!isObject(options)) throw new OptionError(`the options must be an object, not ${describe(options)}`);
+  for (const [key, value] of Object.entries(options) as [keyof RenderOptions, unknown][]) {
+    if (!Object.hasOwn(RULES, key)) throw unknownOption(key);
+    if (value === undefined || RULES[key].accepts(value)) continue;
+    throw new OptionError(`${nameOf(key)} must be ${RULES[key].expected}, not ${describe(value)}`);
+  }
+
+  const { width = 1, height = 1, method, stride, debugView, eye, target } = options;
+  const isReference = method === 'brute' || method === 'path';
+  if (width * height > LIMITS.imagePixels) {
+    throw new OptionError(`${width}×${height} is past the limit of ${LIMITS.imagePixels} pixels`);
+  }
+  if (stride !== undefined && !isReference) {
+    throw new OptionError(`${nameOf('stride')} needs ${nameOf('method')} brute or path`);
+  }
+  if (debugView && isReference) {
+    throw new OptionError(`${nameOf('debugView')} has nothing to show with ${nameOf('method')} ${method}`);
+  }
+  if (eye && target && length(subtract(eye, target)) === 0) {
+    throw new OptionError(`${nameOf('eye')} and ${nameOf('target')} must be different points`);
+  }
+}
