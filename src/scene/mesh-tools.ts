@@ -70,9 +70,8 @@ export function triangulatePolygon(positions: ArrayLike<number>, polygon: ArrayL
   return ears.length <= fan.length ? ears : fan;
 }
 
-/** The mesh with a normal at each vertex: the mean of the faces around it, weighted by their angles there. */
-export function smoothNormals(mesh: Mesh): Mesh {
-  const { positions: p, indices } = mesh;
+/** A normal for each vertex: the mean of the faces around it, weighted by their angles there. */
+export function smoothNormals({ positions: p, indices }: Mesh): Float32Array {
   const normals = new Float32Array(p.length);
   for (let corner = 0; corner < indices.length; corner++) {
     const first = corner - (corner % 3);
@@ -94,5 +93,5 @@ export function smoothNormals(mesh: Mesh): Mesh {
     if (size > 0) for (let k = at; k < at + 3; k++) normals[k] /= size;
     else normals[at + 2] = 1;
   }
-  return { ...mesh, normals };
+  return normals;
 }

@@ -36,7 +36,7 @@ test("a welded cube's normals point along its diagonals, however its faces are s
   const { positions, indices } = cube();
   const keys = Array.from({ length: 24 }, (_, vertex) => positions.subarray(3 * vertex, 3 * vertex + 3).join());
   const welded = indices.map((vertex) => keys.indexOf(keys[vertex]));
-  const { normals } = smoothNormals({ positions, indices: welded });
+  const normals = smoothNormals({ positions, indices: welded });
   for (const vertex of welded) {
     for (let i = 3 * vertex; i < 3 * vertex + 3; i++) expect(normals[i]).toBeCloseTo(positions[i] / Math.sqrt(3), 5);
   }
