@@ -17,7 +17,8 @@ function observer(wavelength: number): Vec3 {
 }
 
 const OBSERVER = Array.from({ length: LONGEST - SHORTEST + 1 }, (_, i) => observer(SHORTEST + i));
-const LUMINANCE_INTEGRAL = OBSERVER.reduce((sum, xyz) => sum + xyz[1], 0);
+/** The three curves have equal areas by definition, and the fits only nearly, so each is divided by its own. */
+const AREAS = OBSERVER.reduce(add);
 
 /** Colours outside Rec. 709 have negative parts. */
 export function xyzToRgb([x, y, z]: Vec3): Rgb {
@@ -31,7 +32,7 @@ export function xyzToRgb([x, y, z]: Vec3): Rgb {
 /** The colour of light with this spectrum. A constant 1 has luminance 1, and is a little pink beside D65. */
 export function emissionToRgb(spectrum: Spectrum): Rgb {
   const xyz = OBSERVER.reduce((sum, weights, i) => add(sum, scale(weights, spectrum(SHORTEST + i))), [0, 0, 0]);
-  return xyzToRgb(scale(xyz, 1 / LUMINANCE_INTEGRAL));
+  return xyzToRgb([xyz[0] / AREAS[0], xyz[1] / AREAS[1], xyz[2] / AREAS[2]]);
 }
 
 const EQUAL_ENERGY = emissionToRgb(() => 1);

@@ -2,7 +2,13 @@ import { expect, test } from 'vitest';
 import { conductorColor, namedConductor } from '../../../src/formats/spectra/conductors.ts';
 import { namedIor } from '../../../src/formats/spectra/dielectrics.ts';
 import { namedIlluminant } from '../../../src/formats/spectra/illuminants.ts';
-import { blackbody, emissionToRgb, normalizedBlackbody, reflectanceToRgb, sampledSpectrum } from '../../../src/formats/spectra/spectrum.ts';
+import {
+  blackbody,
+  emissionToRgb,
+  normalizedBlackbody,
+  reflectanceToRgb,
+  sampledSpectrum,
+} from '../../../src/formats/spectra/spectrum.ts';
 import { luminance, scale } from '../../../src/scene/math.ts';
 import { near } from '../pbrt/helpers.ts';
 
