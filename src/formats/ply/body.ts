@@ -3,6 +3,7 @@ import { LIMITS } from '../../scene/limits.ts';
 import type { SourceFile } from '../load-context.ts';
 import { lineAt, parseDecimal, quote } from './bytes.ts';
 import { type Element, type Header, type Property, SCALAR_BYTES, Scalar } from './header.ts';
+import { readPacked } from './packed.ts';
 
 /** One property of every row of an element. */
 export interface Column {
@@ -57,12 +58,12 @@ class AsciiReader implements ValueReader {
 }
 
 class BinaryReader implements ValueReader {
-  private readonly view: DataView;
+  readonly view: DataView;
 
   constructor(
     private readonly file: SourceFile,
     public at: number,
-    private readonly littleEndian: boolean,
+    readonly littleEndian: boolean,
   ) {
     this.view = new DataView(file.bytes.buffer, file.bytes.byteOffset, file.bytes.length);
   }
@@ -148,6 +149,15 @@ function readElement(reader: ValueReader, size: number, element: Element, wanted
     table.set(property.name, createColumn(property, count, size - reader.at));
     return table.get(property.name);
   });
+  if (reader instanceof BinaryReader) {
+    const end = readPacked(
+      { view: reader.view, start: reader.at, littleEndian: reader.littleEndian },
+      element,
+      columns,
+    );
+    reader.at = end ?? reader.at;
+    if (end !== undefined) return table;
+  }
   for (let row = 0; row < count; row++) {
     for (let p = 0; p < properties.length; p++) {
       const { type, lengthType } = properties[p];

@@ -12,11 +12,21 @@ function allocateCorners(path: string, triangles: number): Uint32Array {
   return new Uint32Array(3 * triangles);
 }
 
-function checkIndices(path: string, element: string, { values, starts }: ListColumn, least: number, vertices: number): void {
+function checkIndices(
+  path: string,
+  element: string,
+  { values, starts }: ListColumn,
+  least: number,
+  vertices: number,
+): void {
   for (let row = 0; row + 1 < starts.length; row++) {
     for (let i = starts[row]; i < starts[row + 1]; i++) {
       if (values[i] >= least && values[i] < vertices) continue;
-      throw new InputError(path, `it uses vertex ${values[i]}, but there are ${vertices} vertices`, `${element} ${row}`);
+      throw new InputError(
+        path,
+        `it uses vertex ${values[i]}, but there are ${vertices} vertices`,
+        `${element} ${row}`,
+      );
     }
   }
 }
@@ -34,7 +44,8 @@ export function triangulateFaces(path: string, faces: ListColumn, positions: Flo
     const sides = starts[row + 1] - start;
     if (sides === 3) for (let k = 0; k < 3; k++) corners[used++] = start + k;
     else if (sides > 3) {
-      for (const corner of TRIANGULATE) corners[used++] = start + corner;
+      for (const corner of triangulatePolygon(positions, values.subarray(start, start + sides)))
+        corners[used++] = start + corner;
     }
   }
   return used === corners.length ? corners : corners.slice(0, used);

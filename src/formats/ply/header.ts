@@ -110,5 +110,8 @@ export function parseHeader({ path, bytes }: SourceFile): Header {
     }
     // Any other line is a comment. Old exporters leave the keyword out.
   }
-  throw new InputError(path, sawMagic ? 'the header has no "end_header" line' : 'not a PLY file: it must begin with "ply"');
+  throw new InputError(
+    path,
+    sawMagic ? 'the header has no "end_header" line' : 'not a PLY file: it must begin with "ply"',
+  );
 }

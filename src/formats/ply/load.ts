@@ -1,8 +1,8 @@
 import { createMaterial } from '../../scene/material.ts';
 import { translation } from '../../scene/math.ts';
 import { createScene, type Scene } from '../../scene/scene.ts';
-import type { LoadContext, SourceFile } from '../load-context.ts';
 import { baseName } from '../file-system.ts';
+import type { LoadContext, SourceFile } from '../load-context.ts';
 import { parsePly } from './parse.ts';
 
 /** A scene of one matte mesh, in its own colours or texture if it has any. */

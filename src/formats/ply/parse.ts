@@ -54,7 +54,8 @@ function withFaceAttributes(mesh: Mesh, table: Table, faces: ListColumn, corners
     faceOf.forEach((row, i) => {
       const at = texcoords.starts[row] + 2 * (corners[i] - faces.starts[row]);
       if (at + 2 > texcoords.starts[row + 1]) return;
-      for (let k = 0; k < 2; k++) if (Number.isFinite(texcoords.values[at + k])) uvs[2 * i + k] = texcoords.values[at + k];
+      for (let k = 0; k < 2; k++)
+        if (Number.isFinite(texcoords.values[at + k])) uvs[2 * i + k] = texcoords.values[at + k];
     });
     result.uvs = [flipV(uvs)];
   }
