@@ -67,7 +67,8 @@ function relax(
     let weight = 0;
     if (boundaryEdges[vertex] === 0) weight = innerWeight(valence[vertex]);
     else if (boundaryEdges[vertex] === 2 && faces[end >> 1] !== 2) weight = boundaryWeight;
-    for (let k = 0; k < 3; k++) moved[3 * vertex + k] += weight * (positions[3 * neighbour + k] - positions[3 * vertex + k]);
+    for (let k = 0; k < 3; k++)
+      moved[3 * vertex + k] += weight * (positions[3 * neighbour + k] - positions[3 * vertex + k]);
   }
   return moved;
 }

@@ -41,7 +41,8 @@ function readCamera(build: Build, { statement, state }: Placed, aspect: number):
   const halfFov = statement.number('halffov', 0);
   if (halfFov > 0) fov = 2 * halfFov;
   if (!orthographic && statement.type !== 'perspective') build.warn(statement, 'is replaced by a perspective camera');
-  if (!orthographic && !(fov > 0 && fov < 180)) throw statement.error(`a field of view of ${fov}° is not between 0 and 180`);
+  if (!orthographic && !(fov > 0 && fov < 180))
+    throw statement.error(`a field of view of ${fov}° is not between 0 and 180`);
 
   const window = readWindow(statement, aspect);
   const [left, right, bottom, top] = window ?? [-1, 1, -1, 1];
@@ -49,7 +50,8 @@ function readCamera(build: Build, { statement, state }: Placed, aspect: number):
   if (window && Math.abs(Math.abs((right - left) / (top - bottom)) / aspect - 1) > 0.01) {
     build.warn(statement, 'has a screen window of another shape than the film; its height is kept');
   }
-  if (!orthographic && Math.hypot(...centre) > 1e-4) build.warn(statement, 'has its screen window centred: lens shift is not supported');
+  if (!orthographic && Math.hypot(...centre) > 1e-4)
+    build.warn(statement, 'has its screen window centred: lens shift is not supported');
 
   // A scale in the transform changes the view, so it moves into the field of view.
   const [x, y, z] = [0, 1, 2].map((axis) => column(state.transform, axis));

@@ -1,5 +1,20 @@
 import type { Texture, TextureMap } from '../../scene/material.ts';
-import { add, column, dot, fromAxes, identity, invert, length, luminance, type Mat4, multiply, normalize, type Rgb, scale, type Vec3 } from '../../scene/math.ts';
+import {
+  add,
+  column,
+  dot,
+  fromAxes,
+  identity,
+  invert,
+  length,
+  luminance,
+  type Mat4,
+  multiply,
+  normalize,
+  type Rgb,
+  scale,
+  type Vec3,
+} from '../../scene/math.ts';
 import type { Environment } from '../../scene/scene.ts';
 import { LARGEST_NUMBER } from '../ply/repair.ts';
 import { clampColor, emittedColor, grey } from './colors.ts';
@@ -44,7 +59,10 @@ function resample(skies: Sky[], uniform: Rgb): Texture {
   // A sun of a few texels must not fall between the samples.
   const samples = Math.min(4, Math.ceil(finest / height));
   const data = new Float32Array(4 * width * height).map((_, i) => uniform[i & 3] ?? 1);
-  const longitudes = Array.from({ length: width * samples }, (_, i) => 2 * Math.PI * ((i + 0.5) / (width * samples) - 0.5));
+  const longitudes = Array.from(
+    { length: width * samples },
+    (_, i) => 2 * Math.PI * ((i + 0.5) / (width * samples) - 0.5),
+  );
   const [cosines, sines] = [longitudes.map(Math.cos), longitudes.map(Math.sin)];
   const rgba = new Float64Array(4);
   for (const sky of skies) {
@@ -56,9 +74,17 @@ function resample(skies: Sky[], uniform: Rgb): Texture {
       for (let i = 0; i < longitudes.length; i++) {
         const x = ring * cosines[i];
         const z = ring * sines[i];
-        sampleSky(sky, map, m[0] * x + m[4] * y + m[8] * z, m[1] * x + m[5] * y + m[9] * z, m[2] * x + m[6] * y + m[10] * z, rgba);
+        sampleSky(
+          sky,
+          map,
+          m[0] * x + m[4] * y + m[8] * z,
+          m[1] * x + m[5] * y + m[9] * z,
+          m[2] * x + m[6] * y + m[10] * z,
+          rgba,
+        );
         const at = 4 * (width * Math.floor(row / samples) + Math.floor(i / samples));
-        for (let k = 0; k < 3; k++) if (rgba[k] > 0) data[at + k] = Math.min(LARGEST_NUMBER, data[at + k] + weight[k] * rgba[k]);
+        for (let k = 0; k < 3; k++)
+          if (rgba[k] > 0) data[at + k] = Math.min(LARGEST_NUMBER, data[at + k] + weight[k] * rgba[k]);
       }
     }
   }
@@ -93,7 +119,8 @@ async function readSky(build: Build, { statement, state }: Placed): Promise<Sky>
   if (texture) {
     sky.octahedral = !v3Name && texture.width === texture.height;
     sky.map = { texture, wrapU: sky.octahedral ? 'clamp' : 'repeat', wrapV: 'clamp' };
-    if (!v3Name && !sky.octahedral) build.warn(statement, 'has a map that is not square, so it is read as latitude-longitude');
+    if (!v3Name && !sky.octahedral)
+      build.warn(statement, 'has a map that is not square, so it is read as latitude-longitude');
   }
   const illuminance = statement.number('illuminance', 0);
   if (illuminance > 0) sky.radiance = clampColor(scale(sky.radiance, illuminance / (upwardIlluminance(sky) || 1)));
@@ -113,13 +140,15 @@ function asRotation(transform: Mat4): Mat4 | undefined {
 export async function createEnvironment(build: Build, lights: Placed[]): Promise<Environment | undefined> {
   if (lights.length === 0) return undefined;
   const withMaps = lights.filter(({ statement }) => statement.find('mapname', 'filename'));
-  if (withMaps.length > MAX_MAPS) throw withMaps[MAX_MAPS].statement.error(`more than ${MAX_MAPS} infinite lights have maps`);
+  if (withMaps.length > MAX_MAPS)
+    throw withMaps[MAX_MAPS].statement.error(`more than ${MAX_MAPS} infinite lights have maps`);
   const skies = await Promise.all(lights.map((light) => readSky(build, light)));
   const mapped = skies.filter(({ map }) => map);
   const uniform = clampColor(skies.reduce((sum, sky) => (sky.map ? sum : add(sum, sky.radiance)), grey(0)));
   if (mapped.length === 0) return { radiance: uniform };
   const [first] = skies;
   const rotation = skies.length === 1 && !first.octahedral && asRotation(first.toWorld);
-  if (rotation) return { radiance: first.radiance, map: first.map?.texture, transform: multiply(rotation, MAP_TO_LIGHT) };
+  if (rotation)
+    return { radiance: first.radiance, map: first.map?.texture, transform: multiply(rotation, MAP_TO_LIGHT) };
   return { radiance: grey(1), map: resample(mapped, uniform) };
 }

@@ -62,7 +62,11 @@ export class Geometry {
     const steps = [textured && withDefaultUvs, sided && windLikeNormals, reversed && reverseFaces];
     return steps.reduce((current: Mesh, step) => {
       if (!step) return current;
-      return remembered(remembered(this.variants, step, () => new Map()), current, () => step(current));
+      return remembered(
+        remembered(this.variants, step, () => new Map()),
+        current,
+        () => step(current),
+      );
     }, mesh);
   }
 
@@ -72,7 +76,10 @@ export class Geometry {
   }
 
   private readQuadric(shape: Statement): PlacedMesh {
-    const key = [shape.type, ...QUADRIC_PARAMETERS.map((name) => Array.from(shape.find(name)?.numbers ?? []).join())].join(' ');
+    const key = [
+      shape.type,
+      ...QUADRIC_PARAMETERS.map((name) => Array.from(shape.find(name)?.numbers ?? []).join()),
+    ].join(' ');
     return remembered(this.quadrics, key, () => {
       const mesh = createQuadric(shape, this.segments);
       this.reserve(shape, mesh.indices.length / 3);

@@ -24,13 +24,16 @@ export async function walkStatements(
   async function open(statement: Statement, chain: string[]): Promise<SourceFile | undefined> {
     const [reference] = statement.strings;
     // pbrt looks for every file beside the main one, whichever file names it.
-    const file = repeated.has(reference) ? repeated.get(reference) : await context.read(reference, root.path, 'include');
+    const file = repeated.has(reference)
+      ? repeated.get(reference)
+      : await context.read(reference, root.path, 'include');
     if (!file || seen.has(file.path)) {
       repeated.set(reference, file);
       repeatedBytes += Math.max(LEAST_BYTES_CHARGED, file?.bytes.length ?? 0);
     }
     if (file && chain.includes(file.path)) throw statement.error(`the includes form a loop at ${quote(reference)}`);
-    if (chain.length > LIMITS.includeDepth) throw statement.error(`includes nest more than ${LIMITS.includeDepth} deep`);
+    if (chain.length > LIMITS.includeDepth)
+      throw statement.error(`includes nest more than ${LIMITS.includeDepth} deep`);
     if (repeatedBytes > MAX_REPEATED_BYTES) {
       throw statement.error('the same files are included too many times: use ObjectBegin and ObjectInstance');
     }

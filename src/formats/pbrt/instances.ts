@@ -18,16 +18,22 @@ import { warnOfUnused } from './unused.ts';
 const CONCURRENT_SHAPES = 32;
 
 /** Runs a task for every item, a few at a time, and starts no more after one has failed. */
-async function forEachConcurrently<T>(items: T[], task: (item: T) => Promise<void>): Promise<void> {
+async function mapConcurrently<T, R>(items: T[], task: (item: T) => Promise<R>, signal?: AbortSignal): Promise<R[]> {
+  const results = new Array<R>(items.length);
   let next = 0;
   const work = async (): Promise<void> => {
     try {
-      while (next < items.length) await task(items[next++]);
+      while (next < items.length) {
+        signal?.throwIfAborted();
+        const index = next++;
+        results[index] = await task(items[index]);
+      }
     } finally {
       next = items.length;
     }
   };
   await Promise.all(Array.from({ length: CONCURRENT_SHAPES }, work));
+  return results;
 }
 
 /** v4's `power` is that of each of pbrt's own shapes: a whole quadric, but one triangle or patch of a mesh. */
@@ -40,7 +46,10 @@ function withPower({ mesh, material, transform }: Instance, shape: Statement, po
   const pieces = isQuadric(shape) ? 1 : mesh.indices.length / (shape.type === 'bilinearmesh' ? 6 : 3);
   const brightness = material.emissionMap ? meanLuminance(material.emissionMap) : 1;
   const powerOfUnit = (material.emitsBothSides ? 2 : 1) * Math.PI * area * brightness;
-  return { ...material, emission: clampColor(scale(material.emission, powerOfUnit > 0 ? (power * pieces) / powerOfUnit : 0)) };
+  return {
+    ...material,
+    emission: clampColor(scale(material.emission, powerOfUnit > 0 ? (power * pieces) / powerOfUnit : 0)),
+  };
 }
 
 /** The lists of shapes to draw, each with the statement that places it. Counts are checked before anything is read. */
@@ -53,7 +62,8 @@ function listGroups(build: Build, description: Description): { shapes: Placed[];
     if (!shapes) build.context.warn(`${statement.path}: no object is named ${quote(statement.type)}.`);
     else groups.push({ shapes, placement });
     count += shapes?.length ?? 0;
-    if (count > LIMITS.instances) throw statement.error(`the scene has more than the limit of ${LIMITS.instances} instances`);
+    if (count > LIMITS.instances)
+      throw statement.error(`the scene has more than the limit of ${LIMITS.instances} instances`);
   }
   return groups;
 }
@@ -65,12 +75,18 @@ export async function createInstances(build: Build, description: Description): P
   const geometry = new Geometry(build, drawn.filter(({ statement }) => isQuadric(statement)).length);
   const materials = new Materials(build);
 
+  // In two queues, so that meshes are parsed while images decode.
+  const distinct = [...new Set(drawn)];
+  const [meshes, surfaces] = await Promise.all([
+    mapConcurrently(distinct, ({ statement }) => geometry.read(statement), build.context.signal),
+    mapConcurrently(distinct, (shape) => materials.of(shape), build.context.signal),
+  ]);
+
   const built = new Map<Placed, Instance>();
-  await forEachConcurrently([...new Set(drawn)], async (shape) => {
-    build.context.signal?.throwIfAborted();
+  for (const [index, shape] of distinct.entries()) {
     const { statement, state } = shape;
-    const [placed, material] = await Promise.all([geometry.read(statement), materials.of(shape)]);
-    if (!placed || placed.mesh.indices.length === 0 || material.opacity === 0) return;
+    const [placed, material] = [meshes[index], surfaces[index]];
+    if (!placed || placed.mesh.indices.length === 0 || material.opacity === 0) continue;
     warnOfUnused(build, statement);
     const instance = {
       name: statement.string('filename') ?? statement.type,
@@ -81,7 +97,7 @@ export async function createInstances(build: Build, description: Description): P
     const power = state.areaLight?.number('power', 0) ?? 0;
     if (power > 0) instance.material = withPower(instance, statement, power);
     built.set(shape, instance);
-  });
+  }
 
   const instances: Instance[] = [];
   let triangles = 0;
@@ -93,7 +109,11 @@ export async function createInstances(build: Build, description: Description): P
       triangles += instance.mesh.indices.length / 3;
       if (triangles > LIMITS.triangles) throw tooManyTriangles(statement);
       const transform = placement ? multiply(placement.state.transform, instance.transform) : instance.transform;
-      instances.push({ ...instance, name: placement?.statement.type ?? instance.name, transform: checkedTransform(transform, statement) });
+      instances.push({
+        ...instance,
+        name: placement?.statement.type ?? instance.name,
+        transform: checkedTransform(transform, statement),
+      });
     }
   }
   return instances;

@@ -37,7 +37,13 @@ export class Interpreter {
     objectInstances: [],
     names: { float: new Map(), spectrum: new Map(), material: new Map(), medium: new Map() },
   };
-  private state: State = { transform: identity(), reversed: false, defaults: new Map(), colorSpace: 'srgb', endTimeOnly: false };
+  private state: State = {
+    transform: identity(),
+    reversed: false,
+    defaults: new Map(),
+    colorSpace: 'srgb',
+    endTimeOnly: false,
+  };
   private readonly blocks: Block[] = [];
   private readonly coordinateSystems = new Map<string, Mat4>();
   private openObject?: Placed[];
@@ -111,7 +117,8 @@ export class Interpreter {
         const { parameters } = statement;
         const kept = state.defaults.get(name)?.filter((old) => !parameters.some((fresh) => fresh.name === old.name));
         const merged = [...parameters.map((parameter) => ({ ...parameter, used: true })), ...(kept ?? [])];
-        if (!Object.values(ATTRIBUTE_TARGETS).includes(name)) throw statement.error(`Attribute cannot apply to ${quote(name)}`);
+        if (!Object.values(ATTRIBUTE_TARGETS).includes(name))
+          throw statement.error(`Attribute cannot apply to ${quote(name)}`);
         this.state = { ...state, defaults: new Map(state.defaults).set(name, merged.slice(0, 256)) };
         break;
       }
@@ -128,7 +135,8 @@ export class Interpreter {
         this.coordinateSystems.set(name, state.transform);
         break;
       case 'CoordSysTransform':
-        if (!this.coordinateSystems.has(name)) this.warn(`${statement.path}: no coordinate system is named ${quote(name)}.`);
+        if (!this.coordinateSystems.has(name))
+          this.warn(`${statement.path}: no coordinate system is named ${quote(name)}.`);
         this.setTransform(this.coordinateSystems.get(name) ?? state.transform, statement);
         break;
       case 'Camera': {
@@ -165,7 +173,9 @@ export class Interpreter {
     description.version = this.votes < 0 ? 3 : 4;
     const unclosed = this.blocks.at(-1)?.opening;
     if (unclosed) {
-      this.warn(`${unclosed.path}, line ${unclosed.line}: ${unclosed.directive} never ends; the file may be cut short.`);
+      this.warn(
+        `${unclosed.path}, line ${unclosed.line}: ${unclosed.directive} never ends; the file may be cut short.`,
+      );
     } else if (description.version === 3 && this.world === 'begun') {
       this.warn(`${path}: there is no WorldEnd; the file may be cut short.`);
     }
@@ -191,7 +201,8 @@ export class Interpreter {
   }
 
   private setTransform(transform: Mat4, statement: Statement): void {
-    if (this.state.endTimeOnly) this.warn(`${statement.path}: motion blur is not supported; things stay where they start.`);
+    if (this.state.endTimeOnly)
+      this.warn(`${statement.path}: motion blur is not supported; things stay where they start.`);
     else this.state = { ...this.state, transform };
   }
 

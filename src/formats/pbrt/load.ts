@@ -24,9 +24,13 @@ export async function loadPbrt(file: SourceFile, context: LoadContext): Promise<
 
   const view = readView(build, description);
   description.film?.find('filename');
-  for (const statement of [description.camera?.statement, description.film]) if (statement) warnOfUnused(build, statement);
+  for (const statement of [description.camera?.statement, description.film])
+    if (statement) warnOfUnused(build, statement);
   const isSky = ({ statement }: Placed): boolean => statement.type === 'infinite';
-  const lights = createLights(build, description.lights.filter((light) => !isSky(light)));
+  const lights = createLights(
+    build,
+    description.lights.filter((light) => !isSky(light)),
+  );
   const [environment, instances] = await Promise.all([
     createEnvironment(build, description.lights.filter(isSky)),
     createInstances(build, description),

@@ -21,7 +21,8 @@ async function uber(read: MaterialReader): Promise<Surface> {
   ]);
   const roughness = await read.roughness(toAlpha, 0.1);
   const surface: Surface = { baseColor: diffuse, opacity, ior: await read.ior(1.5, 'eta', 'index') };
-  if (isBlack(glossy)) Object.assign(surface, tintedSpecular(mirrored), { roughness: constant(isBlack(mirrored) ? 1 : 0) });
+  if (isBlack(glossy))
+    Object.assign(surface, tintedSpecular(mirrored), { roughness: constant(isBlack(mirrored) ? 1 : 0) });
   else Object.assign(surface, tintedSpecular(glossy), { roughness, clearcoat: mirrored });
   if (isBlack(transmitted)) return surface;
   read.approximate('as smooth glass mixed with a diffuse surface of the same colour');
@@ -52,7 +53,11 @@ async function disney(read: MaterialReader): Promise<Surface> {
 }
 
 async function translucent(read: MaterialReader): Promise<Surface> {
-  const [diffuse, reflect, transmit] = await Promise.all([read.color('Kd', 0.25), read.color('reflect', 0.5), read.color('transmit', 0.5)]);
+  const [diffuse, reflect, transmit] = await Promise.all([
+    read.color('Kd', 0.25),
+    read.color('reflect', 0.5),
+    read.color('transmit', 0.5),
+  ]);
   const sheet = diffuseSheet(read, reflect, transmit);
   return { ...sheet, baseColor: multiplyValues(read.build, diffuse, sheet.baseColor) };
 }

@@ -36,7 +36,8 @@ export class Materials {
 
   async of(shape: Placed): Promise<Material> {
     const { statement, state } = shape;
-    let definition = typeof state.material === 'string' ? this.build.names.material.get(state.material) : state.material;
+    let definition =
+      typeof state.material === 'string' ? this.build.names.material.get(state.material) : state.material;
     if (!definition && typeof state.material === 'string') {
       this.build.warn(statement, `uses the material ${quote(state.material)}, which is not defined`);
     }
@@ -113,7 +114,11 @@ export class Materials {
       if (!part) build.warn(definition, 'names a material that is not defined, so matte grey is mixed in');
       return part ? this.surfaceOf(part) : {};
     });
-    const [amount, first, second] = await Promise.all([this.textures.color(definition, 'amount', 0.5), parts[0], parts[1]]);
+    const [amount, first, second] = await Promise.all([
+      this.textures.color(definition, 'amount', 0.5),
+      parts[0],
+      parts[1],
+    ]);
     build.warn(definition, 'is approximated by blending the parameters of its two materials');
     return mixSurfaces(build, first, second, amount);
   }

@@ -42,7 +42,12 @@ function readRaw(build: Build, shape: Statement, corners: number): RawMesh {
     return undefined;
   };
   const uvs = attribute(2, 'uv', 'st');
-  return { positions, indices: readIndices(shape, corners, vertices), normals: attribute(3, 'N'), uvs: uvs && [flipV(uvs)] };
+  return {
+    positions,
+    indices: readIndices(shape, corners, vertices),
+    normals: attribute(3, 'N'),
+    uvs: uvs && [flipV(uvs)],
+  };
 }
 
 const repair = (build: Build, shape: Statement, raw: RawMesh): PlacedMesh =>
@@ -57,7 +62,9 @@ function trianglemesh(build: Build, shape: Statement, reserve: Reserve): PlacedM
 function bilinearmesh(build: Build, shape: Statement, reserve: Reserve): PlacedMesh {
   const raw = readRaw(build, shape, 4);
   reserve(raw.indices.length / 2);
-  const indices = new Uint32Array(1.5 * raw.indices.length).map((_, i) => raw.indices[4 * Math.floor(i / 6) + PATCH_TRIANGLES[i % 6]]);
+  const indices = new Uint32Array(1.5 * raw.indices.length).map(
+    (_, i) => raw.indices[4 * Math.floor(i / 6) + PATCH_TRIANGLES[i % 6]],
+  );
   const placed = repair(build, shape, { ...raw, indices });
   if (raw.uvs) return placed;
   // Each patch spans the whole texture.
@@ -73,7 +80,7 @@ function loopsubdiv(build: Build, shape: Statement, reserve: Reserve): PlacedMes
   reserve((control.indices.length / 3) * 4 ** levels);
   // pbrt walks each vertex's ring clockwise, so its limit normals point to the back of the control faces.
   const mesh = reverseFaces(subdivideLoop(control, levels));
-  return { mesh: SMOOTH, offset };
+  return { mesh: { ...mesh, normals: smoothNormals(mesh) }, offset };
 }
 
 function heightfield(build: Build, shape: Statement, reserve: Reserve): PlacedMesh {
@@ -99,4 +106,6 @@ function heightfield(build: Build, shape: Statement, reserve: Reserve): PlacedMe
 }
 
 /** The shapes whose vertices are written in the scene file itself. */
-export const INLINE_MESHES = new Map(Object.entries<MeshReader>({ trianglemesh, bilinearmesh, loopsubdiv, heightfield }));
+export const INLINE_MESHES = new Map(
+  Object.entries<MeshReader>({ trianglemesh, bilinearmesh, loopsubdiv, heightfield }),
+);

@@ -11,7 +11,10 @@ interface Profile {
 }
 
 const lerp = (from: number, to: number, t: number): number => from + (to - from) * t;
-const line = (from: Vec3, to: Vec3, rows = 0): Profile => ({ at: (v) => add(from, scale(subtract(to, from), v)), rows });
+const line = (from: Vec3, to: Vec3, rows = 0): Profile => ({
+  at: (v) => add(from, scale(subtract(to, from), v)),
+  rows,
+});
 
 function heights(shape: Statement, low: number, high: number): number[] {
   return [shape.number('zmin', low), shape.number('zmax', high)].sort((a, b) => a - b);
@@ -20,7 +23,9 @@ function heights(shape: Statement, low: number, high: number): number[] {
 const PROFILES = new Map(
   Object.entries<(shape: Statement, radius: number) => Profile>({
     sphere: (shape, radius) => {
-      const [from, to] = heights(shape, -radius, radius).map((z) => Math.acos(Math.max(-1, Math.min(1, z / radius || 0))));
+      const [from, to] = heights(shape, -radius, radius).map((z) =>
+        Math.acos(Math.max(-1, Math.min(1, z / radius || 0))),
+      );
       const at = (v: number): Vec3 => [radius * Math.sin(lerp(from, to, v)), 0, radius * Math.cos(lerp(from, to, v))];
       return { at, rows: 1 / 2 };
     },
@@ -35,7 +40,10 @@ const PROFILES = new Map(
     cone: (shape, radius) => line([radius, 0, 0], [0, 0, shape.number('height', 1)], 1 / 8),
     paraboloid: (shape, radius) => {
       const [low, high] = heights(shape, 0, 1);
-      return { at: (v) => [radius * Math.sqrt(Math.max(0, lerp(low, high, v) / high || 0)), 0, lerp(low, high, v)], rows: 1 / 2 };
+      return {
+        at: (v) => [radius * Math.sqrt(Math.max(0, lerp(low, high, v) / high || 0)), 0, lerp(low, high, v)],
+        rows: 1 / 2,
+      };
     },
     hyperboloid: (shape) => line(shape.point('p1', [0, 0, 0]), shape.point('p2', [1, 1, 1]), 1 / 4),
   }),
@@ -69,9 +77,14 @@ function matchArea({ positions, indices }: Mesh, area: number, axes: number): vo
 
 /** A sphere, disk, cylinder, cone, paraboloid or hyperboloid, whole or in part, with pbrt's UVs and front side. */
 export function createQuadric(shape: Statement, segments: number): Mesh {
-  const profile = (PROFILES.get(shape.type) as (shape: Statement, radius: number) => Profile)(shape, Math.abs(shape.number('radius', 1)));
+  const profile = (PROFILES.get(shape.type) as (shape: Statement, radius: number) => Profile)(
+    shape,
+    Math.abs(shape.number('radius', 1)),
+  );
   const degrees = Math.max(0, Math.min(360, shape.number('phimax', 360)));
-  const [columns, rows] = [(segments * degrees) / 360, segments * profile.rows].map((count) => Math.max(1, Math.ceil(count)));
+  const [columns, rows] = [(segments * degrees) / 360, segments * profile.rows].map((count) =>
+    Math.max(1, Math.ceil(count)),
+  );
   const [positions, normals, uvs, indices]: number[][] = [[], [], [], []];
   const onAxis: boolean[] = [];
   for (let row = 0; row <= rows; row++) {

@@ -5,17 +5,22 @@ import { luminance } from '../../scene/math.ts';
 const BYTE_TO_UNIT = Float32Array.from({ length: 256 }, (_, byte) => byte / 255);
 const SRGB_TO_UNIT = BYTE_TO_UNIT.map(srgbToLinear);
 
+/** The linear value of each byte in one channel of an 8-bit image. */
+export const byteValues = ({ srgb }: Texture, channel: number): Float32Array =>
+  srgb && channel < 3 ? SRGB_TO_UNIT : BYTE_TO_UNIT;
+
 function wrapTexel(index: number, size: number, wrap: Wrap = 'repeat'): number {
   if (index >= 0 && index < size) return index;
   return wrap === 'repeat' ? ((index % size) + size) % size : Math.max(0, Math.min(size - 1, index));
 }
 
-function addTexel({ data, srgb }: Texture, texel: number, weight: number, sum: Float64Array): void {
+function addTexel(texture: Texture, texel: number, weight: number, sum: Float64Array): void {
   if (weight === 0) return;
+  const { data } = texture;
   for (let channel = 0; channel < 4; channel++) {
     const stored = data[4 * texel + channel];
     if (data instanceof Float32Array) sum[channel] += weight * stored;
-    else sum[channel] += weight * (srgb && channel < 3 ? SRGB_TO_UNIT : BYTE_TO_UNIT)[stored];
+    else sum[channel] += weight * byteValues(texture, channel)[stored];
   }
 }
 

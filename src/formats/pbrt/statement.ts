@@ -69,7 +69,8 @@ export class Statement {
     const numbers = Array.from(this.array(parameter, 1));
     const name = quote(parameter.name);
     if (numbers.length < count) throw this.error(`${name} needs ${count} numbers, but has ${numbers.length}`);
-    if (!numbers.every((value) => Math.abs(value) <= LARGEST_NUMBER)) throw this.error(`${name} is not a finite number`);
+    if (!numbers.every((value) => Math.abs(value) <= LARGEST_NUMBER))
+      throw this.error(`${name} is not a finite number`);
     return numbers;
   }
 
@@ -92,13 +93,16 @@ export class Statement {
   bool(name: string, fallback: boolean): boolean {
     const word = this.string(name)?.toLowerCase();
     if (word === undefined) return fallback;
-    if (word !== 'true' && word !== 'false') throw this.error(`${quote(name)} must be true or false, not ${quote(word)}`);
+    if (word !== 'true' && word !== 'false')
+      throw this.error(`${quote(name)} must be true or false, not ${quote(word)}`);
     return word === 'true';
   }
 
   /** A copy in which these parameters come first. */
   overriddenBy(parameters: Parameter[]): Statement {
     const kept = this.parameters.filter(({ name }) => !parameters.some((other) => other.name === name));
-    return Object.assign(new Statement(this.directive, this.path, this.line), this, { parameters: [...parameters, ...kept] });
+    return Object.assign(new Statement(this.directive, this.path, this.line), this, {
+      parameters: [...parameters, ...kept],
+    });
   }
 }

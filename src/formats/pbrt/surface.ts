@@ -7,12 +7,22 @@ import type { Statement } from './statement.ts';
 import type { Textures } from './textures.ts';
 import { combine, constant, toColor, toNumber, type Value } from './values.ts';
 
-export const NUMBER_SLOTS = ['metallic', 'roughness', 'specular', 'transmission', 'clearcoat', 'clearcoatRoughness', 'opacity'] as const;
+export const NUMBER_SLOTS = [
+  'metallic',
+  'roughness',
+  'specular',
+  'transmission',
+  'clearcoat',
+  'clearcoatRoughness',
+  'opacity',
+] as const;
 export const COLOR_SLOTS = ['baseColor', 'specularColor'] as const;
 type Slot = (typeof NUMBER_SLOTS)[number] | (typeof COLOR_SLOTS)[number];
 
 /** A material in the making, with each factor and its map held as one value. */
-export type Surface = Partial<Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'varnished' | 'thin' | 'normalMap'>>;
+export type Surface = Partial<
+  Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'varnished' | 'thin' | 'normalMap'>
+>;
 
 export function toFields(build: Build, surface: Surface): Partial<Material> {
   const { ior = 1.5, varnished = false, thin = false, normalMap, bump } = surface;
@@ -83,8 +93,11 @@ export class MaterialReader {
     const both = await this.number(`${prefix}roughness`, fallback);
     const u = (await textures.optional(statement, [`${prefix}uroughness`], 'float')) ?? both;
     const v = (await textures.optional(statement, [`${prefix}vroughness`], 'float')) ?? both;
-    if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture) this.approximate('with one roughness for both directions');
-    return combine(this.build, [u, v], (a, b) => Math.min(1, (toAlpha(Math.max(0, a)) * toAlpha(Math.max(0, b))) ** 0.25));
+    if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture)
+      this.approximate('with one roughness for both directions');
+    return combine(this.build, [u, v], (a, b) =>
+      Math.min(1, (toAlpha(Math.max(0, a)) * toAlpha(Math.max(0, b))) ** 0.25),
+    );
   }
 
   /** The reflectance at normal incidence of the metal that `eta` and `k` describe. */
@@ -98,7 +111,11 @@ export class MaterialReader {
 export type Recipe = (read: MaterialReader) => Promise<Surface>;
 
 /** A sheet that scatters light to both sides. The nearest thing to hand is thin, fully rough glass. */
-export function diffuseSheet(read: MaterialReader, reflected: Value, transmitted: Value): Surface & { baseColor: Value } {
+export function diffuseSheet(
+  read: MaterialReader,
+  reflected: Value,
+  transmitted: Value,
+): Surface & { baseColor: Value } {
   read.approximate('as a diffuse surface mixed with thin frosted glass');
   const { build } = read;
   const shares = [reflected, transmitted].map((value) => toNumber(build, value));

@@ -91,14 +91,20 @@ export class Textures {
       case 'directionmix':
       case 'mix': {
         if (texture.type !== 'mix') build.warn(texture, 'is replaced by an even mix');
-        const [a, b, amount] = await Promise.all([input(0, 'tex1'), input(1, 'tex2'), this.number(texture, 'amount', 0.5)]);
+        const [a, b, amount] = await Promise.all([
+          input(0, 'tex1'),
+          input(1, 'tex2'),
+          this.number(texture, 'amount', 0.5),
+        ]);
         return a && b ? mixValues(build, a, b, amount) : (a ?? b);
       }
       case 'checkerboard': {
         const [a, b] = await Promise.all([input(1, 'tex1'), input(0, 'tex2')]);
         const solid = texture.number('dimension', 2) !== 2;
         if (solid) build.warn(texture, 'in three dimensions is replaced by its mean');
-        const map = solid ? undefined : { texture: createChecker(), transform: this.readMapping(texture, 2), nearest: true };
+        const map = solid
+          ? undefined
+          : { texture: createChecker(), transform: this.readMapping(texture, 2), nearest: true };
         return a && b && mixValues(build, a, b, map ? { factor: grey(1), map } : constant(0.5));
       }
       case 'dots':
@@ -139,7 +145,13 @@ export class Textures {
     const texture = await build.context.readTexture(filename, build.path, !floating && /^srgb$/i.test(encoding));
     if (!texture) return undefined;
 
-    const map: TextureMap = { texture, transform, wrapU: wrap, wrapV: wrap, nearest: statement.string('filter') === 'point' };
+    const map: TextureMap = {
+      texture,
+      transform,
+      wrapU: wrap,
+      wrapV: wrap,
+      nearest: statement.string('filter') === 'point',
+    };
     if (kind === 'float' && build.version === 4 && hasAlpha(texture)) map.channel = 3;
     let value: Value = { factor: grey(1), map };
     if (exponent !== 1 && !floating && map.channel !== 3) value = combine(build, [value], (x) => x ** exponent);

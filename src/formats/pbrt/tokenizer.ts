@@ -81,7 +81,8 @@ export class Tokenizer {
     const { bytes } = this;
     let end = start;
     for (; bytes[end] !== QUOTE; end++) {
-      if (end >= bytes.length || bytes[end] === LF || bytes[end] === CR) throw this.error('a string has no closing quote');
+      if (end >= bytes.length || bytes[end] === LF || bytes[end] === CR)
+        throw this.error('a string has no closing quote');
       if (bytes[end] === BACKSLASH && (bytes[end + 1] === QUOTE || bytes[end + 1] === BACKSLASH)) end++;
     }
     this.at = end + 1;

@@ -1,5 +1,15 @@
 import {
-  identity, invert, length, lookAt, type Mat4, multiply, rotation, scaling, subtract, translation, type Vec3,
+  identity,
+  invert,
+  length,
+  lookAt,
+  type Mat4,
+  multiply,
+  rotation,
+  scaling,
+  subtract,
+  translation,
+  type Vec3,
 } from '../../scene/math.ts';
 import { LARGEST_NUMBER } from '../ply/repair.ts';
 import type { Statement } from './statement.ts';

@@ -5,6 +5,7 @@ import type { Rgb } from '../../scene/math.ts';
 import { LARGEST_NUMBER } from '../ply/repair.ts';
 import { grey, product } from './colors.ts';
 import type { Build } from './description.ts';
+import { applyCurves, isRecodable, meanOfChannels } from './recode.ts';
 import { sampleImage } from './sampling.ts';
 
 /** A colour or a number that may vary over a surface. A number is grey, and its map names a channel. */
@@ -38,19 +39,43 @@ function createReader({ factor, map }: Value, transformed: boolean): (u: number,
   };
 }
 
-function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formula): TextureMap {
-  const aligned = maps.every((map) => tiling(map) === tiling(maps[0]));
-  if (!aligned) {
-    build.context.warn(`${build.path}: textures that tile differently are combined over UVs from 0 to 1, and repeat beyond.`);
-  }
-  const [width, height] = (['width', 'height'] as const).map((side) =>
-    Math.min(MAX_BAKED_SIDE, Math.max(aligned ? 1 : MIXED_TILING_SIDE, ...maps.map((map) => map.texture[side]))),
-  );
-  const total = (bakedBytes.get(build) ?? 0) + 16 * width * height;
+function reserveBytes(build: Build, bytes: number): void {
+  const total = (bakedBytes.get(build) ?? 0) + bytes;
   if (total > LIMITS.textureBytes) {
     throw new InputError(build.path, `its combined textures need more than the limit of ${LIMITS.textureBytes} bytes`);
   }
   bakedBytes.set(build, total);
+}
+
+/** Where all the maps read one 8-bit image alike, the formula has only 256 cases in each channel. */
+function recode(
+  build: Build,
+  values: Value[],
+  [map, ...others]: TextureMap[],
+  formula: Formula,
+): TextureMap | undefined {
+  const isAlike = (other: TextureMap): boolean =>
+    other.texture === map.texture && other.channel === map.channel && tiling(other) === tiling(map);
+  if (!isRecodable(map.texture) || !others.every(isAlike)) return undefined;
+  const texture = applyCurves(map, (linear, k) => {
+    const [a = 0, b = 0, c = 0] = values.map((value) => value.factor[k] * (value.map ? linear : 1));
+    return finite(formula(a, b, c));
+  });
+  reserveBytes(build, texture?.data.length ?? 0);
+  return texture && { ...map, texture, channel: undefined };
+}
+
+function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formula): TextureMap {
+  const aligned = maps.every((map) => tiling(map) === tiling(maps[0]));
+  if (!aligned) {
+    build.context.warn(
+      `${build.path}: textures that tile differently are combined over UVs from 0 to 1, and repeat beyond.`,
+    );
+  }
+  const [width, height] = (['width', 'height'] as const).map((side) =>
+    Math.min(MAX_BAKED_SIDE, Math.max(aligned ? 1 : MIXED_TILING_SIDE, ...maps.map((map) => map.texture[side]))),
+  );
+  reserveBytes(build, 16 * width * height);
 
   const [readA, readB, readC] = [0, 1, 2].map((i) => createReader(values[i] ?? constant(0), !aligned));
   const data = new Float32Array(4 * width * height).fill(1);
@@ -69,7 +94,9 @@ function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formul
 /** Applies a formula to values, baking a new texture if any of them varies. */
 export function combine(build: Build, values: Value[], formula: Formula): Value {
   const maps = values.flatMap(({ map }) => map ?? []);
-  if (maps.length > 0) return { factor: grey(1), map: bake(build, values, maps, formula) };
+  if (maps.length > 0) {
+    return { factor: grey(1), map: recode(build, values, maps, formula) ?? bake(build, values, maps, formula) };
+  }
   const [a, b, c] = [0, 1, 2].map((i) => values[i]?.factor ?? grey(0));
   return { factor: a.map((_, k) => finite(formula(a[k], b[k], c[k]))) as Rgb };
 }
@@ -97,6 +124,11 @@ export function toNumber(build: Build, value: Value, weights: Rgb = grey(1 / 3))
   if (!map) return constant(factor[0] === factor[1] && factor[1] === factor[2] ? factor[0] : r + g + b);
   if (map.channel !== undefined || isGreyImage(map)) {
     return { ...toNumber(build, { factor }, weights), map: { ...map, channel: map.channel ?? 0 } };
+  }
+  if (isRecodable(map.texture) && Math.min(r, g, b) >= 0 && r + g + b > 0) {
+    reserveBytes(build, map.texture.data.length);
+    const texture = meanOfChannels(map.texture, [r, g, b].map((weight) => weight / (r + g + b)) as Rgb);
+    return { factor: grey(r + g + b), map: { ...map, texture, channel: 0 } };
   }
   const channels = ([0, 1, 2] as const).map((channel) => ({ factor: grey(1), map: { ...map, channel } }));
   return combine(build, channels, (x, y, z) => r * x + g * y + b * z);

@@ -22,7 +22,9 @@ export const v4 = (world, files?) => load(`WorldBegin\n${world}`, files);
 /** Each triangle's corners in the world, and its front normal scaled by its area. */
 export function worldTriangles({ mesh: { positions, indices }, transform }) {
   return Array.from({ length: indices.length / 3 }, (_, i) => {
-    const corners = [...indices.slice(3 * i, 3 * i + 3)].map((v) => transformPoint(transform, [...positions.slice(3 * v, 3 * v + 3)]));
+    const corners = [...indices.slice(3 * i, 3 * i + 3)].map((v) =>
+      transformPoint(transform, [...positions.slice(3 * v, 3 * v + 3)]),
+    );
     const doubled = cross(subtract(corners[1], corners[0]), subtract(corners[2], corners[0]));
     return { corners, normal: scale(doubled, Math.sign(determinant(transform)) / 2) };
   });
@@ -33,8 +35,13 @@ export const facing = (instance) => worldTriangles(instance).reduce((sum, { norm
 
 /** A PFM file whose pixels, counted from the top left, come from `colorAt(x, y)`. */
 export function pfm(width, height, colorAt) {
-  const pixels = Array.from({ length: width * height }, (_, i) => colorAt(i % width, height - 1 - Math.floor(i / width)));
-  return Buffer.concat([Buffer.from(`PF\n${width} ${height}\n-1.0\n`), Buffer.from(Float32Array.from(pixels.flat()).buffer)]);
+  const pixels = Array.from({ length: width * height }, (_, i) =>
+    colorAt(i % width, height - 1 - Math.floor(i / width)),
+  );
+  return Buffer.concat([
+    Buffer.from(`PF\n${width} ${height}\n-1.0\n`),
+    Buffer.from(Float32Array.from(pixels.flat()).buffer),
+  ]);
 }
 
 /** A TGA file of one row of RGBA bytes. */
@@ -46,7 +53,9 @@ export function tga(...pixels) {
 /** Copies of a list with a few stretches cut out, repeated or replaced. */
 export function mutations(items, replacement) {
   const edit = fc.tuple(fc.nat(), fc.nat(3), fc.array(replacement, { maxLength: 2 }));
-  return fc.array(edit, { minLength: 1, maxLength: 3 }).map((edits) =>
-    edits.reduce((list, [at, removed, added]) => list.toSpliced(at % list.length, removed, ...added), [...items]),
-  );
+  return fc
+    .array(edit, { minLength: 1, maxLength: 3 })
+    .map((edits) =>
+      edits.reduce((list, [at, removed, added]) => list.toSpliced(at % list.length, removed, ...added), [...items]),
+    );
 }

@@ -38,7 +38,9 @@ test.each([
   const instance = await only(`Shape ${shape}`);
   expect(areaOf(instance) / area).toBeCloseTo(1, 3);
   const { normals, indices } = instance.mesh;
-  const agreement = worldTriangles(instance).map(({ normal }, i) => dot(normalize(normal), normals?.slice(3 * indices[3 * i]) ?? [-Math.SQRT1_2, 0, Math.SQRT1_2]));
+  const agreement = worldTriangles(instance).map(({ normal }, i) =>
+    dot(normalize(normal), normals?.slice(3 * indices[3 * i]) ?? [-Math.SQRT1_2, 0, Math.SQRT1_2]),
+  );
   expect(Math.min(...agreement)).toBeGreaterThan(0.95);
 });
 
@@ -55,11 +57,15 @@ test('UVs are flipped, and default to those of pbrt where a texture needs them',
   const checked = 'Texture "t" "spectrum" "checkerboard" Material "diffuse" "texture reflectance" "t"';
   expect([...(await only(`${checked} ${TRIANGLE}`)).mesh.uvs[0]]).toEqual([0, 1, 1, 1, 1, 0]);
   const patch = await only('Shape "bilinearmesh" "point3 P" [0 0 0 1 0 0 0 1 0 1 1 0]');
-  expect([...patch.mesh.uvs[0]]).toEqual(worldTriangles(patch).flatMap(({ corners }) => corners.flatMap(([x, y]) => [x, 1 - y])));
+  expect([...patch.mesh.uvs[0]]).toEqual(
+    worldTriangles(patch).flatMap(({ corners }) => corners.flatMap(([x, y]) => [x, 1 - y])),
+  );
 });
 
 test('long arrays are read whole', async () => {
   const points = Array.from({ length: 900 }, (_, i) => (i * 7) % 101);
-  const instance = await only(`Shape "trianglemesh" "point3 P" [${points.join(' ')}] "integer indices" [${[...Array(300).keys()].join('\n')}]`);
+  const instance = await only(
+    `Shape "trianglemesh" "point3 P" [${points.join(' ')}] "integer indices" [${[...Array(300).keys()].join('\n')}]`,
+  );
   expect(worldTriangles(instance).flatMap(({ corners }) => corners.flat())).toEqual(points);
 });

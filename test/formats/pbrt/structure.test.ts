@@ -24,7 +24,9 @@ test.each([
 });
 
 test('an attribute block restores the material, and a transform block does not', async () => {
-  const { instances } = await v3(`AttributeBegin Material "mirror" AttributeEnd ${TRIANGLE} TransformBegin Material "mirror" TransformEnd ${TRIANGLE}`);
+  const { instances } = await v3(
+    `AttributeBegin Material "mirror" AttributeEnd ${TRIANGLE} TransformBegin Material "mirror" TransformEnd ${TRIANGLE}`,
+  );
   expect(instances.map(({ material }) => material.metallic)).toEqual([0, 1]);
 });
 
@@ -44,10 +46,12 @@ test('Include keeps its changes, Import does not, and paths start at the main fi
 });
 
 test('what is missing or unsupported is named in a warning', async () => {
-  const { warnings, instances } = await v4(`Include "a.pbrt" Shape "plymesh" "string filename" "b.ply" ObjectInstance "c"
+  const { warnings, instances } =
+    await v4(`Include "a.pbrt" Shape "plymesh" "string filename" "b.ply" ObjectInstance "c"
     NamedMaterial "d" ${TRIANGLE} Shape "curve" Texture "t" "spectrum" "imagemap" "string filename" "e.png"
     Material "diffuse" "texture reflectance" "t" "float sigma" 20 ${TRIANGLE}`);
-  for (const name of ['a.pbrt', 'b.ply', 'c', 'd', 'curve', 'e.png', 'sigma']) expect(warnings.join()).toContain(`"${name}"`);
+  for (const name of ['a.pbrt', 'b.ply', 'c', 'd', 'curve', 'e.png', 'sigma'])
+    expect(warnings.join()).toContain(`"${name}"`);
   expect(instances.map(({ material }) => material.baseColor[0])).toEqual([0.5, 0.5]);
 });
 
@@ -64,7 +68,8 @@ describe('camera', () => {
   });
 
   test('takes its extent from the screen window and the scale', async () => {
-    const [flat] = (await load('Scale .5 .5 .5 Camera "orthographic" "float screenwindow" [0 16 -4.5 4.5] WorldBegin')).cameras;
+    const [flat] = (await load('Scale .5 .5 .5 Camera "orthographic" "float screenwindow" [0 16 -4.5 4.5] WorldBegin'))
+      .cameras;
     expect([flat.fov, flat.fovAxis, column(flat.transform, 3)]).toEqual([18, 'vertical', near([16, 0, 0])]);
     const [narrow] = (await load('Camera "perspective" "float screenwindow" [-1 1 -.5 .5] WorldBegin')).cameras;
     expect(narrow.fov).toBeCloseTo(53.13, 2);
@@ -75,11 +80,18 @@ test('text as other systems save it gives the same scene', async () => {
   const text = `# "é\nWorldBegin\nMakeNamedMaterial "木#" "string type" "diffuse" # x\nNamedMaterial "木#"\n${TRIANGLE}`;
   const plain = await load(text);
   expect(plain.instances[0].material.name).toBe('木#');
-  const saved = [`\ufeff${text}`, text.replaceAll('\n', '\r\n'), text.replaceAll('\n', '\r'), Buffer.from(`\ufeff${text}`, 'utf16le')];
+  const saved = [
+    `\ufeff${text}`,
+    text.replaceAll('\n', '\r\n'),
+    text.replaceAll('\n', '\r'),
+    Buffer.from(`\ufeff${text}`, 'utf16le'),
+  ];
   for (const variant of saved) expect(await load(variant)).toEqual(plain);
 });
 
-const doubling = Object.fromEntries(Array.from({ length: 30 }, (_, i) => [`${i}.pbrt`, `Include "${i + 1}.pbrt" `.repeat(2)]));
+const doubling = Object.fromEntries(
+  Array.from({ length: 30 }, (_, i) => [`${i}.pbrt`, `Include "${i + 1}.pbrt" `.repeat(2)]),
+);
 
 test.each([
   ['a loop', 'Include "scene.pbrt"', /line 2: the includes form a loop/],
@@ -91,11 +103,31 @@ test.each([
   ['a short transform', 'Translate 1 2 Identity', /needs 3 finite numbers/],
   ['an overflow', 'Scale 1e20 1 1 Scale 1e20 1 1', /too large/],
   ['a huge film', 'Film "rgb" "integer xresolution" 1000000', /outside the limits/],
-  ['deep subdivision', `${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 30`, /limit of 20000000 triangles/],
-  ['too many instances', `ObjectBegin "a" ${'Shape "disk" '.repeat(2000)} ObjectEnd ${'ObjectInstance "a" '.repeat(2000)}`, /limit of 2000000 instances/],
-  ['too many instanced triangles', `ObjectBegin "a" ${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 7 ObjectEnd ${'ObjectInstance "a" '.repeat(2000)}`, /limit of 20000000 triangles/],
-  ['a texture made of itself', `Texture "a" "float" "scale" "texture tex" "a" ${TRIANGLE} "texture alpha" "a"`, /made from itself/],
-  ['a mix of itself', `MakeNamedMaterial "a" "string type" "mix" "string materials" ["a" "a"] NamedMaterial "a" ${TRIANGLE}`, /made from itself/],
+  [
+    'deep subdivision',
+    `${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 30`,
+    /limit of 20000000 triangles/,
+  ],
+  [
+    'too many instances',
+    `ObjectBegin "a" ${'Shape "disk" '.repeat(2000)} ObjectEnd ${'ObjectInstance "a" '.repeat(2000)}`,
+    /limit of 2000000 instances/,
+  ],
+  [
+    'too many instanced triangles',
+    `ObjectBegin "a" ${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 7 ObjectEnd ${'ObjectInstance "a" '.repeat(2000)}`,
+    /limit of 20000000 triangles/,
+  ],
+  [
+    'a texture made of itself',
+    `Texture "a" "float" "scale" "texture tex" "a" ${TRIANGLE} "texture alpha" "a"`,
+    /made from itself/,
+  ],
+  [
+    'a mix of itself',
+    `MakeNamedMaterial "a" "string type" "mix" "string materials" ["a" "a"] NamedMaterial "a" ${TRIANGLE}`,
+    /made from itself/,
+  ],
 ])('refuses %s', async (_, world, message) => {
   await expect(v4(world, doubling)).rejects.toThrow(message);
 });
@@ -116,7 +148,8 @@ test('a damaged scene gives a valid scene or an InputError', async () => {
   const files = { 'a.pfm': pfm(2, 1, (x) => [x, 1, 2]) };
   const extreme = fc.constantFrom('0', '-1', '1e30', '-1e30', '1e-30', '1e-320', '1e999', 'nan');
   const numbers = tokens.flatMap((token, i) => (Number.isNaN(Number(token)) ? [] : i));
-  const renumbered = fc.array(fc.tuple(fc.constantFrom(...numbers), extreme), { maxLength: 4 })
+  const renumbered = fc
+    .array(fc.tuple(fc.constantFrom(...numbers), extreme), { maxLength: 4 })
     .map((edits) => edits.reduce((list, [at, value]) => list.with(at, value), tokens));
   expect((await load(tokens.join(' '), files)).instances).toHaveLength(3);
   const check = async (damaged) => {
