@@ -14,15 +14,15 @@ export const TABLE_HEIGHT = 0.75;
 
 /** Strands of cane across a disc, rising and dipping through the strands that cross them. */
 function caneStrands(radius: number) {
-  const spacing = 0.022;
+  const spacing = 0.014;
   const reach = Math.floor(radius / spacing - 0.5);
   const strands = times(2 * reach + 1, (i) => {
     const x = (i - reach) * spacing;
     const crossings = Math.round(Math.sqrt(radius ** 2 - x ** 2) / spacing);
     const points = spread(-crossings, crossings, 2 * crossings + 1).map(
-      (j): Vec3 => [x, 0.002 * Math.cos(Math.PI * (i + j)), j * spacing],
+      (j): Vec3 => [x, 0.0015 * Math.cos(Math.PI * (i + j)), j * spacing],
     );
-    return tube(points, 0.006, 4);
+    return tube(points, 0.004, 4);
   });
   return merge(strands);
 }
@@ -32,7 +32,7 @@ export function bentwoodChair(timber: Material, cane: Material): Model {
   const hoop = (half: string, radius: number) => {
     const right = path(half);
     const left = right.map(([x, y, z]): Vec3 => [-x, y, z]).reverse();
-    return part(tube(spline([...right, ...left.slice(1)], 64), radius, 10), timber);
+    return part(tube(spline([...right, ...left.slice(1)], 80), radius, 12), timber);
   };
   const frontLeg = tube(spline(path('.185 0 .19, .155 .2 .15, .145 .45 .135'), 10), (t) => mix(0.011, 0.017, t), 10);
   const strands = caneStrands(0.19);
@@ -64,7 +64,11 @@ export function pendant(drop: number, shade: Material, light: Material): Model {
   const dome = spline(profile('.2 0, .19 .05, .14 .12, .06 .16, .03 .19, 0 .2'), 14);
   const gilt = brass();
   return [
-    part(lathe(dome, 96, (angle) => 1 + 0.015 * Math.cos(24 * angle)), shade, [0, -drop, 0]),
+    part(
+      lathe(dome, 96, (angle) => 1 + 0.015 * Math.cos(24 * angle)),
+      shade,
+      [0, -drop, 0],
+    ),
     part(ring(0.2, 0.007, 48, 6), gilt, [0, -drop, 0]),
     part(cylinder(0.006, drop - 0.19, 8), gilt, [0, 0.19 - drop, 0]),
     part(cylinder(0.03, 0.05, 20, 0.07), gilt, [0, -0.04, 0]),
@@ -77,7 +81,11 @@ export function sconce(shade: Material, light: Material): Model {
   const bowl = spline(profile('0 0, .07 .015, .13 .06, .15 .11'), 10);
   const gilt = brass();
   return [
-    part(lathe(bowl, 64, (angle) => 1 + 0.03 * Math.cos(16 * angle)), shade, [0, 0, 0.27]),
+    part(
+      lathe(bowl, 64, (angle) => 1 + 0.03 * Math.cos(16 * angle)),
+      shade,
+      [0, 0, 0.27],
+    ),
     part(tube(spline(path('0 -.1 0, 0 -.17 .1, 0 -.12 .24, 0 .005 .27'), 14), 0.008, 8), gilt),
     part(cylinder(0.05, 0.02, 20, 0.035), gilt, [0, -0.1, -0.002], pitch(90)),
     part(sheet(0.17, 0.17), light, [0, 0.1, 0.27], pitch(-90)),
@@ -89,7 +97,9 @@ export function counter(length: number, paint: Material, top: Material): Model {
   const reed = cylinder(0.024, 0.87, 10);
   return [
     block([-length / 2, -0.01, -0.3], [length / 2, 0.97, 0.3], paint),
-    ...spread(0.03 - length / 2, length / 2 - 0.03, Math.round(length / 0.052)).map((x) => part(reed, paint, [x, 0.09, 0.3])),
+    ...spread(0.03 - length / 2, length / 2 - 0.03, Math.round(length / 0.052)).map((x) =>
+      part(reed, paint, [x, 0.09, 0.3]),
+    ),
     part(box([length + 0.02, 0.11, 0.66]), brass(), [0, 0.04, 0]),
     part(roundedBox([length + 0.12, 0.05, 0.76], 0.02, 2), top, [0, 0.975, 0]),
   ];
@@ -109,5 +119,9 @@ export function samovar(): Model {
   const handle = tube(spline(path('.15 .36 0, .22 .39 0, .23 .3 0, .15 .26 0'), 14), 0.009, 8);
   const tap = lathe(faceted(profile('0 0, .015 0, .012 .1, .02 .1, .02 .13, 0 .13')), 12);
   const gilt = brass();
-  return [part(lathe(spline(body, 50), 48), gilt), ...mirrored([part(handle, gilt)]), part(tap, gilt, [0, 0.18, 0.1], pitch(90))];
+  return [
+    part(lathe(spline(body, 50), 48), gilt),
+    ...mirrored([part(handle, gilt)]),
+    part(tap, gilt, [0, 0.18, 0.1], pitch(90)),
+  ];
 }

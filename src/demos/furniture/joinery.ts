@@ -22,7 +22,11 @@ export function slab(width: number, depth: number, bottom: number, material: Mat
 }
 
 /** Stands four walls, each modelled facing +Z with all that hangs on it, around a centred room. */
-export function enclose(width: number, depth: number, walls: Record<'back' | 'left' | 'right' | 'front', Model>): Model {
+export function enclose(
+  width: number,
+  depth: number,
+  walls: Record<'back' | 'left' | 'right' | 'front', Model>,
+): Model {
   return [
     ...place(walls.back, [0, 0, -depth / 2]),
     ...place(walls.left, [-width / 2, 0, 0], turn(90)),
@@ -92,7 +96,13 @@ export function legs(width: number, height: number, depth: number, material: Mat
 }
 
 /** A cabinet on legs, whose front is a grid of drawers or doors. */
-export function chest([width, height, depth]: Vec3, legHeight: number, columns: number, rows: number, timber: Material): Model {
+export function chest(
+  [width, height, depth]: Vec3,
+  legHeight: number,
+  columns: number,
+  rows: number,
+  timber: Material,
+): Model {
   const body = height - legHeight - 0.025;
   const [bayWidth, bayHeight] = [(width - 0.05) / columns, (body - 0.02) / rows];
   const drawer = [

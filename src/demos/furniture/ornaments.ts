@@ -50,7 +50,9 @@ export function bookPile(count: number, seed: number): Model {
 /** Centred on the origin, with its back on z = 0. */
 export function framedPicture(picture: Texture, width: number, height: number, frame: Material, mount = 0): Model {
   const border = 0.012 + 0.03 * width;
-  const section = faceted(profile('0 0, 0 1.1, .35 1.2, .55 .8, 1 .7, 1 0')).map(([a, b]): Vec2 => [a * border, b * border]);
+  const section = faceted(profile('0 0, 0 1.1, .35 1.2, .55 .8, 1 .7, 1 0')).map(
+    ([a, b]): Vec2 => [a * border, b * border],
+  );
   const inner = 2 * (border + mount);
   return [
     part(moulding(width, height, section), frame),

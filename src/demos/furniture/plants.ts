@@ -41,7 +41,10 @@ export function figTree(pot: Material, seed: number): Model {
       const pose = [turn(GOLDEN_ANGLE * i), pitch(random(-25, 10) - 40 * t ** 3), resize(random(0.2, 0.3))];
       return part(blade, pick(random, colours), splineAt(knots, t), ...pose);
     });
-    const trunk = part(tube(spline(knots, 8), (t) => mix(0.014, 0.005, t), 6), bark);
+    const trunk = part(
+      tube(spline(knots, 8), (t) => mix(0.014, 0.005, t), 6),
+      bark,
+    );
     return place([trunk, ...leaves], [0, 0, 0], turn(120 * stem));
   });
   return [...planter(pot), ...stems.flat()];
@@ -66,7 +69,10 @@ export function palm(pot: Material, seed: number): Model {
         return part(blade, green, splineAt(knots, t), ...pose, resize(0.18 + 0.2 * Math.sin(3 * t)));
       }),
     );
-    const rib = part(tube(spline(knots, 14), (t) => mix(0.009, 0.002, t), 5), green);
+    const rib = part(
+      tube(spline(knots, 14), (t) => mix(0.009, 0.002, t), 5),
+      green,
+    );
     return place([rib, ...leaflets], [0, 0.3, 0], turn(GOLDEN_ANGLE * i));
   });
   return [...planter(pot), ...fronds.flat()];
@@ -77,7 +83,10 @@ export function posy(vase: Material, petals: Material, whorls: number, seed: num
   const random = createRandom(seed);
   const [petal, blade, [green]] = [leaf(0.9, 4, 5), leaf(0.4, 2, 5), greens()];
   const whorl = (i: number): Model =>
-    around([part(petal, petals, [0, 0, 0], turn(33 * i), pitch(-28 - (55 * i) / whorls), resize(0.036 - 0.002 * i))], 5);
+    around(
+      [part(petal, petals, [0, 0, 0], turn(33 * i), pitch(-28 - (55 * i) / whorls), resize(0.036 - 0.002 * i))],
+      5,
+    );
   const bloom = [...times(whorls, whorl).flat(), part(ellipsoid([0.007, 0.007, 0.007], 6), matte('pollen', 0xd9ad45))];
   const stems = spread(0.015, 0.085, 7).map((lean, i) => {
     const tip: Vec3 = [0, random(0.27, 0.31) - 0.8 * lean, lean];

@@ -24,7 +24,8 @@ const SPINE = [
 const spineAt = (t: number): Vec3 => splineAt(SPINE, t).slice(0, 3) as Vec3;
 
 /** A curved bone that tapers between two radii. */
-const curvedBone = (knots: Vec3[], from: number, to: number): Mesh => tube(spline(knots, 20), (t) => mix(from, to, t), 10);
+const curvedBone = (knots: Vec3[], from: number, to: number): Mesh =>
+  tube(spline(knots, 20), (t) => mix(from, to, t), 10);
 
 /** Long bones from joint to joint: slim in the shaft, with a double knuckle at each end. */
 function limb(joints: Vec3[], girth: number, bone: Material): Model {
@@ -73,7 +74,9 @@ function skull(bone: Material): Model {
   const upperJaw = path('.36 -.26 0, .33 -.2 .4, .23 -.27 .85, .16 -.25 1.25, 0 -.2 1.42');
   const lowerJaw = path('.35 0 0, .3 -.06 .4, .2 -.03 .85, .13 -.02 1.2, 0 0 1.32');
   const teeth = (jaw: Vec3[], lean: number): Model =>
-    spread(0.33, 0.95, 12).map((t, i) => part(tooth, bone, splineAt(jaw, t), pitch(lean), resize(0.19 + 0.03 * Math.sin(2.4 * i))));
+    spread(0.33, 0.95, 12).map((t, i) =>
+      part(tooth, bone, splineAt(jaw, t), pitch(lean), resize(0.19 + 0.03 * Math.sin(2.4 * i))),
+    );
   const deep = scaling([1, 1.6, 1]);
   const mandible = [part(curvedBone(lowerJaw, 0.085, 0.045), bone, [0, 0, 0], deep), ...teeth(lowerJaw, 180)];
   const half = [
@@ -86,7 +89,7 @@ function skull(bone: Material): Model {
     ...teeth(upperJaw, 0),
     ...place(mandible, [0, -0.33, 0], pitch(26)),
   ];
-  return [...mirrored(half), part(ellipsoid([0.22, 0.22, 0.3], 20), bone, [0, 0.13, 0.1])];
+  return [...mirrored(half), part(ellipsoid([0.17, 0.13, 0.5], 20), bone, [0, 0.25, 0.3])];
 }
 
 /** A hind leg by its hip, knee, ankle and the ball of its foot, with three clawed toes. */

@@ -22,8 +22,14 @@ function sweptRoof(eaves: number, top: number, rise: number, { tiles, lacquer }:
   };
   const rafter = box([0.08, 0.1, 1.2]);
   const side = [
-    part(surface(4 * ribs, 6, (u, v) => slope(u, v, 0.12 + 0.035 * Math.cos(TAU * ribs * u))), tiles),
-    part(surface(16, 6, (u, v) => slope(1 - u, v, 0)), lacquer),
+    part(
+      surface(4 * ribs, 6, (u, v) => slope(u, v, 0.12 + 0.035 * Math.cos(TAU * ribs * u))),
+      tiles,
+    ),
+    part(
+      surface(16, 6, (u, v) => slope(1 - u, v, 0)),
+      lacquer,
+    ),
     ...spread(0.1, 0.9, ribs).map((u) => part(rafter, lacquer, slope(u, 0.6 / (eaves - top), -0.08), pitch(8))),
   ];
   return around(side, 4);
@@ -110,7 +116,10 @@ export function stall(timber: Material, stripe: Material, seed: number): Model {
   });
   return [
     part(roundedBox([2.3, 0.06, 1.15], 0.01), timber, [0, 0.82, 0]),
-    ...mirrored([part(cylinder(0.035, 2.3, 8), timber, [1.1, 0, 0.53]), part(cylinder(0.035, 2.64, 8), timber, [1.1, 0, -0.53])]),
+    ...mirrored([
+      part(cylinder(0.035, 2.3, 8), timber, [1.1, 0, 0.53]),
+      part(cylinder(0.035, 2.64, 8), timber, [1.1, 0, -0.53]),
+    ]),
     ...spread(-1.17, 1.17, 10).map((x, i) => part(strip, i % 2 ? canvas : stripe, [x, 0, 0])),
     ...baskets.flat(),
   ];

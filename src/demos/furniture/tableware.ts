@@ -14,30 +14,33 @@ const fluted =
 const turned = (outline: string, steps: number) => spline(profile(outline), steps);
 
 export function teapot(china: Material): Model {
-  const body = turned('0 0, .045 0, .05 .008, .078 .04, .082 .075, .062 .112, .04 .124, 0 .124', 26);
+  const body = turned('0 0, .045 0, .05 .008, .078 .04, .082 .075, .062 .112, .04 .124, 0 .124', 30);
   const lid = turned('.043 .123, .036 .134, .012 .143, .006 .15, .012 .16, 0 .168', 14);
   const spout = spline(path('.06 .04 0, .105 .055 0, .122 .1 0, .148 .125 0'), 16);
   const handle = spline(path('-.06 .105 0, -.105 .122 0, -.135 .09 0, -.115 .05 0, -.07 .035 0'), 20);
   return [
-    part(lathe(body, 64, fluted(16, 0.018)), china),
+    part(lathe(body, 96, fluted(16, 0.018)), china),
     part(lathe(lid, 32), china),
     part(ring(0.043, 0.0025, 32, 6), brass(), [0, 0.124, 0]),
-    part(tube(spout, (t) => mix(0.019, 0.007, t), 12), china),
+    part(
+      tube(spout, (t) => mix(0.019, 0.007, t), 12),
+      china,
+    ),
     part(tube(handle, 0.0065, 10), china),
   ];
 }
 
 /** A scalloped plate with a gilt rim, one unit in radius. */
 export function plate(china: Material): Model {
-  const outline = turned('0 0, .5 0, .68 .04, 1 .14, .96 .16, .64 .07, .45 .04, 0 .04', 14);
-  return [part(lathe(outline, 64, fluted(16, 0.012)), china), part(ring(0.93, 0.014, 48, 4), brass(), [0, 0.15, 0])];
+  const outline = turned('0 0, .5 0, .68 .04, 1 .14, .96 .16, .64 .07, .45 .04, 0 .04', 18);
+  return [part(lathe(outline, 96, fluted(16, 0.012)), china), part(ring(0.93, 0.014, 64, 4), brass(), [0, 0.15, 0])];
 }
 
 export function teacup(china: Material): Model {
   const bowl = turned('0 0, .021 0, .02 .006, .036 .022, .042 .045, .046 .058, .04 .046, .032 .022, 0 .01', 22);
   const handle = spline(path('.041 .048 0, .06 .054 0, .067 .038 0, .052 .023 0, .035 .02 0'), 14);
   return [
-    part(lathe(bowl, 48, fluted(12, 0.015)), china),
+    part(lathe(bowl, 72, fluted(12, 0.015)), china),
     part(tube(handle, 0.003, 8), china),
     part(cylinder(0.036, 0.006, 24, 0.039), matte('tea', 0x7a3a14), [0, 0.037, 0]),
   ];
@@ -52,20 +55,20 @@ function spoon(): Model {
 function macaron(hex: number): Model {
   const shell = turned('0 0, .018 .002, .022 .008, .018 .011, .022 .014, .018 .021, 0 .023', 12);
   return [
-    part(lathe(shell, 16), matte('macaron', hex)),
-    part(cylinder(0.0205, 0.003, 16), matte('cream', 0xf0e6d0), [0, 0.0095, 0]),
+    part(lathe(shell, 24), matte('macaron', hex)),
+    part(cylinder(0.0205, 0.003, 24), matte('cream', 0xf0e6d0), [0, 0.0095, 0]),
   ];
 }
 
 /** A fluted case under a piped swirl and a cherry. */
 function cupcake(icing: number): Model {
-  const swirl = spread(0, 1, 41).map((t): [number, number, number] => {
+  const swirl = spread(0, 1, 61).map((t): [number, number, number] => {
     const reach = 0.02 * (1 - t);
     return [reach * Math.cos(17 * t), 0.033 + 0.028 * t, reach * Math.sin(17 * t)];
   });
   return [
     part(lathe(faceted(profile('0 0, .019 0, .027 .028, 0 .034')), 40, fluted(20, 0.04)), matte('sponge', 0xb9803f)),
-    part(tube(swirl, 0.008, 7), matte('icing', icing)),
+    part(tube(swirl, 0.008, 10), matte('icing', icing)),
     part(ellipsoid([0.007, 0.007, 0.007], 10), matte('cherry', 0xa51c24), [0, 0.073, 0]),
   ];
 }
@@ -80,7 +83,9 @@ export function cakeStand(china: Material): Model {
   return [
     part(cylinder(0.004, 0.32, 10), gilt),
     part(ring(0.022, 0.003, 24, 6), gilt, [0, 0.34, 0], pitch(90)),
-    ...tiers.flatMap((cakes, i) => place([...place(dish, [0, 0, 0], resize(0.135 - 0.027 * i)), ...cakes], [0, 0.12 * i, 0])),
+    ...tiers.flatMap((cakes, i) =>
+      place([...place(dish, [0, 0, 0], resize(0.135 - 0.027 * i)), ...cakes], [0, 0.12 * i, 0]),
+    ),
   ];
 }
 

@@ -1,9 +1,9 @@
 import type { Material } from '../../scene/material.ts';
 import { roundedBox } from '../kit/boxes.ts';
 import { type Drape, drape, pillow } from '../kit/cloth.ts';
-import { path, spline, spread } from '../kit/curves.ts';
+import { path, profile, spline, spread } from '../kit/curves.ts';
 import { type Model, mirrored, part, pitch, place, roll, turn } from '../kit/model.ts';
-import { tube } from '../kit/round.ts';
+import { lathe, tube } from '../kit/round.ts';
 import { legs } from './joinery.ts';
 
 export type Bedding = Record<'timber' | 'headboard' | 'sheets' | 'duvet' | 'blanket' | 'cushions', Material>;
@@ -36,7 +36,10 @@ export function bed({ timber, headboard, sheets, duvet, blanket, cushions }: Bed
 
 /** A low chair with a wooden frame and loose cushions. */
 export function armchair(timber: Material, cloth: Material, cushion: Material): Model {
-  const arm = spline(path('.33 0 .34, .33 .3 .31, .33 .52 .27, .33 .57 .16, .33 .54 -.15, .33 .46 -.29, .33 0 -.42'), 30);
+  const arm = spline(
+    path('.33 0 .34, .33 .3 .31, .33 .52 .27, .33 .57 .16, .33 .54 -.15, .33 .46 -.29, .33 0 -.42'),
+    30,
+  );
   return [
     ...mirrored([part(tube(arm, 0.02, 8), timber)]),
     part(roundedBox([0.66, 0.04, 0.64], 0.012), timber, [0, 0.27, 0], pitch(-5)),
@@ -57,4 +60,12 @@ export function bench(length: number, timber: Material, cloth: Material): Model 
     part(roundedBox([length, 0.045, 0.38], 0.01), timber, [0, 0.34, 0]),
     ...spread((step - length) / 2, (length - step) / 2, rolls).map((x) => part(pad, cloth, [x, 0.4, 0])),
   ];
+}
+
+/** A round floor cushion of chunky knitting. */
+export function pouf(wool: Material): Model {
+  const outline = spline(profile('0 0, .17 .005, .26 .08, .275 .18, .24 .29, .13 .34, 0 .33'), 27);
+  const stitches = (angle: number, y: number): number =>
+    1 + 0.05 * Math.abs(Math.sin(10 * angle)) * (1 + 0.3 * Math.sin(110 * y));
+  return [part(lathe(outline, 120, stitches), wool)];
 }

@@ -1,10 +1,11 @@
+import { srgbToLinear } from '../../film/srgb.ts';
 import { createMaterial, type Material, type Texture } from '../../scene/material.ts';
 import { type Rgb, radians, scale } from '../../scene/math.ts';
+import { paint } from './textures.ts';
 
 /** Linear colour from an sRGB number such as 0xff8800. */
 export function colour(hex: number): Rgb {
-  const channels = [hex >> 16, (hex >> 8) & 255, hex & 255].map((byte) => byte / 255);
-  return channels.map((c) => (c <= 0.04045 ? c / 12.92 : ((c + 0.055) / 1.055) ** 2.4)) as Rgb;
+  return paint(hex).map((byte) => srgbToLinear(byte / 255)) as Rgb;
 }
 
 export const matte = (name: string, hex: number): Material => createMaterial({ name, baseColor: colour(hex) });

@@ -6,7 +6,11 @@ export type Paint = [number, number, number];
 
 export const paint = (hex: number): Paint => [hex >> 16, (hex >> 8) & 255, hex & 255];
 export const shade = (c: Paint, factor: number): Paint => [c[0] * factor, c[1] * factor, c[2] * factor];
-export const blend = (a: Paint, b: Paint, t: number): Paint => [mix(a[0], b[0], t), mix(a[1], b[1], t), mix(a[2], b[2], t)];
+export const blend = (a: Paint, b: Paint, t: number): Paint => [
+  mix(a[0], b[0], t),
+  mix(a[1], b[1], t),
+  mix(a[2], b[2], t),
+];
 
 export function draw(name: string, size: number, paintAt: (u: number, v: number) => Paint): Texture {
   const data = new Uint8Array(4 * size * size).fill(255);
@@ -28,7 +32,8 @@ function grain(u: number, v: number, seed: number): number {
 }
 
 /** The grain runs along u. */
-export const wood = (name: string, hex: number): Texture => draw(name, 192, (u, v) => shade(paint(hex), grain(u, v, 1)));
+export const wood = (name: string, hex: number): Texture =>
+  draw(name, 192, (u, v) => shade(paint(hex), grain(u, v, 1)));
 
 /** Twenty block widths to a side. */
 export function herringbone(hex: number): Texture {
@@ -74,7 +79,7 @@ export function masonry(name: string, hex: number, variety: number): Texture {
   });
 }
 
-/** A whole rug: a hand-knotted trellis inside a border. */
+/** A whole rug: an uneven trellis inside a border. */
 export function trellis(ground: number, line: number): Texture {
   return draw('rug', 384, (u, v) => {
     const [x, y] = [9 * u + 0.03 * noise(u, v, 40, 40, 1), 6 * v + 0.03 * noise(u, v, 40, 40, 2)];
@@ -88,7 +93,11 @@ export function trellis(ground: number, line: number): Texture {
 export function landscape(sky: number, land: number, sun: number, seed: number): Texture {
   const sunAcross = mix(0.25, 0.75, hash(0, 0, seed));
   return draw('painting', 160, (u, v) => {
-    let pigment = blend(paint(sky), paint(sun), 0.3 * v + smoothstep(0.105, 0.095, Math.hypot(u - sunAcross, v - 0.3)) * 0.8);
+    let pigment = blend(
+      paint(sky),
+      paint(sun),
+      0.3 * v + smoothstep(0.105, 0.095, Math.hypot(u - sunAcross, v - 0.3)) * 0.8,
+    );
     for (let ridge = 1; ridge <= 4; ridge++) {
       const crest = 0.3 + 0.13 * ridge + 0.11 * clouds(u / 2, 0, 5, seed + 10 * ridge);
       pigment = blend(pigment, blend(paint(sky), paint(land), ridge / 4), smoothstep(0, 0.008, v - crest));

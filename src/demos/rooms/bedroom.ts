@@ -1,9 +1,19 @@
 import type { Material } from '../../scene/material.ts';
 import { createScene, type Scene } from '../../scene/scene.ts';
-import { casement, chest, curtains, enclose, panels, roomTrim, slab, WALL_THICKNESS, wall } from '../furniture/joinery.ts';
+import {
+  casement,
+  chest,
+  curtains,
+  enclose,
+  panels,
+  roomTrim,
+  slab,
+  WALL_THICKNESS,
+  wall,
+} from '../furniture/joinery.ts';
 import { bookPile, bookRow, bottleVase, framedPicture, tableLamp } from '../furniture/ornaments.ts';
 import { figTree, posy, trailingPlant } from '../furniture/plants.ts';
-import { armchair, bed, bench } from '../furniture/upholstery.ts';
+import { armchair, bed, bench, pouf } from '../furniture/upholstery.ts';
 import { roundedBox, sheet } from '../kit/boxes.ts';
 import { faceted, path, profile, rectangle, spline, spread } from '../kit/curves.ts';
 import { brass, glazed, matte, textured } from '../kit/materials.ts';
@@ -85,7 +95,10 @@ function rug({ headboard, sheets }: Palette): Model {
 
 function bedWall(palette: Palette): Model {
   const { sage, timber, oak, china, clay, sheets } = palette;
-  const nightstand = [...chest([0.52, 0.56, 0.4], 0.2, 1, 2, timber), ...place(tableLamp(china, sheets), [0.05, 0.56, 0])];
+  const nightstand = [
+    ...chest([0.52, 0.56, 0.4], 0.2, 1, 2, timber),
+    ...place(tableLamp(china, sheets), [0.05, 0.56, 0]),
+  ];
   const sleeping = [
     ...bed(palette),
     ...place(nightstand, [-1.27, 0, 0.25]),
@@ -134,14 +147,23 @@ function paperPendant(paper: Material): Model {
   const globe = spline(profile('.05 -.66, .2 -.61, .28 -.5, .2 -.39, .03 -.34'), 40);
   const ribbed = globe.map(([radius, y], i): [number, number] => [radius + 0.003 * (i % 2), y]);
   const flex = tube(path('0 -.36 0, 0 0 0'), 0.004, 6);
-  return [part(lathe(ribbed, 32), paper), part(flex, paper), part(cylinder(0.04, 0.04, 16, 0.06), paper, [0, -0.03, 0])];
+  return [
+    part(lathe(ribbed, 32), paper),
+    part(flex, paper),
+    part(cylinder(0.04, 0.04, 16, 0.06), paper, [0, -0.03, 0]),
+  ];
 }
 
 /** A bedroom whose only light is the sky, through one window. */
 export function bedroom(): Scene {
   const palette = createPalette();
-  const { paintwork, timber, slate, sheets, clay } = palette;
-  const walls = { back: bedWall(palette), left: windowWall(palette), right: dresserWall(palette), front: doorWall(palette) };
+  const { paintwork, timber, slate, sheets, clay, cushions } = palette;
+  const walls = {
+    back: bedWall(palette),
+    left: windowWall(palette),
+    right: dresserWall(palette),
+    front: doorWall(palette),
+  };
   return createScene({
     instances: [
       ...enclose(WIDTH, DEPTH, walls),
@@ -151,6 +173,7 @@ export function bedroom(): Scene {
       ...place(rug(palette), [0.45, 0, -0.7]),
       ...place(sideTable(palette), [-1.75, 0, -1.38]),
       ...place(armchair(timber, slate, sheets), [-1.6, 0, -0.55], turn(52)),
+      ...place(pouf(cushions), [-1.5, 0, 0.42]),
       ...place(figTree(clay, 4), [-1.82, 0, -2.1]),
       ...place(paperPendant(sheets), [0.25, HEIGHT, -0.9]),
     ],

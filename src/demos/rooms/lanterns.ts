@@ -2,7 +2,15 @@ import { createMaterial } from '../../scene/material.ts';
 import { add, type Rgb, scale, type Vec3 } from '../../scene/math.ts';
 import { createScene, type Mesh, type PointLight, type Scene } from '../../scene/scene.ts';
 import { tree } from '../furniture/plants.ts';
-import { type Finishes, HOUSE_WIDTH, PAGODA_ROOFS, pagoda, stall, streetTable, townHouse } from '../furniture/street.ts';
+import {
+  type Finishes,
+  HOUSE_WIDTH,
+  PAGODA_ROOFS,
+  pagoda,
+  stall,
+  streetTable,
+  townHouse,
+} from '../furniture/street.ts';
 import { profile, spline, spread, times } from '../kit/curves.ts';
 import { colour, matte, textured } from '../kit/materials.ts';
 import { block, camera, type Model, part, place, resize, turn } from '../kit/model.ts';
@@ -43,7 +51,9 @@ function canopy(): { cords: Vec3[][]; lanterns: Lantern[] } {
   });
   const lanterns = cords
     .filter((_, i) => i % 4 < 2)
-    .flatMap((cord, i) => cord.map((at) => ({ at, height: random(0.17, 0.22), paper: (i >> 1) % 4, intensity: 0.035 })));
+    .flatMap((cord, i) =>
+      cord.map((at) => ({ at, height: random(0.17, 0.22), paper: (i >> 1) % 4, intensity: 0.035 })),
+    );
   return { cords: cords.filter((_, i) => i % 4 < 2), lanterns };
 }
 
@@ -63,7 +73,12 @@ function pagodaLanterns(): Lantern[] {
   return PAGODA_ROOFS.flatMap(({ half, y }) =>
     spread(-0.94, 0.94, 16).flatMap((t) => {
       const [along, out, height] = [half * t, half - 0.1, y - 0.1 + 0.12 * half * Math.abs(t) ** 3];
-      const sides: Vec3[] = [[along, height, out], [along, height, -out], [out, height, along], [-out, height, along]];
+      const sides: Vec3[] = [
+        [along, height, out],
+        [along, height, -out],
+        [out, height, along],
+        [-out, height, along],
+      ];
       return sides.map((at) => ({ at: add(PAGODA, at), height: 0.4, paper: 0, intensity: 0.3 }));
     }),
   );
@@ -78,7 +93,12 @@ function risingLanterns(count: number): Lantern[] {
     const width = mix(5, 15, age);
     const x = 22 * Math.sin(4.6 * age + 2.4) + width * scatter();
     const y = Math.max(8 + 3 * random(), mix(14, 62, age) + 0.45 * width * scatter());
-    return { at: [x, y, mix(-125, -72, age) + 4 * scatter()], height: random(0.25, 0.5), paper: pick(random, [0, 0, 2, 3]), intensity: 0.1 };
+    return {
+      at: [x, y, mix(-125, -72, age) + 4 * scatter()],
+      height: random(0.25, 0.5),
+      paper: pick(random, [0, 0, 2, 3]),
+      intensity: 0.1,
+    };
   });
 }
 
@@ -104,11 +124,16 @@ function street(): Model {
   const houses = dyes.map((dye) => townHouse(finishes, dye));
   const stalls = dyes.map((dye, seed) => stall(finishes.timber, dye, seed));
   const table = streetTable(finishes);
-  const cherry = tree([0xf0b9c4, 0xe79cae, 0xf5dade].map((hex) => matte('blossom', hex)), 3);
+  const cherry = tree(
+    [0xf0b9c4, 0xe79cae, 0xf5dade].map((hex) => matte('blossom', hex)),
+    3,
+  );
   return [
     block([-150, -0.5, -200], [150, 0, 40], textured(masonry('paving', 0x8f9094, 0.25), 3.2)),
     ...[-1, 1].flatMap((side) =>
-      HOUSES.flatMap((z, i) => place(houses[(i + side + 1) % 3], [side * FRONTAGE, 0.01 * (i % 2), z], turn(-90 * side))),
+      HOUSES.flatMap((z, i) =>
+        place(houses[(i + side + 1) % 3], [side * FRONTAGE, 0.01 * (i % 2), z], turn(-90 * side)),
+      ),
     ),
     ...STALLS.flatMap(({ side, z }, i) => [
       ...place(stalls[i % 3], [side * 3.7, 0, z], turn(-90 * side)),

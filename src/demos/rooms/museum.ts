@@ -3,6 +3,7 @@ import { createScene, type Scene } from '../../scene/scene.ts';
 import { enclose, slab, WALL_THICKNESS, wall } from '../furniture/joinery.ts';
 import { archBay, balustrade, column, pedestal } from '../furniture/masonry.ts';
 import { framedPicture } from '../furniture/ornaments.ts';
+import { palm } from '../furniture/plants.ts';
 import { ammonite, amphora, knot } from '../furniture/sculpture.ts';
 import { theropod } from '../furniture/skeleton.ts';
 import { bench } from '../furniture/upholstery.ts';
@@ -78,7 +79,14 @@ function roof({ iron }: Palette): Model {
   const radius = NAVE / 2;
   const onVault = (r: number, angle: number): Vec3 => [r * Math.cos(angle), EAVES + r * Math.sin(angle), 0];
   const hoop = (r: number, thickness: number) =>
-    part(tube(spread(0, Math.PI, 41).map((angle) => onVault(r, angle)), thickness, 6), iron);
+    part(
+      tube(
+        spread(0, Math.PI, 41).map((angle) => onVault(r, angle)),
+        thickness,
+        6,
+      ),
+      iron,
+    );
   const roundel = ring(0.22, 0.03, 16, 6);
   const rib = [
     hoop(radius, 0.08),
@@ -89,7 +97,9 @@ function roof({ iron }: Palette): Model {
   return [
     ...spread(-DEPTH / 2, DEPTH / 2, BAYS + 1).flatMap((z) => place(rib, [0, 0, z])),
     ...bayCentres(4 * BAYS).flatMap((z) => place(bar, [0, 0, z])),
-    ...spread(10, 170, 13).map((degrees) => part(purlin, iron, onVault(radius + 0.06, (degrees * Math.PI) / 180), roll(degrees))),
+    ...spread(10, 170, 13).map((degrees) =>
+      part(purlin, iron, onVault(radius + 0.06, (degrees * Math.PI) / 180), roll(degrees)),
+    ),
   ];
 }
 
@@ -102,9 +112,16 @@ function endWall({ ashlar, limestone, iron, slate, terracotta }: Palette): Model
     ...spread(6.3, top - 0.8, 6).map((y) => block([x - 0.9, y, -0.16], [x + 0.9, y + 0.05, -0.12], iron)),
   ]);
   return [
-    ...wall(WIDTH, EAVES + NAVE / 2 + 0.3, ashlar, windows.map(({ x, top }) => arch(x, 5.6, 1.7, top))),
+    ...wall(
+      WIDTH,
+      EAVES + NAVE / 2 + 0.3,
+      ashlar,
+      windows.map(({ x, top }) => arch(x, 5.6, 1.7, top)),
+    ),
     ...tracery,
-    ...times(7, (i) => part(roundedBox([7 - 0.02 * i, 0.2, 3.4 - 0.32 * i], 0.02), limestone, [0, 0.08 + 0.17 * i, 1.6 - 0.17 * i])),
+    ...times(7, (i) =>
+      part(roundedBox([7 - 0.02 * i, 0.2, 3.4 - 0.32 * i], 0.02), limestone, [0, 0.08 + 0.17 * i, 1.6 - 0.17 * i]),
+    ),
     part(extrude(arch(0, 1, 3.2, 4.8), 0.3, [arch(0, 1.1, 2.5, 4.45)]), terracotta, [0, 0, 0.25]),
     part(extrude(arch(0, 1.05, 2.7, 4.55), 0.1), slate, [0, 0, 0.05]),
   ];
@@ -129,11 +146,20 @@ function centrepiece({ bone, slate, limestone, redWall }: Palette): Model {
   ];
 }
 
+/** A second skeleton at half the size. */
+function juvenile({ bone, slate }: Palette): Model {
+  return [
+    part(roundedBox([1.5, 0.62, 4], 0.03), slate, [0, 0.29, 0]),
+    ...place(theropod(bone, slate), [0, 0.6, 0.15], resize(0.5)),
+  ];
+}
+
 /** A natural history hall. Sun and sky fall through an iron roof, two storeys of arcades and a skeleton. */
 export function museum(): Scene {
   const palette = createPalette();
   const seat = bench(1.8, palette.bone, palette.redWall);
   const side = [...arcade(palette), ...exhibits(palette), ...[-9, -3, 3, 9].flatMap((x) => place(seat, [x, 0, -2.3]))];
+  const plant = palm(palette.terracotta, 2);
   const [end, aisleWall] = [endWall(palette), wall(DEPTH, EAVES - 0.05, palette.redWall)];
   return createScene({
     instances: [
@@ -141,10 +167,17 @@ export function museum(): Scene {
       ...slab(WIDTH, DEPTH, -WALL_THICKNESS, textured(chequer(0xddd3bf, 0xb3a088), 3.4, 0xffffff, 45)),
       ...mirrored(place(side, [-NAVE / 2, 0, 0], turn(90))),
       ...roof(palette),
+      ...mirrored([-9, -6, -3, 0].flatMap((z) => place(plant, [-3.3, 0, z], turn(40 * z), resize(1.2)))),
+      ...place(juvenile(palette), [0, 0, -7], turn(20)),
       ...place(centrepiece(palette), [0, 0, 2], turn(-14)),
     ],
     lights: [
-      { type: 'directional', name: 'sun', direction: normalize(TOWARD_SUN.map((x) => -x) as Vec3), irradiance: [7, 6.2, 5] },
+      {
+        type: 'directional',
+        name: 'sun',
+        direction: normalize(TOWARD_SUN.map((x) => -x) as Vec3),
+        irradiance: [7, 6.2, 5],
+      },
     ],
     environment: paintedSky({
       zenith: [0.8, 1.15, 1.9],
@@ -153,8 +186,8 @@ export function museum(): Scene {
       glow: [3, 2.6, 2],
       glowDirection: TOWARD_SUN,
     }),
-    cameras: [camera('nave', [3.5, 1.7, 11.2], [-1.3, 3.7, 1], 58)],
+    cameras: [camera('nave', [2.5, 1.7, 11.8], [-1.5, 3.7, 1], 58)],
     size: { width: 800, height: 600 },
-    exposure: 0.3,
+    exposure: -0.2,
   });
 }

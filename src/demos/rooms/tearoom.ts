@@ -1,9 +1,19 @@
 import type { Material } from '../../scene/material.ts';
 import { createScene, type Scene } from '../../scene/scene.ts';
-import { bentwoodChair, counter, pendant, samovar, sconce, TABLE_HEIGHT, teaTable, wainscot } from '../furniture/cafe.ts';
+import {
+  bentwoodChair,
+  counter,
+  pendant,
+  samovar,
+  sconce,
+  TABLE_HEIGHT,
+  teaTable,
+  wainscot,
+} from '../furniture/cafe.ts';
 import { enclose, roomTrim, slab, WALL_THICKNESS, wall } from '../furniture/joinery.ts';
+import { rosette } from '../furniture/masonry.ts';
 import { framedPicture } from '../furniture/ornaments.ts';
-import { palm, posy } from '../furniture/plants.ts';
+import { palm, posy, trailingPlant } from '../furniture/plants.ts';
 import { cakeStand, placeSetting, teaCaddy, teapot } from '../furniture/tableware.ts';
 import { extrude, moulding, roundedBox } from '../kit/boxes.ts';
 import { arch, faceted, profile, spread, times } from '../kit/curves.ts';
@@ -63,11 +73,12 @@ function laidTables({ china, blueChina, cloth, rose, iron, beech, cane }: Palett
 }
 
 /** Three arched alcoves of caddies and teapots, behind the counter. */
-function shopWall({ plaster, ivory, teal, china, blueChina }: Palette): Model {
+function shopWall({ plaster, ivory, teal, china, blueChina, clay }: Palette): Model {
   const random = createRandom(3);
   const caddies = [0x9c3b32, 0x2c4a44, 0xcf9f45, 0x2b2f38].map((hex) => teaCaddy(matte('enamel', hex)));
   const pots = [china, blueChina].map(teapot);
   const board = roundedBox([1.86, 0.03, 0.27], 0.006);
+  const bracket = roundedBox([0.24, 0.04, 0.36], 0.01);
   const centres = [-2.3, 0, 2.3];
   const alcove = (): Model => [
     block([-1, 0.5, -0.3], [1, 3.3, -0.22], teal),
@@ -80,8 +91,17 @@ function shopWall({ plaster, ivory, teal, china, blueChina }: Palette): Model {
     ]),
   ];
   return [
-    ...wall(WIDTH, HEIGHT, plaster, centres.map((x) => arch(x, 0.95, 1.8, 3.1))),
+    ...wall(
+      WIDTH,
+      HEIGHT,
+      plaster,
+      centres.map((x) => arch(x, 0.95, 1.8, 3.1)),
+    ),
     ...centres.flatMap((x) => place(alcove(), [x, 0, 0])),
+    ...[-3.45, -1.15, 1.15, 3.45].flatMap((x, seed) => [
+      part(bracket, ivory, [x, 2.88, 0.06]),
+      ...place(trailingPlant(clay, seed), [x, 2.9, 0.15], resize(1.5)),
+    ]),
     ...wainscot(WIDTH, 0.8, teal),
   ];
 }
@@ -107,8 +127,13 @@ function pictureWall({ plaster, ivory, teal }: Palette, light: Material, seed: n
 
 function cofferedCeiling({ ivory }: Palette): Model {
   const section = faceted(profile('0 .13, .11 .13, .11 .09, .15 .07, .17 .03, .22 .02, .22 -.01'));
-  const coffer = moulding(WIDTH / 4, 2.5, section);
-  const coffers = times(20, (i) => part(coffer, ivory, [((i % 4) - 1.5) * (WIDTH / 4), HEIGHT, 2.5 * Math.floor(i / 4) - 5], pitch(90)));
+  const coffer = [
+    part(moulding(WIDTH / 4, 2.5, section), ivory, [0, 0, 0], pitch(90)),
+    ...place(rosette(ivory), [0, 0, 0], resize(0.42)),
+  ];
+  const coffers = spread(-1.5, 1.5, 4).flatMap((column) =>
+    spread(-5, 5, 5).flatMap((z) => place(coffer, [(column * WIDTH) / 4, HEIGHT, z])),
+  );
   return [...slab(WIDTH, DEPTH, HEIGHT, ivory), ...coffers];
 }
 
@@ -122,7 +147,7 @@ export function tearoom(): Scene {
   const serving = [
     ...counter(5.2, teal, ivory),
     ...place(samovar(), [-1.9, 1, 0]),
-    ...[-0.7, 0.1, 0.9, 1.9].flatMap((x) => place(cakes, [x, 1, 0.05], resize(1.25))),
+    ...spread(-1.1, 2.1, 6).flatMap((x) => place(cakes, [x, 1, 0.05], resize(1.25))),
   ];
   const walls = {
     back: shopWall(palette),
@@ -141,10 +166,10 @@ export function tearoom(): Scene {
       ...place(serving, [0, 0, -4.85]),
       ...[-1, 1].flatMap((side) => place(plant, [3.75 * side, 0, -5.1], resize(1.15))),
       ...[-1, 1].flatMap((side) => place(plant, [3.9 * side, 0, 1.2], turn(70))),
-      ...[...TABLES, [-1.15, -5.1], [1.15, -5.1]].flatMap(([x, z]) => place(lamp, [x, HEIGHT, z])),
+      ...[...TABLES, [-1.15, -4.85], [1.15, -4.85]].flatMap(([x, z]) => place(lamp, [x, HEIGHT, z])),
     ],
     cameras: [camera('entrance', [2.15, 1.5, 5.25], [-0.9, 1.15, -2], 50)],
     size: { width: 1024, height: 768 },
-    exposure: 0,
+    exposure: 0.7,
   });
 }
