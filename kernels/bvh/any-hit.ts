@@ -1,0 +1,97 @@
+import { countShadowRays, scene, stack } from '../core/thread';
+import { lower, max3, mul, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { beginPassage, endPassage, Passage, surfaceTransmittance } from '../shading/coverage';
+import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
+import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
+
+const CANDIDATE: usize = 192;
+const ENTRIES: usize = 224;
+
+/** The leaf that blocked this thread's last shadow ray with an opaque triangle, or 0. Only ever a hint. */
+let lastBlocker: usize = 0;
+
+export function forgetBlocker(): void {
+  lastBlocker = 0;
+}
+
+/** What is left of `light` behind the crossed triangles of one leaf. */
+function passLeaf(ray: ShearedRay, leaf: usize, lanes: i32, reach: f32, passage: Passage, light: v128): v128 {
+  for (; lanes !== 0; lanes &= lanes - 1) {
+    const lane = ctz(lanes);
+    const distance = ray.distanceTo(leaf, lane);
+    if (!(distance > 0 && distance < reach)) continue;
+    const tag = leafTriangle(leaf, lane);
+    if (!(tag & SEE_THROUGH)) {
+      lastBlocker = leaf;
+      return zero();
+    }
+    const hit = changetype<Hit>(stack + CANDIDATE);
+    ray.locate(lane, hit);
+    hit.distance = distance;
+    hit.triangle = tag & ~SEE_THROUGH;
+    light = mul(light, surfaceTransmittance(hit, ray.direction, passage));
+  }
+  return light;
+}
+
+/** The share of each colour that gets from `origin` to `origin + reach·direction`. */
+export function transmittance(origin: v128, direction: v128, reach: f32, passage: Passage): v128 {
+  countShadowRays(1);
+  const ray = changetype<ShearedRay>(stack);
+  ray.aim(origin, direction);
+  if (lastBlocker !== 0) {
+    const lanes = ray.crossedLanes(lastBlocker);
+    if (lanes !== 0 && max3(passLeaf(ray, lastBlocker, lanes, reach, passage, splat(1))) === 0) return zero();
+    lastBlocker = 0;
+  }
+
+  const inverse = safeInverse(direction);
+  const signs = usize(i32x4.bitmask(inverse));
+  const nearX = (signs & 1) << 4;
+  const nearY = 32 + ((signs & 2) << 3);
+  const nearZ = 64 + ((signs & 4) << 2);
+  const ox = splatX(origin);
+  const oy = splatY(origin);
+  const oz = splatZ(origin);
+  const ix = splatX(inverse);
+  const iy = splatY(inverse);
+  const iz = splatZ(inverse);
+  const limit = splat(reach);
+  const bottom = stack + ENTRIES;
+  let top = bottom;
+  let node = scene.root;
+  let light = splat(1);
+  beginPassage();
+
+  while (true) {
+    if (node & LEAF) {
+      const lanes = ray.crossedLanes(node - LEAF);
+      if (lanes !== 0) {
+        light = passLeaf(ray, node - LEAF, lanes, reach, passage, light);
+        if (max3(light) === 0) return zero();
+      }
+    } else {
+      const near = upper(
+        upper(slab(node + nearX, ox, ix), slab(node + nearY, oy, iy)),
+        upper(slab(node + nearZ, oz, iz), zero()),
+      );
+      const far = lower(
+        lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
+        lower(slab(node + (nearZ ^ 16), oz, iz), limit),
+      );
+      let mask = i32x4.bitmask(f32x4.le(near, scale(far, BOX_SLACK)));
+      if (mask !== 0) {
+        const parent = node;
+        node = load<usize>(parent + (usize(ctz(mask)) << 2), CHILDREN);
+        for (mask &= mask - 1; mask !== 0; mask &= mask - 1) {
+          store<usize>(top, load<usize>(parent + (usize(ctz(mask)) << 2), CHILDREN));
+          top += 4;
+        }
+        continue;
+      }
+    }
+    if (top === bottom) return endPassage(light);
+    top -= 4;
+    node = load<usize>(top);
+  }
+}

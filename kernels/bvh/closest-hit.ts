@@ -1,0 +1,100 @@
+import { countOtherRay, scene, stack } from '../core/thread';
+import { lower, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { coverageAt } from '../shading/coverage';
+import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
+import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
+
+// The start of the thread's stack memory holds the ray and one node's distances; entries follow.
+const CANDIDATE: usize = 192;
+const DISTANCES: usize = 208;
+const ENTRIES: usize = 224;
+
+function intersectLeaf(ray: ShearedRay, leaf: usize, lanes: i32, hit: Hit): void {
+  const candidate = changetype<Hit>(stack + CANDIDATE);
+  for (; lanes !== 0; lanes &= lanes - 1) {
+    const lane = ctz(lanes);
+    const distance = ray.distanceTo(leaf, lane);
+    if (!(distance > 0 && distance < hit.distance)) continue;
+    const tag = leafTriangle(leaf, lane);
+    ray.locate(lane, candidate);
+    candidate.triangle = tag & ~SEE_THROUGH;
+    if (tag & SEE_THROUGH && coverageAt(candidate) === 0) continue;
+    hit.distance = distance;
+    hit.u = candidate.u;
+    hit.v = candidate.v;
+    hit.triangle = candidate.triangle;
+  }
+}
+
+/** Finds the first surface within `reach` that is not cut away. Distances count in lengths of `direction`. */
+export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit): bool {
+  countOtherRay();
+  hit.distance = reach;
+  hit.triangle = -1;
+  const base = stack;
+  const ray = changetype<ShearedRay>(base);
+  ray.aim(origin, direction);
+  const inverse = safeInverse(direction);
+  const signs = usize(i32x4.bitmask(inverse));
+  const nearX = (signs & 1) << 4;
+  const nearY = 32 + ((signs & 2) << 3);
+  const nearZ = 64 + ((signs & 4) << 2);
+  const ox = splatX(origin);
+  const oy = splatY(origin);
+  const oz = splatZ(origin);
+  const ix = splatX(inverse);
+  const iy = splatY(inverse);
+  const iz = splatZ(inverse);
+  let limit = splat(reach);
+  let top = base + ENTRIES;
+  let node = scene.root;
+
+  while (true) {
+    if (node & LEAF) {
+      const lanes = ray.crossedLanes(node - LEAF);
+      if (lanes !== 0) {
+        intersectLeaf(ray, node - LEAF, lanes, hit);
+        limit = splat(hit.distance);
+      }
+    } else {
+      const near = upper(
+        upper(slab(node + nearX, ox, ix), slab(node + nearY, oy, iy)),
+        upper(slab(node + nearZ, oz, iz), zero()),
+      );
+      const far = lower(
+        lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
+        lower(slab(node + (nearZ ^ 16), oz, iz), limit),
+      );
+      let mask = i32x4.bitmask(f32x4.le(near, scale(far, BOX_SLACK)));
+      if (mask !== 0) {
+        // Go on with the nearest child and stack the others with their distances.
+        const parent = node;
+        const first = usize(ctz(mask)) << 2;
+        node = load<usize>(parent + first, CHILDREN);
+        mask &= mask - 1;
+        if (mask === 0) continue;
+        v128.store(base, near, DISTANCES);
+        let nearest = load<u32>(base + first, DISTANCES);
+        do {
+          const lane = usize(ctz(mask)) << 2;
+          const child = load<usize>(parent + lane, CHILDREN);
+          // Floats that are not negative compare like their bits.
+          const distance = load<u32>(base + lane, DISTANCES);
+          const closer = distance < nearest;
+          store<usize>(top, select<usize>(node, child, closer));
+          store<u32>(top, select<u32>(nearest, distance, closer), 4);
+          node = select<usize>(child, node, closer);
+          nearest = select<u32>(distance, nearest, closer);
+          top += 8;
+          mask &= mask - 1;
+        } while (mask !== 0);
+        continue;
+      }
+    }
+    do {
+      if (top === base + ENTRIES) return hit.triangle >= 0;
+      top -= 8;
+    } while (load<f32>(top, 4) > hit.distance * BOX_SLACK);
+    node = load<usize>(top);
+  }
+}

@@ -1,0 +1,93 @@
+/** A pointer to numbers, vectors or pointers. It knows no length and checks nothing. */
+@unmanaged
+export class Span<T> {
+  [key: number]: T;
+
+  @inline
+  @operator('[]')
+  get(index: i32): T {
+    return load<T>(changetype<usize>(this) + usize(index) * sizeof<T>());
+  }
+
+  @inline
+  @operator('[]=')
+  set(index: i32, value: T): void {
+    store<T>(changetype<usize>(this) + usize(index) * sizeof<T>(), value);
+  }
+
+  @inline
+  from(index: i32): Span<T> {
+    return changetype<Span<T>>(changetype<usize>(this) + usize(index) * sizeof<T>());
+  }
+
+  /** Sixteen bytes from `index` on: four floats. */
+  @inline
+  lanes(index: i32): v128 {
+    return v128.load(changetype<usize>(this) + usize(index) * sizeof<T>());
+  }
+
+  @inline
+  setLanes(index: i32, value: v128): void {
+    v128.store(changetype<usize>(this) + usize(index) * sizeof<T>(), value);
+  }
+
+  @inline
+  clear(count: i32): void {
+    memory.fill(changetype<usize>(this), 0, usize(count) * sizeof<T>());
+  }
+}
+
+/** A pointer to records that lie side by side. */
+@unmanaged
+export class Records<T> {
+  [key: number]: T;
+
+  @inline
+  @operator('[]')
+  get(index: i32): T {
+    return changetype<T>(changetype<usize>(this) + usize(index) * offsetof<T>());
+  }
+
+  @inline
+  from(index: i32): Records<T> {
+    return changetype<Records<T>>(changetype<usize>(this) + usize(index) * offsetof<T>());
+  }
+}
+
+/** For records made of whole vectors. Small copies are much faster this way than by `memory.copy`. */
+// @inline
+export function copyRecord<T>(target: T, source: T): void {
+  for (let at: usize = 0; at < offsetof<T>(); at += 16) {
+    v128.store(changetype<usize>(target) + at, v128.load(changetype<usize>(source) + at));
+  }
+}
+
+// @inline
+export function swapRecords<T>(a: T, b: T): void {
+  for (let at: usize = 0; at < offsetof<T>(); at += 16) {
+    const kept = v128.load(changetype<usize>(a) + at);
+    v128.store(changetype<usize>(a) + at, v128.load(changetype<usize>(b) + at));
+    v128.store(changetype<usize>(b) + at, kept);
+  }
+}
+
+// @inline
+export function isSet<T>(pointer: T): bool {
+  return changetype<usize>(pointer) !== 0;
+}
+
+// @inline
+export function none<T>(): T {
+  return changetype<T>(0);
+}
+
+/** The last index in [0, count) whose value is at most `target`, in an ascending array. */
+export function findInterval<T>(values: Span<T>, count: i32, target: T): i32 {
+  let first = 0;
+  while (count > 1) {
+    const half = count >> 1;
+    first = select<i32>(first + half, first, values[first + half] <= target);
+    count -= half;
+  }
+  return first;
+}

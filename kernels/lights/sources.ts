@@ -1,0 +1,29 @@
+import { Records, Span } from '../core/arrays';
+import { Light, SpotCone } from './light';
+import { Sky } from './sky';
+import { LightTree } from './tree';
+
+/** The scene's real lights. */
+@unmanaged
+export class Sources {
+  /** For each emitter, twice its triangle, plus one if it is the back side. */
+  emitterSides: Span<i32>;
+  /** One for each emitter, in their order: the centre, the normal and the mean radiance times the area. */
+  emitters: Records<Light>;
+  emitterCount: i32;
+  points: Records<Light>;
+  pointCount: i32;
+  suns: Records<Light>;
+  sunCount: i32;
+  spotCones: Records<SpotCone>;
+  /** 0 if the sky is black. */
+  sky: Sky;
+  /** Over the emitters and point lights. */
+  tree: LightTree;
+  /** For each emitter, its place in that tree, or -1 if it is dark. */
+  placeOfEmitter: Span<i32>;
+  /** The brightest point lights and suns, whose shadow edges are anti-aliased. */
+  sharpLights: Span<Light>;
+  sharpPointCount: i32;
+  sharpCount: i32;
+}

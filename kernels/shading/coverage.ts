@@ -1,0 +1,90 @@
+// What a surface does to a ray that means to go straight through it.
+import { Hit } from '../bvh/ray';
+import { clamp, square } from '../core/scalar';
+import { scene } from '../core/thread';
+import {
+  addScaled,
+  dot,
+  length,
+  max3,
+  mul,
+  positive,
+  scale,
+  splat,
+  vec3,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../core/vector';
+import { normalAndArea } from '../geometry/triangle';
+import { sharpChannelAt, sharpColorAt, vertexColorAt } from './attributes';
+import { dielectricFresnel, SMOOTH_ALPHA, sheetReflectance } from './microfacet';
+
+/** The glass that a shadow ray passes. Only the first is exact; the others ignore that glass bends light. */
+export enum Passage {
+  SmoothSheets,
+  SmoothGlass,
+  AllGlass,
+}
+
+/** Summed over a ray's crossings in any order: leaving a solid adds σ·t, and entering one takes it away. */
+let opticalDepth: v128 = i32x4(0, 0, 0, 0);
+
+// @inline
+export function beginPassage(): void {
+  opticalDepth = zero();
+}
+
+/** Applies the absorption met since `beginPassage`. */
+// @inline
+export function endPassage(light: v128): v128 {
+  return v128.any_true(opticalDepth) ? mul(light, decay(positive(opticalDepth))) : light;
+}
+
+export function decay(depth: v128): v128 {
+  return vec3(Mathf.exp(-xOf(depth)), Mathf.exp(-yOf(depth)), Mathf.exp(-zOf(depth)));
+}
+
+export function coverageAt(hit: Hit): f32 {
+  const instance = scene.instanceOf[hit.triangle];
+  const material = instance.material;
+  let alpha = material.opacity * sharpChannelAt(material.opacityMap, instance, hit);
+  if (material.vertexAlpha) alpha *= wOf(vertexColorAt(instance, hit));
+  if (material.alphaCutoff >= 0) return alpha >= material.alphaCutoff ? 1 : 0;
+  return clamp(alpha, 0, 1);
+}
+
+export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage): v128 {
+  const triangle = hit.triangle;
+  const instance = scene.instanceOf[triangle];
+  const material = instance.material;
+  const coverage = coverageAt(hit);
+  const uncovered = splat(1 - coverage);
+  if (material.transmission === 0 || (passage === Passage.SmoothSheets && !material.thin)) return uncovered;
+  if (passage !== Passage.AllGlass) {
+    const roughness = material.roughness * sharpChannelAt(material.roughnessMap, instance, hit);
+    if (square(roughness) >= SMOOTH_ALPHA) return uncovered;
+  }
+
+  const metallic = material.metallic * sharpChannelAt(material.metallicMap, instance, hit);
+  const glass = material.transmission * sharpChannelAt(material.transmissionMap, instance, hit) * (1 - metallic);
+  const mapped = mul(sharpColorAt(material.baseColorMap, instance, hit), vertexColorAt(instance, hit));
+  const tint = mul(material.baseColor, mapped);
+  const normal = normalAndArea(
+    instance.corner(triangle, 0),
+    instance.corner(triangle, 1),
+    instance.corner(triangle, 2),
+  );
+  const stretch = length(direction);
+  const cosine = (dot(normal, direction) * instance.handedness) / stretch;
+  const sheet: f32 = 1 - sheetReflectance(dielectricFresnel(abs<f32>(cosine), material.ior));
+  if (material.thin) return addScaled(uncovered, tint, coverage * glass * sheet);
+
+  if (max3(material.absorption) > 0) {
+    opticalDepth = addScaled(opticalDepth, material.absorption, copysign<f32>(hit.distance * stretch, cosine));
+  }
+  // A ray crosses a solid twice, and a slab should pass what a sheet does.
+  return addScaled(uncovered, scale(f32x4.sqrt(positive(tint)), sqrt<f32>(sheet)), coverage * glass);
+}

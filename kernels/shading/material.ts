@@ -1,0 +1,49 @@
+import { TextureMap } from './texture';
+
+/** The fields mean what they do in src/scene/material.ts, with lengths in render space. An absent map is 0. */
+@unmanaged
+export class Material {
+  baseColor: v128;
+  specularColor: v128;
+  emission: v128;
+  /** Optical depth for each unit of length inside solid glass. */
+  absorption: v128;
+  metallic: f32;
+  roughness: f32;
+  specular: f32;
+  ior: f32;
+  transmission: f32;
+  clearcoat: f32;
+  clearcoatRoughness: f32;
+  opacity: f32;
+  /** Negative if there is none. */
+  alphaCutoff: f32;
+  normalScale: f32;
+  bumpScale: f32;
+  baseColorMap: TextureMap;
+  metallicMap: TextureMap;
+  roughnessMap: TextureMap;
+  specularMap: TextureMap;
+  specularColorMap: TextureMap;
+  transmissionMap: TextureMap;
+  clearcoatMap: TextureMap;
+  clearcoatRoughnessMap: TextureMap;
+  emissionMap: TextureMap;
+  opacityMap: TextureMap;
+  normalMap: TextureMap;
+  bumpMap: TextureMap;
+  /** Tells materials apart. */
+  id: i32;
+  varnished: bool;
+  thin: bool;
+  emitsBothSides: bool;
+  unlit: bool;
+  vertexAlpha: bool;
+  emits: bool;
+  /** Has any map. */
+  textured: bool;
+  /** Has no lobe but the diffuse one. */
+  lambertian: bool;
+  /** Some light may pass. */
+  seeThrough: bool;
+}

@@ -1,0 +1,115 @@
+// Isotropic GGX with height-correlated Smith masking, and Fresnel terms.
+import { clamp, greatest, safeSqrt, square } from '../core/scalar';
+import { scene } from '../core/thread';
+import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, vec3, zOf } from '../core/vector';
+import { aroundAxis } from '../core/warps';
+import { Scene } from '../geometry/scene';
+
+/** A smaller α counts as perfectly smooth. */
+export const SMOOTH_ALPHA: f32 = 0.003;
+
+// @inline
+export function reflect(outgoing: v128, normal: v128): v128 {
+  return sub(scale(normal, dot(outgoing, normal) * 2), outgoing);
+}
+
+/** `eta` is the far side's index over the near side's. Not defined under total internal reflection. */
+// @inline
+export function refract(outgoing: v128, normal: v128, eta: f32): v128 {
+  const cosine = dot(outgoing, normal);
+  const beyond = safeSqrt(1 - (1 - cosine * cosine) / (eta * eta));
+  return normalize(addScaled(scale(normal, cosine / eta - beyond), outgoing, -1 / eta));
+}
+
+export function dielectricFresnel(cosine: f32, eta: f32): f32 {
+  const beyondSquared: f32 = 1 - (1 - cosine * cosine) / (eta * eta);
+  if (beyondSquared <= 0) return 1;
+  const beyond = sqrt<f32>(beyondSquared);
+  const parallel = (eta * cosine - beyond) / (eta * cosine + beyond);
+  const perpendicular = (cosine - eta * beyond) / (cosine + eta * beyond);
+  return (parallel * parallel + perpendicular * perpendicular) * 0.5;
+}
+
+/** Of two parallel faces, with all the bounces between them. */
+// @inline
+export function sheetReflectance(fresnel: f32): f32 {
+  return (fresnel * 2) / (fresnel + 1);
+}
+
+/** Schlick's weight of the grazing reflectance. */
+// @inline
+export function grazingWeight(cosine: f32): f32 {
+  const x = clamp(1 - cosine, 0, 1);
+  return square(x * x) * x;
+}
+
+// @inline
+export function distribution(normal: v128, half: v128, alpha: f32): f32 {
+  const cosine = dot(normal, half);
+  // The sine is not taken from the cosine, which would lose a narrow lobe to rounding.
+  const sineSquared = lengthSquared(addScaled(half, normal, -cosine));
+  return square(alpha / (square(cosine * alpha) + sineSquared)) / PI;
+}
+
+/** cos θ·(1 + 2Λ(θ)). */
+// @inline
+function stretched(cosine: f32, alpha: f32): f32 {
+  return sqrt<f32>(alpha * alpha + (1 - alpha * alpha) * cosine * cosine);
+}
+
+/** G₁/cos θ. */
+// @inline
+export function masking(cosine: f32, alpha: f32): f32 {
+  return f32(2) / (cosine + stretched(cosine, alpha));
+}
+
+/** G₂/cos θo. */
+// @inline
+export function maskingShadowing(cosOut: f32, cosIn: f32, alpha: f32): f32 {
+  return (cosIn * 2) / (cosIn * stretched(cosOut, alpha) + cosOut * stretched(cosIn, alpha));
+}
+
+/** Draws a visible microfacet normal by spherical caps (Dupuy and Benyoub 2023). */
+export function sampleVisibleNormal(normal: v128, outgoing: v128, alpha: f32, u: f32, v: f32): v128 {
+  const view = normalize(mix(scale(normal, dot(normal, outgoing)), outgoing, alpha));
+  const height = dot(view, normal);
+  const half = add(aroundAxis(normal, (1 - u) * (1 + height) - height, v), view);
+  return normalize(mix(scale(normal, greatest(1e-7, dot(normal, half))), half, alpha));
+}
+
+const TABLE_SIDE = 32;
+const TABLE_SAMPLES = 256;
+
+/**
+ * A GGX lobe with Schlick's Fresnel reflects F₀·A + F₉₀·B. Fills one row of the table of (A, B):
+ * rows step through √α, and columns through √cos θ.
+ */
+export function tabulateGlossAlbedo(target: Scene, item: i32): void {
+  const alpha = greatest(SMOOTH_ALPHA, square(f32(item) / f32(TABLE_SIDE - 1)));
+  const normal = vec3(0, 0, 1);
+  for (let column = 0; column < TABLE_SIDE; column++) {
+    const cosine = greatest(1e-4, square(f32(column) / f32(TABLE_SIDE - 1)));
+    const outgoing = vec3(safeSqrt(1 - cosine * cosine), 0, cosine);
+    let total: f32 = 0;
+    let grazing: f32 = 0;
+    for (let i = 0; i < TABLE_SAMPLES; i++) {
+      const half = sampleVisibleNormal(normal, outgoing, alpha, (f32(i) + 0.5) / f32(TABLE_SAMPLES), f32(i) * 0.618034);
+      const cosIn = zOf(reflect(outgoing, half));
+      if (cosIn <= 0) continue;
+      const weight = maskingShadowing(cosine, cosIn, alpha) / masking(cosine, alpha) / f32(TABLE_SAMPLES);
+      total += weight;
+      grazing += weight * grazingWeight(dot(outgoing, half));
+    }
+    target.glossAlbedo[2 * (item * TABLE_SIDE + column)] = total - grazing;
+    target.glossAlbedo[2 * (item * TABLE_SIDE + column) + 1] = grazing;
+  }
+}
+
+/** (A, B) in the first two lanes. */
+export function glossAlbedo(cosine: f32, roughness: f32): v128 {
+  const x = clamp(sqrt<f32>(cosine), 0, 0.9999) * f32(TABLE_SIDE - 1);
+  const y = clamp(roughness, 0, 0.9999) * f32(TABLE_SIDE - 1);
+  const at = 2 * (i32(y) * TABLE_SIDE + i32(x));
+  const pair = mix(scene.glossAlbedo.lanes(at), scene.glossAlbedo.lanes(at + 2 * TABLE_SIDE), y - floor<f32>(y));
+  return mix(pair, v128.shuffle<f32>(pair, pair, 2, 3, 2, 3), x - floor<f32>(x));
+}

@@ -1,0 +1,53 @@
+// Compiles kernels/ to WebAssembly, and writes the module and its memory layouts as TypeScript.
+import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { resolve } from 'node:path';
+import asc from 'assemblyscript/asc';
+import { describeLayouts } from './kernel-layouts.mjs';
+
+const root = resolve(import.meta.dirname, '..');
+
+const FLAGS = [
+  ...['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd,threads'],
+  ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
+  // These warn of vectors in exported functions and of 64-bit memory; JavaScript meets neither.
+  ...['--disableWarning', '112', '--disableWarning', '201'],
+  // Keeps the function names for profilers.
+  ...(process.env.KERNEL_NAMES ? ['--debug'] : []),
+];
+
+/** Linters can't parse a decorator on a function, so the sources put `@inline` in a comment. */
+function readSource(name, folder) {
+  try {
+    return readFileSync(resolve(folder, name), 'utf8').replaceAll(/^\/\/ @inline$/gm, '@inline');
+  } catch {
+    return null;
+  }
+}
+
+async function compile(entry, folder) {
+  let binary;
+  let layouts;
+  const { error, stderr } = await asc.main([entry, '--baseDir', root, '-o', 'kernels.wasm', ...FLAGS], {
+    readFile: readSource,
+    writeFile: (name, bytes) => {
+      if (name.endsWith('.wasm')) binary = bytes;
+    },
+    transforms: [
+      class {
+        afterCompile() {
+          layouts = describeLayouts(this.program);
+        }
+      },
+    ],
+  });
+  process.stderr.write(stderr.toString());
+  if (error) process.exit(1);
+
+  const names = WebAssembly.Module.exports(new WebAssembly.Module(binary)).map(({ name }) => `'${name}'`);
+  const write = (name, text) => writeFileSync(resolve(root, folder, name), `// Generated from ${entry}.\n${text}\n`);
+  mkdirSync(resolve(root, folder), { recursive: true });
+  write('binary.ts', `export const BASE64: string = '${Buffer.from(binary).toString('base64')}';`);
+  write('layouts.ts', `export type KernelName = ${names.join(' | ')};\n${layouts}`);
+}
+
+await compile(process.argv[2] ?? 'kernels/index.ts', process.argv[3] ?? 'src/backends/cpu/generated');

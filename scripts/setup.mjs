@@ -1,0 +1,23 @@
+// Brings a checkout to a runnable state: installs and builds whatever is missing or out of date.
+import { spawnSync } from 'node:child_process';
+import { existsSync, readdirSync, statSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = join(dirname(fileURLToPath(import.meta.url)), '..');
+
+function lastChange(path) {
+  if (!existsSync(path)) return 0;
+  const stats = statSync(path);
+  if (!stats.isDirectory()) return stats.mtimeMs;
+  return Math.max(0, ...readdirSync(path).map((name) => lastChange(join(path, name))));
+}
+
+function refresh(product, sources, command) {
+  if (sources.every((source) => lastChange(join(root, source)) <= lastChange(join(root, product)))) return;
+  const { status } = spawnSync(command, { cwd: root, shell: true, stdio: ['ignore', 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+refresh('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --ignore-scripts --include=dev');
+refresh('dist/cli.js', ['src', 'kernels', 'scripts'], 'npm run --silent build');
