@@ -1,10 +1,12 @@
+import { readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import * as lightweave from '../src/index.ts';
 
-test('the public API is exactly this', () => {
-  expect(Object.keys(lightweave).sort().join(' ')).toBe(
-    'InputError OptionError compareImages createMaterial createScene loadEnvironment loadScene readImage render writeImage',
-  );
+test('the exports are those that the manual lists', () => {
+  const manual = readFileSync(new URL('../docs/library.md', import.meta.url), 'utf8');
+  const cells = manual.match(/^\| Export.*?\n\n/ms)[0].match(/^\|[^|]*/gm);
+  const documented = cells.join().match(/(?<=`)\w+/g);
+  expect(Object.keys(lightweave).sort()).toEqual(documented.sort());
 });
 
 test('a scene built in code renders: a floor under a lamp has radiance ρI/πd²', async () => {
@@ -17,7 +19,7 @@ test('a scene built in code renders: a floor under a lamp has radiance ρI/πd²
   };
   const lamp = { type: 'point', name: 'lamp', position: [0, 2, 0], intensity: [4, 4, 4] };
   const scene = createScene({ instances: [floor], lights: [lamp] });
-  const options = { width: 1, height: 1, eye: [0, 1, 1], target: [0, 0, 0], fov: 1, quality: 'draft', threads: 1 };
+  const options = { width: 1, height: 1, eye: [0, 1, 1], target: [0, 0, 0], fov: 1, method: 'path', threads: 1 };
   const { image } = await render(scene, options);
   expect([...image.data]).toEqual([0.8, 0.4, 0.2].map((albedo) => expect.closeTo(albedo / Math.PI, 2)));
 

@@ -1,6 +1,7 @@
 import { compareImages } from '../film/compare.ts';
 import { autoExposure } from '../film/exposure.ts';
-import { outputFormat, readImage, writeImage } from '../node/images.ts';
+import { outputFormat } from '../formats/images/encode.ts';
+import { readImage, writeImage } from '../node/images.ts';
 import { OptionError } from '../scene/errors.ts';
 import { interruptible } from './interrupt.ts';
 import { checkOutputs } from './outputs.ts';

@@ -1,5 +1,11 @@
 import { autoExposure } from '../film/exposure.ts';
-import { holdsAlpha, outputFormat, type WriteImageOptions } from '../formats/images/encode.ts';
+import {
+  checkFits,
+  holdsAlpha,
+  holdsRadiance,
+  outputFormat,
+  type WriteImageOptions,
+} from '../formats/images/encode.ts';
 import { writeFileAtomically } from '../node/files.ts';
 import { writeImage } from '../node/images.ts';
 import { checkOptions } from '../render/check-options.ts';
@@ -26,8 +32,10 @@ const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [
 
 const now = (): number => performance.now() / 1000;
 
-function checkOutputFlags({ output, exposure = 0, layers }: RenderFlags): void {
-  if (outputFormat(output) !== 'exr' && layers) throw new OptionError('--layers needs an .exr output');
+function checkOutputFlags({ output, exposure = 0, layers, width = 1, height = 1, stride = 1 }: RenderFlags): void {
+  const format = outputFormat(output);
+  checkFits(format, width / stride, height / stride);
+  if (format !== 'exr' && layers) throw new OptionError('--layers needs an .exr output');
   if (!(Math.abs(exposure) <= MOST_STOPS)) {
     throw new OptionError(`--exposure must be from -${MOST_STOPS} to ${MOST_STOPS} stops, not ${exposure}`);
   }
@@ -42,7 +50,7 @@ function idleFlagWarnings(flags: RenderFlags): string[] {
   if (flags.transparent && !holdsAlpha(format)) {
     warnings.push(`${flags.output} can't hold transparency; PNG, WebP and EXR can.`);
   }
-  if (flags.debugView || ['exr', 'hdr', 'pfm'].includes(format)) {
+  if (flags.debugView || holdsRadiance(format)) {
     const idle = ['exposure', 'toneMap'].filter((key) => key in flags);
     warnings.push(
       ...idle.map((key) => `${flagOf(key)} has no effect on ${flags.debugView ? 'a debug view' : 'linear output'}.`),

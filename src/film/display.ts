@@ -26,7 +26,8 @@ const BRIGHTEST = 1e6;
 const DITHER = 0.98;
 let srgbCodes: Curve | undefined;
 
-const inRange = (value: number): number => (value > BRIGHTEST ? BRIGHTEST : value > 0 ? value : 0);
+/** NaN becomes 0. */
+const inRange = (value: number): number => (value > 0 ? Math.min(value, BRIGHTEST) : 0);
 
 function exposeRow({ width, channels, data }: Image, y: number, gain: number, rgb: Float32Array): void {
   const channelStep = channels === 1 ? 0 : 1;

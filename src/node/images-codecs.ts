@@ -54,7 +54,8 @@ let basis: Promise<BasisModule> | undefined;
 export const nodeCodecs: PlatformCodecs = {
   decodeRaster,
   encodeRaster,
-  inflate: (bytes, maxBytes) => inflateSync(bytes, { maxOutputLength: maxBytes, chunkSize: Math.min(maxBytes + 64, 1 << 24) }),
+  inflate: (bytes, maxBytes) =>
+    inflateSync(bytes, { maxOutputLength: maxBytes, chunkSize: Math.min(maxBytes + 64, 1 << 24) }),
   deflate: (bytes) => promisify(deflate)(bytes, { level: constants.Z_BEST_SPEED, chunkSize: bytes.length + 1024 }),
   loadBasis: () => (basis ??= startBasis()),
 };

@@ -1,31 +1,18 @@
-import { readFile, stat } from 'node:fs/promises';
 import { checkFinite } from '../film/compare.ts';
 import type { Image } from '../film/image.ts';
 import { decodeLinearImage } from '../formats/images/decode.ts';
 import { encodeImage, outputFormat, type WriteImageOptions } from '../formats/images/encode.ts';
-import { InputError } from '../scene/errors.ts';
-import { LIMITS } from '../scene/limits.ts';
-import { writeFileAtomically } from './files.ts';
+import { readRegularFile, writeFileAtomically } from './files.ts';
 import { nodeCodecs } from './images-codecs.ts';
 
-export { nodeCodecs, outputFormat, type WriteImageOptions };
-
-async function readBytes(path: string): Promise<Uint8Array> {
-  const refuse = ({ code }: NodeJS.ErrnoException): never => {
-    throw new InputError(path, code === 'ENOENT' ? 'no such file' : `can't be read (${code})`);
-  };
-  const entry = await stat(path).catch(refuse);
-  if (!entry.isFile()) throw new InputError(path, 'not a file');
-  if (entry.size > LIMITS.fileBytes) throw new InputError(path, `past the limit of ${LIMITS.fileBytes} bytes`);
-  return readFile(path).catch(refuse);
-}
+export type { WriteImageOptions };
 
 /**
  * Reads a picture as linear values: RGB, or premultiplied RGBA if it has transparent pixels.
  * @throws InputError if it can't be read, or holds NaN or infinite pixels.
  */
 export async function readImage(path: string): Promise<Image> {
-  const image = await decodeLinearImage({ path, bytes: await readBytes(path) }, nodeCodecs);
+  const image = await decodeLinearImage({ path, bytes: await readRegularFile(path) }, nodeCodecs);
   checkFinite(image, path);
   return image;
 }

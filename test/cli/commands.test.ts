@@ -42,6 +42,7 @@ describe('a wrong call exits with 2 before the scene is looked for', () => {
     ['--sky-up z', 'needs --env'],
     ['--widht 4', 'Did you mean --width'],
     ['-o a.tiff', 'must end in'],
+    ['-o a.webp --width 20000', 'WebP holds at most'],
   ])('%s', async (flags, message) => {
     const at = scratch();
     const result = await lightweave('render', at('gone.glb'), '-o', at('a.png'), ...flags.split(' '));

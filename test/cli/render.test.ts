@@ -2,12 +2,17 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { expect, onTestFinished, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { readImage } from '../../src/node/images.ts';
+import { loadScene } from '../../src/node/load-scene.ts';
+import { writeScene } from '../../src/node/write-scene.ts';
+import { render } from '../../src/render/render.ts';
 import { scratch } from '../scratch.ts';
 import { lightweave } from './lightweave.ts';
 
-const SMALL = ['--width', '16', '--height', '12', '--quality', 'draft', '--vpls', '500', '--threads', '1'];
+vi.mock('../../src/render/render.ts', { spy: true });
+
+const SMALL = ['--width', '16', '--height', '12', '--quality', 'draft', '--method', 'path', '--threads', '1'];
 const FLOOR = 'v -1 0 -1\nv -1 0 1\nv 1 0 1\nv 1 0 -1\nf 1 2 3 4\n';
 
 async function picture(scene, output, ...flags) {
@@ -57,9 +62,20 @@ test('--exposure adds stops to a display format and leaves radiance alone', asyn
 
 test('a debug view keeps its colours in a display format', async () => {
   const at = scratch();
-  const linear = await picture('demo:cornell', at('a.pfm'), '--debug-view', 'slices');
-  const shown = await picture('demo:cornell', at('a.png'), '--debug-view', 'slices', '--exposure', '2');
-  expect([...shown.data]).toEqual([...linear.data].map((value) => expect.closeTo(value, 1.7)));
+  const image = { width: 1, height: 1, channels: 3, data: Float32Array.of(0.1, 0.4, 0.7) };
+  render.mockResolvedValueOnce({ image, exposure: 1, layers: {}, notices: [], stats: { seconds: {} } });
+  const shown = await picture(
+    'demo:cornell',
+    at('a.png'),
+    '--method',
+    'weave',
+    '--debug-view',
+    'cut',
+    '--exposure',
+    '2',
+  );
+  expect(render.mock.lastCall[1].debugView).toBe('cut');
+  expect([...shown.data]).toEqual([...image.data].map((value) => expect.closeTo(value, 1.7)));
 });
 
 test('--env lights the scene and fills the background, unless --transparent', async () => {
@@ -75,8 +91,45 @@ test('--env lights the scene and fills the background, unless --transparent', as
   expect(readFileSync(at('a.exr'), 'latin1')).toContain('normal.');
 });
 
+describe('with no flags to help', () => {
+  const LIT = `LookAt 0 1 3  0 0 0  0 1 0\nCamera "perspective" "float fov" 30\nWorldBegin
+    LightSource "point" "point3 from" [0 1 0] "rgb I" [1 1 1]
+    Shape "trianglemesh" "point3 P" [-9 0 -9  0 0 9  9 0 -9] "integer indices" [0 1 2]`;
+  const mean = ({ data }) => data.reduce((sum, value) => sum + value) / data.length;
+
+  test('a model with no camera and no light is framed and lit, with a note', async () => {
+    const at = scratch({ 'floor.obj': FLOOR });
+    const { stderr } = await lightweave('render', at('floor.obj'), '-o', at('a.png'), '--transparent', ...SMALL);
+    expect(stderr).toMatch(/^note: .*sky/m);
+    const { data } = await readImage(at('a.png'));
+    const middle = 4 * (6 * 16 + 8);
+    expect([data[3], data[middle + 3]]).toEqual([0, 1]);
+    expect(data[middle]).toBeGreaterThan(0.1);
+  });
+
+  test('a glTF lamp of 1 cd and one of 10,000 cd give the same PNG', async () => {
+    const at = scratch({ 'a.pbrt': LIT });
+    const means = [];
+    for (const candela of [1, 10_000]) {
+      const scene = await loadScene(at('a.pbrt'));
+      scene.lights[0].intensity = [candela, candela, candela];
+      await writeScene(at('a.glb'), { ...scene, exposure: undefined });
+      means.push(mean(await picture(at('a.glb'), at('a.png'))));
+    }
+    expect(means[0]).toBeGreaterThan(0.1);
+    expect(means[1]).toBeCloseTo(means[0], 2);
+  });
+
+  test('a black picture comes with a note, even with --quiet', async () => {
+    const at = scratch({ 'a.pbrt': LIT });
+    const away = ['--eye', '0,2,0', '--target', '0,9,1', '-q'];
+    const { code, stderr } = await lightweave('render', at('a.pbrt'), '-o', at('a.png'), ...away, ...SMALL);
+    expect([code, stderr]).toEqual([0, expect.stringMatching(/^note: .*black/m)]);
+  });
+});
+
 test('--stride writes the smaller picture', async () => {
-  const { width, height } = await picture('demo:cornell', scratch()('a.exr'), '--method', 'brute', '--stride', '5');
+  const { width, height } = await picture('demo:cornell', scratch()('a.exr'), '--stride', '5');
   expect([width, height]).toEqual([4, 3]);
 });
 

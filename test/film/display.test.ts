@@ -24,7 +24,12 @@ describe('tone mapping', () => {
     const property = fc.property(fc.float32Array(), (inputs) => {
       const outputs = inputs.slice();
       applyCurve(outputs, curve);
-      return largestDifference(outputs, [...inputs].map((x) => (x > 0 ? srgb(x) : 0))) < 1e-5;
+      return (
+        largestDifference(
+          outputs,
+          [...inputs].map((x) => (x > 0 ? srgb(x) : 0)),
+        ) < 1e-5
+      );
     });
     fc.assert(property, { seed: 1, numRuns: 500 });
   });
@@ -33,7 +38,10 @@ describe('tone mapping', () => {
     const greys = Array.from({ length: 60 }, (_, i) => mapped(Array(3).fill(2 ** (i / 3 - 16)), toneMapping));
     expect(greys.every(([r, g, b]) => Math.abs(r - g) + Math.abs(b - g) < 2e-3 * Math.abs(g) + 1e-6)).toBe(true);
     expect(greys.every(([, g], i) => !i || g >= greys[i - 1][1])).toBe(true);
-    const { data } = toDisplay(paint(5, 1, 1, (x) => [[0, -1, 0 / 0, 1e30, 1 / 0][x]]), { toneMapping, exposure: 0 });
+    const { data } = toDisplay(
+      paint(5, 1, 1, (x) => [[0, -1, 0 / 0, 1e30, 1 / 0][x]]),
+      { toneMapping, exposure: 0 },
+    );
     expect([...data.subarray(0, 9)]).toEqual(Array(9).fill(0));
     expect(Math.min(...data.subarray(9))).toBeGreaterThanOrEqual(254);
   });
@@ -50,12 +58,18 @@ describe('tone mapping', () => {
 
 describe('display', () => {
   test('exact codes survive the dither', () => {
-    const { data } = toDisplay(paint(256, 32, 1, (x) => [srgbToLinear(x / 255)]), PLAIN);
+    const { data } = toDisplay(
+      paint(256, 32, 1, (x) => [srgbToLinear(x / 255)]),
+      PLAIN,
+    );
     expect(data.every((code, i) => code === Math.floor(i / 3) % 256)).toBe(true);
   });
 
   test('the dither keeps the mean between two codes', () => {
-    const { data } = toDisplay(paint(64, 64, 1, () => [srgbToLinear(100.3 / 255)]), PLAIN);
+    const { data } = toDisplay(
+      paint(64, 64, 1, () => [srgbToLinear(100.3 / 255)]),
+      PLAIN,
+    );
     expect(data.reduce((sum, code) => sum + code, 0) / data.length).toBeCloseTo(100.3, 1);
   });
 

@@ -1,6 +1,7 @@
 import { existsSync } from 'node:fs';
 import { expect, test } from 'vitest';
-import { outputFormat, readImage, writeImage } from '../../src/node/images.ts';
+import { outputFormat } from '../../src/formats/images/encode.ts';
+import { readImage, writeImage } from '../../src/node/images.ts';
 import { OptionError } from '../../src/scene/errors.ts';
 import { hasOiiotool, largestDifference, oiiotool, paint, scratchFolder } from '../formats/images/helpers.ts';
 
@@ -35,7 +36,11 @@ test.each([
   ['jpg', [0.725, 0.725, 0.725]],
 ])('a half-covered pixel in .%s', async (extension, expected) => {
   const path = scratch(`c.${extension}`);
-  await writeImage(path, paint(1, 1, 4, () => [0.25, 0.25, 0.25, 0.5]), PLAIN);
+  await writeImage(
+    path,
+    paint(1, 1, 4, () => [0.25, 0.25, 0.25, 0.5]),
+    PLAIN,
+  );
   expect(largestDifference((await readImage(path)).data, expected)).toBeLessThan(0.015);
 });
 
@@ -46,8 +51,11 @@ test('an unknown extension or a malformed image writes nothing', async () => {
 });
 
 test('reading names a missing file, a folder and pixels that are not finite', async () => {
-  await expect(readImage(scratch('absent.exr'))).rejects.toThrow(/absent.exr: no such file/);
-  await expect(readImage(scratch('.'))).rejects.toThrow(/not a file/);
-  await writeImage(scratch('nan.exr'), paint(2, 2, 3, (x, y) => [1, x && y ? 1 / 0 : 1, 1]));
+  await expect(readImage(scratch('absent.exr'))).rejects.toThrow(/absent.exr: .*no such file/);
+  await expect(readImage(scratch('.'))).rejects.toThrow(/it is a folder/);
+  await writeImage(
+    scratch('nan.exr'),
+    paint(2, 2, 3, (x, y) => [1, x && y ? 1 / 0 : 1, 1]),
+  );
   await expect(readImage(scratch('nan.exr'))).rejects.toThrow(/pixel \(1, 1\): holds NaN or infinite pixels/);
 });

@@ -25,7 +25,7 @@ const FORMAT_OF_EXTENSION = new Map<string, ImageFormat>([
 ]);
 const WEBP_SIDE = 16_383;
 
-export const IMAGE_EXTENSIONS = [...FORMAT_OF_EXTENSION.keys()];
+const IMAGE_EXTENSIONS = [...FORMAT_OF_EXTENSION.keys()];
 
 /**
  * The format that a file name asks for, in any letter case. Call it before rendering, to fail early.
@@ -37,7 +37,16 @@ export function outputFormat(path: string): ImageFormat {
   return format;
 }
 
+export const holdsRadiance = (format: ImageFormat): boolean => ['exr', 'hdr', 'pfm'].includes(format);
+
 export const holdsAlpha = (format: ImageFormat): boolean => ['png', 'webp', 'exr'].includes(format);
+
+/** @throws OptionError if the format can't hold a picture of this size. */
+export function checkFits(format: ImageFormat, width: number, height: number): void {
+  if (format === 'webp' && Math.max(width, height) > WEBP_SIDE) {
+    throw new OptionError(`WebP holds at most ${WEBP_SIDE} pixels a side; write PNG instead`);
+  }
+}
 
 function checkShape({ width, height, channels, data }: Image, name: string): void {
   const isWhole = [width, height].every((side) => Number.isInteger(side) && side > 0);
@@ -60,8 +69,6 @@ export async function encodeImage(
     for (const [name, layer] of layers) checkShape(layer, `layer "${name}"`);
     return encodeExr(image, layers, codecs);
   }
-  if (format === 'webp' && Math.max(image.width, image.height) > WEBP_SIDE) {
-    throw new OptionError(`WebP holds at most ${WEBP_SIDE} pixels a side; write PNG instead`);
-  }
+  checkFits(format, image.width, image.height);
   return codecs.encodeRaster(toDisplay(image, options), format);
 }

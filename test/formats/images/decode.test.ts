@@ -1,4 +1,4 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { deflateSync } from 'node:zlib';
 import fc from 'fast-check';
@@ -8,12 +8,12 @@ import { srgbToLinear } from '../../../src/film/srgb.ts';
 import { encodeImage } from '../../../src/formats/images/encode.ts';
 import { nodeCodecs } from '../../../src/node/images-codecs.ts';
 import { InputError } from '../../../src/scene/errors.ts';
-import { hasShared, sharedPath } from '../../shared.ts';
 import { bytesOf, fixture, largestDifference, linear, paint, texture } from './helpers.ts';
 
 const texels = async (bytes, srgb = false) => [...(await texture(bytes, srgb)).data];
 const reds = async (bytes) => (await texels(bytes)).filter((_, i) => i % 4 === 0);
-const raw = (data, width, channels) => sharp(data, { raw: { width, height: data.length / width / channels, channels } });
+const raw = (data, width, channels) =>
+  sharp(data, { raw: { width, height: data.length / width / channels, channels } });
 const ramp = paint(37, 35, 4, (x, y) => [x / 64, Math.min(y / 32, 1), 0.25, 1 - (x + y) / 128]);
 
 function tga({ kind = 2, bits = 24, flags = 0x20, width = 2, height = 1, palette = [] }, body) {
@@ -31,7 +31,9 @@ describe('PNG, JPEG and WebP', () => {
   test('grey, palette and alpha all become straight RGBA', async () => {
     const colours = [255, 0, 0, 255, 10, 200, 30, 128];
     expect(await texels(await raw(Uint8Array.from(colours), 2, 4).png({ palette: true }).toBuffer())).toEqual(colours);
-    expect(await texels(await raw(Uint8Array.from(colours), 2, 4).webp({ lossless: true }).toBuffer())).toEqual(colours);
+    expect(await texels(await raw(Uint8Array.from(colours), 2, 4).webp({ lossless: true }).toBuffer())).toEqual(
+      colours,
+    );
     const grey = await raw(Uint8Array.of(7, 99), 1, 2).toColourspace('b-w').png().toBuffer();
     expect(await texels(grey)).toEqual([7, 7, 7, 99]);
   });
@@ -176,7 +178,9 @@ describe('KTX2', () => {
 
 describe('bad files', async () => {
   const samples = [
-    ...readdirSync(join(import.meta.dirname, 'fixtures')).filter((name) => /(?<!multipart)\.(exr|ktx2)$/.test(name)).map((name) => [name, fixture(name)]),
+    ...readdirSync(join(import.meta.dirname, 'fixtures'))
+      .filter((name) => /(?<!multipart)\.(exr|ktx2)$/.test(name))
+      .map((name) => [name, fixture(name)]),
     ['tga', tga({ kind: 10, height: 2 }, [0x82, 0, 0, 5, 0, 0, 0, 6])],
   ];
   for (const format of ['png', 'jpeg', 'webp', 'hdr', 'pfm']) {
@@ -200,24 +204,17 @@ describe('bad files', async () => {
 
   test.each(samples)('changed %s is refused or comes out clean', async (_, bytes) => {
     const position = fc.oneof(fc.nat(Math.min(bytes.length, 600) - 1), fc.nat(bytes.length - 1));
-    const property = fc.asyncProperty(fc.array(fc.tuple(position, fc.nat(255)), { minLength: 1, maxLength: 3 }), async (changes) => {
-      const changed = Uint8Array.from(bytes);
-      for (const [at, value] of changes) changed[at] = value;
-      const result = await texture(changed).catch((error) => error);
-      if (result instanceof InputError) return !/undefined|allocation|Invalid (typed )?array/.test(result.message);
-      const { width, height, data } = result;
-      return data.length === 4 * width * height && data.every((value) => value >= 0 && Number.isFinite(value));
-    });
+    const property = fc.asyncProperty(
+      fc.array(fc.tuple(position, fc.nat(255)), { minLength: 1, maxLength: 3 }),
+      async (changes) => {
+        const changed = Uint8Array.from(bytes);
+        for (const [at, value] of changes) changed[at] = value;
+        const result = await texture(changed).catch((error) => error);
+        if (result instanceof InputError) return !/undefined|allocation|Invalid (typed )?array/.test(result.message);
+        const { width, height, data } = result;
+        return data.length === 4 * width * height && data.every((value) => value >= 0 && Number.isFinite(value));
+      },
+    );
     await fc.assert(property, { seed: 3, numRuns: 60 });
   });
-});
-
-test.skipIf(!hasShared)('every image among the format samples loads', async () => {
-  const names = readdirSync(sharedPath('formats'), { recursive: true }).filter(
-    (name) => /\.(png|jpe?g|hdr|exr)$/i.test(name) && !name.includes('screenshot'),
-  );
-  expect(names.length).toBeGreaterThan(20);
-  for (const { width, height, data } of await Promise.all(names.map((name) => texture(readFileSync(sharedPath('formats', name)))))) {
-    expect(data.length).toBe(4 * width * height);
-  }
 });

@@ -31,7 +31,11 @@ describe('reading', () => {
   });
 
   test('a texture shows the display window; a measurement keeps the data window', async () => {
-    const bytes = withWindow(await encode(paint(3, 2, 3, (x, y) => [1 + x + 10 * y, 0, 0])), 'displayWindow', [1, -1, 3, 0]);
+    const bytes = withWindow(
+      await encode(paint(3, 2, 3, (x, y) => [1 + x + 10 * y, 0, 0])),
+      'displayWindow',
+      [1, -1, 3, 0],
+    );
     const { width, height, data } = await texture(bytes);
     expect([width, height]).toEqual([3, 2]);
     expect([...data.filter((_, i) => i % 4 === 0)]).toEqual([0, 0, 0, 2, 3, 0]);
@@ -77,7 +81,14 @@ describe('reading', () => {
 
   test('halves convert both ways', () => {
     const values = halfValues();
-    expect([0x3c00, 0xc000, 1, 0x7bff, 0x7c00, 0x7e00].map((i) => values[i])).toEqual([1, -2, 2 ** -24, 65504, 1 / 0, 0 / 0]);
+    expect([0x3c00, 0xc000, 1, 0x7bff, 0x7c00, 0x7e00].map((i) => values[i])).toEqual([
+      1,
+      -2,
+      2 ** -24,
+      65504,
+      1 / 0,
+      0 / 0,
+    ]);
     expect(values.subarray(0, 0x7c00).every((value, bits) => toHalf(value) === bits)).toBe(true);
   });
 });
@@ -85,10 +96,15 @@ describe('reading', () => {
 describe('writing', () => {
   test('any floats come back bit for bit', async () => {
     const sides = fc.integer({ min: 1, max: 40 });
-    const property = fc.asyncProperty(sides, sides, fc.float32Array({ minLength: 1 }), async (width, height, values) => {
-      const image = paint(width, height, 3, (x, y) => [x, y, x * y].map((i) => values[i % values.length]));
-      expect(await linear(await encode(image))).toEqual(image);
-    });
+    const property = fc.asyncProperty(
+      sides,
+      sides,
+      fc.float32Array({ minLength: 1 }),
+      async (width, height, values) => {
+        const image = paint(width, height, 3, (x, y) => [x, y, x * y].map((i) => values[i % values.length]));
+        expect(await linear(await encode(image))).toEqual(image);
+      },
+    );
     await fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
