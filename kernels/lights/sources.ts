@@ -23,7 +23,7 @@ export class Sources {
   /** For each emitter, its place in that tree, or -1 if it is dark. */
   placeOfEmitter: Span<i32>;
   /** The brightest point lights and suns, whose shadow edges are anti-aliased. */
-  sharpLights: Span<Light>;
+  sharpLights: Records<Light>;
   sharpPointCount: i32;
   sharpCount: i32;
 }

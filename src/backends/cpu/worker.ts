@@ -1,0 +1,56 @@
+import type { Address } from './heap.ts';
+
+/** Sent once: the compiled kernels, and the memory that they share. */
+export interface Setup {
+  module: WebAssembly.Module;
+  memory: WebAssembly.Memory;
+}
+
+/** Work for one thread: it takes items from a shared counter until none is left. */
+export interface Assignment {
+  kernel: string;
+  job: Address;
+  count: number;
+  counter: Address;
+  thread: Address;
+  /** Return after this long even if items are left, so that a thread with other duties can attend to them. */
+  milliseconds?: number;
+}
+
+/** The reason for a failure, or null. */
+export type Reply = string | null;
+
+export interface KernelThread {
+  send(message: Setup | Assignment): Promise<Reply>;
+  /** Whether the thread keeps the process alive. */
+  hold(held: boolean): void;
+  stop(): void;
+}
+
+/** Makes a thread's message handler. Its source text is what workers run, so it uses nothing from outside. */
+export function createHandler(): (message: Setup | Assignment) => Reply {
+  let kernels: Record<string, (job: number, item?: number) => void>;
+  let memory: WebAssembly.Memory;
+  return (message) => {
+    try {
+      if ('module' in message) {
+        memory = message.memory;
+        kernels = new WebAssembly.Instance(message.module, { env: { memory } }).exports as typeof kernels;
+        return null;
+      }
+      // Makes this thread see the size that another has grown the memory to.
+      memory.grow(0);
+      const counter = new Int32Array(memory.buffer, message.counter, 1);
+      const kernel = kernels[message.kernel];
+      const deadline = message.milliseconds && performance.now() + message.milliseconds;
+      for (let item = Atomics.add(counter, 0, 1); item < message.count; item = Atomics.add(counter, 0, 1)) {
+        kernels.beginItem(message.thread);
+        kernel(message.job, item);
+        if (deadline && performance.now() > deadline) break;
+      }
+      return null;
+    } catch (error) {
+      return String((error as Error).stack ?? error);
+    }
+  };
+}

@@ -1,0 +1,77 @@
+import type { Engine } from '../backends/cpu/engine.ts';
+import { Wrap as KernelWrap, TexelFormat } from '../backends/cpu/generated/layouts.ts';
+import type { Address, Heap } from '../backends/cpu/heap.ts';
+import { linearToSrgb, srgbToLinear } from '../film/srgb.ts';
+import type { Texture, TextureMap, Wrap } from '../scene/material.ts';
+
+const WRAPS: Record<Wrap, number> = { repeat: KernelWrap.Repeat, clamp: KernelWrap.Clamp, mirror: KernelWrap.Mirror };
+
+/** The linear value of each byte: plain, then sRGB. */
+export const BYTE_VALUES: Float32Array = Float32Array.from({ length: 512 }, (_, i) =>
+  i < 256 ? i / 255 : srgbToLinear((i - 256) / 255),
+);
+
+function formatOf({ data, srgb }: Texture): number {
+  if (data instanceof Float32Array) return TexelFormat.Floats;
+  return srgb ? TexelFormat.SrgbBytes : TexelFormat.Bytes;
+}
+
+export function uploadTexture(heap: Heap, texture: Texture, coarser: Address = 0): Address {
+  const { width, height, data } = texture;
+  return heap.create('Texture', { width, height, format: formatOf(texture), texels: heap.copy(data), coarser });
+}
+
+/** Puts each texture into the kernels' memory once, however many maps read it. */
+export class TextureStore {
+  private readonly addresses = new Map<Texture, Address>();
+
+  constructor(private readonly engine: Engine) {}
+
+  uploadMap(map: TextureMap | undefined): Address {
+    if (!map) return 0;
+    const { texture, transform: [a, b, c, d, e, f] = [1, 0, 0, 1, 0, 0] } = map;
+    return this.engine.heap.create('TextureMap', {
+      uAxis: [a, b],
+      vAxis: [c, d],
+      offset: [e, f],
+      texture: this.upload(texture),
+      uvSet: map.uvSet,
+      wrapU: WRAPS[map.wrapU ?? 'repeat'],
+      wrapV: WRAPS[map.wrapV ?? 'repeat'],
+      nearest: map.nearest,
+      channel: map.channel,
+      density: Math.sqrt(texture.width * texture.height * Math.abs(a * d - b * c)) || 1,
+    });
+  }
+
+  /** Fills the coarser levels of all textures uploaded so far. */
+  async buildMips(): Promise<void> {
+    const { heap } = this.engine;
+    if (this.addresses.size === 0) return;
+    await heap.scoped(() => {
+      const largestFirst = [...this.addresses].sort(([a], [b]) => b.data.length - a.data.length);
+      const job = heap.create('MipJob', {
+        textures: heap.copy(Uint32Array.from(largestFirst, ([, address]) => address)),
+        srgbBytes: heap.copy(Uint8Array.from({ length: 4096 }, (_, i) => 255 * linearToSrgb((i / 4095) ** 2) + 0.5)),
+      });
+      return this.engine.run('buildMips', job, largestFirst.length);
+    });
+  }
+
+  private upload(texture: Texture): Address {
+    const address =
+      this.addresses.get(texture) ??
+      uploadTexture(this.engine.heap, texture, this.levelBelow(texture, texture.width, texture.height));
+    this.addresses.set(texture, address);
+    return address;
+  }
+
+  private levelBelow(texture: Texture, finerWidth: number, finerHeight: number): Address {
+    if (finerWidth === 1 && finerHeight === 1) return 0;
+    const { heap } = this.engine;
+    const [width, height] = [Math.ceil(finerWidth / 2), Math.ceil(finerHeight / 2)];
+    const texels = heap.allocate(width * height * 4 * texture.data.BYTES_PER_ELEMENT);
+    const coarser = this.levelBelow(texture, width, height);
+    return heap.create('Texture', { width, height, format: formatOf(texture), texels, coarser });
+  }
+}

@@ -1,0 +1,49 @@
+import type { Engine } from '../backends/cpu/engine.ts';
+import { type Sources, uploadSources } from '../lights/sources.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { Vec3 } from '../scene/math.ts';
+import { countTriangles, type Scene } from '../scene/scene.ts';
+import { buildBvh } from './bvh.ts';
+import { chooseFrame, type Frame, toWorldSpace } from './frame.ts';
+import { uploadInstances } from './instances.ts';
+import { isLambertian } from './materials.ts';
+import { BYTE_VALUES } from './textures.ts';
+
+export interface Bounds {
+  low: Vec3;
+  high: Vec3;
+}
+
+/** A scene in an engine's memory, ready for rays from any camera. */
+export interface World {
+  engine: Engine;
+  scene: Scene;
+  frame: Frame;
+  /** Of the geometry, in world space. */
+  bounds: Bounds;
+  triangles: number;
+  sources: Sources;
+  /** Whether any material has more than a diffuse lobe. */
+  glossy: boolean;
+}
+
+/** As in kernels/shading/microfacet.ts. */
+const GLOSS_TABLE_SIDE = 32;
+
+export async function buildWorld(engine: Engine, scene: Scene, timeline: Timeline): Promise<World> {
+  const { heap } = engine;
+  const frame = chooseFrame(scene.instances);
+  const triangles = countTriangles(scene);
+  const glossy = scene.instances.some(({ material }) => !isLambertian(material));
+  await timeline.stage('upload', async () => {
+    const glossAlbedo = heap.allocate(8 * GLOSS_TABLE_SIDE ** 2);
+    engine.scene = heap.create('Scene', { byteValues: heap.copy(BYTE_VALUES), glossAlbedo });
+    await uploadInstances(engine, frame, scene.instances);
+    if (glossy) await engine.run('tabulateGlossAlbedo', engine.scene, GLOSS_TABLE_SIDE);
+  });
+  await timeline.stage('bvh', (onProgress) => buildBvh(engine, triangles, onProgress));
+  const sources = await timeline.stage('sources', () => uploadSources(engine, frame, scene));
+  const { low, high } = heap.getAll('Scene', engine.scene);
+  const bounds = { low: toWorldSpace(frame, low), high: toWorldSpace(frame, high) };
+  return { engine, scene, frame, bounds, triangles, sources, glossy };
+}
