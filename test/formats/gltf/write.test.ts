@@ -21,7 +21,9 @@ import { camera, sceneWith, texture } from './sample.ts';
 async function roundTrip(scene) {
   const { bytes, warnings } = await writeGlb(scene, nodeCodecs);
   const { issues } = await validateBytes(bytes);
-  expect(issues.messages.filter(({ severity }) => severity === 0)).toEqual([]);
+  // Errors and warnings, but for the one about normal maps without tangents, which glTF tells readers to compute.
+  const faults = issues.messages.filter(({ severity, code }) => severity <= 1 && !code.endsWith('TANGENT_SPACE'));
+  expect(faults).toEqual([]);
   const loaded = await load(bytes);
   expect(loaded.warnings).toEqual([]);
   return { ...loaded, ...loaded.instances[0], warnings };

@@ -99,6 +99,8 @@ async function writeGlass({ source, target, document, slot }: Job): Promise<void
   target.setExtension(glass.extensionName, glass.setTransmissionFactor(share.factor));
   await slot([share], false, (image) => glass.setTransmissionTexture(image).getTransmissionTextureInfo());
   if (source.thin) return;
+  // A solid has an inside, so glTF wants it one-sided.
+  target.setDoubleSided(source.emitsBothSides && source.emission.some((value) => value > 0));
   // Any thickness above 0 marks a solid; ray tracers measure the real one.
   const volume = document.createExtension(KHRMaterialsVolume).createVolume().setThicknessFactor(1);
   if (source.attenuationDistance > 0) volume.setAttenuationDistance(source.attenuationDistance);
