@@ -51,8 +51,21 @@ export function rectangle(): Mesh {
 
 /** From -1 to 1 on each axis, facing outward. Each face spans the whole texture. */
 export function cube(): Mesh {
-  const axis = (index: number, sign = 1): Vec3 => [0, 1, 2].map((k) => (k === index % 3 ? sign : 0)) as Vec3;
-  const faces = [0, 1, 2].flatMap((k) => [1, -1].map((sign) => square(axis(k, sign), axis(k + 1, sign), axis(k + 2))));
+  const [x, y, z]: Vec3[] = [
+    [1, 0, 0],
+    [0, 1, 0],
+    [0, 0, 1],
+  ];
+  const [left, down, back] = [x, y, z].map((axis) => scale(axis, -1));
+  const axes = [
+    [z, left],
+    [left, z],
+    [y, z],
+    [y, left],
+    [y, back],
+    [down, left],
+  ];
+  const faces = axes.map(([across, up]) => square(cross(across, up), across, up));
   return { ...tessellate(faces, 1, 1), normals: undefined };
 }
 

@@ -1,0 +1,158 @@
+import { roughnessOfExponent, specularOfReflectance } from '../obj/materials.ts';
+import { type Surface, tintedSpecular } from '../pbrt/surface.ts';
+import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
+import { quote } from '../ply/bytes.ts';
+import { conductorColor, conductorReflectance, namedConductor } from '../spectra/conductors.ts';
+import { namedIor } from '../spectra/dielectrics.ts';
+import type { Build } from './build.ts';
+import type { Plugin } from './plugin.ts';
+import { optionalValue, type Paint, valueOr } from './textures.ts';
+
+/** A surface whose base colour may come from the vertices. */
+export type Finish = Surface & { baseColor?: Paint };
+export type Recipe = (build: Build, bsdf: Plugin) => Promise<Finish>;
+
+/** A number, or the name of a substance. */
+function readIor(bsdf: Plugin, name: string, fallback: string): number {
+  const element = bsdf.find(name)?.element;
+  const substance = element ? element.attributes.value : fallback;
+  const ior = namedIor(substance ?? '') ?? (Number.isNaN(Number(substance)) ? undefined : bsdf.number(name, 0));
+  if (ior === undefined || !(ior > 1e-3)) throw bsdf.error(`has ${quote(substance ?? '')} for an index of refraction`);
+  return ior;
+}
+
+export const relativeIor = (bsdf: Plugin, inside: string): number =>
+  readIor(bsdf, 'int_ior', inside) / readIor(bsdf, 'ext_ior', 'air');
+
+/** The square root of α, whatever the distribution. Where the two directions differ, α is their geometric mean. */
+export async function readRoughness(build: Build, bsdf: Plugin): Promise<Value> {
+  if (!/^(rough|ward|pplastic)/.test(bsdf.type)) return constant(0);
+  bsdf.find('distribution', 'variant');
+  const both = await valueOr(build, bsdf, 'alpha', 0.1);
+  const u = (await optionalValue(build, bsdf, 'alpha_u')) ?? both;
+  const v = (await optionalValue(build, bsdf, 'alpha_v')) ?? both;
+  if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture) {
+    build.warn(bsdf, 'is approximated with one roughness for both directions');
+  }
+  const alphas = [u, v].map((alpha) => toNumber(build.baker, alpha));
+  return combine(build.baker, alphas, (a, b) => Math.min(1, Math.max(0, a * b) ** 0.25));
+}
+
+async function diffuse(build: Build, bsdf: Plugin): Promise<Finish> {
+  if (bsdf.type === 'roughdiffuse') bsdf.find('alpha');
+  return { baseColor: (await optionalValue(build, bsdf, 'reflectance', 'diffuse_reflectance')) ?? constant(0.5) };
+}
+
+/** The reflectance at normal incidence. */
+async function metalColor(build: Build, bsdf: Plugin): Promise<Value> {
+  const name = bsdf.string('material') ?? (build.legacy ? 'Cu' : 'none');
+  const named = namedConductor(name);
+  if (!named && name.toLowerCase() !== 'none') build.warn(bsdf, `is a plain mirror, as ${quote(name)} is not known`);
+  const outside = readIor(bsdf, 'ext_eta', 'vacuum');
+  const [eta, k] = [await optionalValue(build, bsdf, 'eta'), await optionalValue(build, bsdf, 'k')];
+  if (!eta && !k) return named ? { factor: conductorColor(named, outside) } : constant(1);
+  const parts = [eta ?? { factor: named?.eta ?? [0, 0, 0] }, k ?? { factor: named?.k ?? [1, 1, 1] }] as Value[];
+  return combine(build.baker, parts, (n, extinction) => conductorReflectance(n, extinction, outside));
+}
+
+async function conductor(build: Build, bsdf: Plugin): Promise<Finish> {
+  const tint = await valueOr(build, bsdf, 'specular_reflectance', 1);
+  return {
+    baseColor: multiplyValues(build.baker, await metalColor(build, bsdf), tint),
+    metallic: constant(1),
+    roughness: await readRoughness(build, bsdf),
+  };
+}
+
+async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {
+  const thin = bsdf.type === 'thindielectric';
+  const tint = await valueOr(build, bsdf, 'specular_transmittance', 1);
+  return {
+    // Mitsuba tints at each of a solid's two surfaces.
+    baseColor: thin ? tint : multiplyValues(build.baker, tint, tint),
+    transmission: constant(1),
+    thin,
+    ior: relativeIor(bsdf, 'bk7'),
+    roughness: await readRoughness(build, bsdf),
+    ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
+  };
+}
+
+async function plastic(build: Build, bsdf: Plugin): Promise<Finish> {
+  return {
+    baseColor: await valueOr(build, bsdf, 'diffuse_reflectance', 0.5),
+    ior: relativeIor(bsdf, 'polypropylene'),
+    varnished: bsdf.boolean('nonlinear', false),
+    roughness: await readRoughness(build, bsdf),
+    ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
+  };
+}
+
+/** Phong's and Ward's models add a lobe of fixed strength to a diffuse one. */
+async function empirical(build: Build, bsdf: Plugin): Promise<Finish> {
+  const { baker } = build;
+  const specular = await valueOr(build, bsdf, 'specular_reflectance', 0.2);
+  const diffuseColor = await valueOr(build, bsdf, 'diffuse_reflectance', 0.5);
+  // Phong's lobe lies around the mirror direction, where Blinn's needs four times the exponent.
+  const roughness =
+    bsdf.type === 'phong'
+      ? combine(baker, [await valueOr(build, bsdf, 'exponent', 30)], (exponent) => roughnessOfExponent(4 * exponent))
+      : await readRoughness(build, bsdf);
+  const strongest = Math.max(...specular.factor);
+  if (!(strongest > 0)) return { baseColor: diffuseColor };
+  // Our base gets only what the gloss leaves.
+  const gain = constant(specular.map || strongest >= 1 ? 1 : 1 / (1 - strongest));
+  const baseColor = { ...diffuseColor, ...multiplyValues(baker, diffuseColor, gain) };
+  return { baseColor, roughness, ...specularOfReflectance(baker, specular) };
+}
+
+async function principled(build: Build, bsdf: Plugin): Promise<Finish> {
+  const { baker } = build;
+  for (const name of ['anisotropic', 'sheen', 'flatness', 'spec_tint', 'diff_trans']) {
+    const value = await optionalValue(build, bsdf, name);
+    if (value?.factor.some((part) => part > 0)) build.warn(bsdf, `ignores its "${name}"`);
+  }
+  bsdf.find('sheen_tint');
+  const amplitude = Math.sqrt(0.08 * Math.max(0, Math.min(10, bsdf.number('specular', 0.5))));
+  return {
+    baseColor: await valueOr(build, bsdf, 'base_color', 0.5),
+    metallic: await valueOr(build, bsdf, 'metallic', 0),
+    roughness: await valueOr(build, bsdf, 'roughness', 0.5),
+    specular: constant(1),
+    ior: bsdf.find('eta') ? readIor(bsdf, 'eta', 'bk7') : (1 + amplitude) / (1 - amplitude),
+    transmission: await valueOr(build, bsdf, 'spec_trans', 0),
+    thin: bsdf.type === 'principledthin',
+    // Burley's coat has a quarter of the strength, and an α from 0.1 to 0.001.
+    clearcoat: multiplyValues(baker, await valueOr(build, bsdf, 'clearcoat', 0), constant(0.25)),
+    clearcoatRoughness: combine(baker, [await valueOr(build, bsdf, 'clearcoat_gloss', 0)], (t) =>
+      Math.sqrt(0.1 - 0.099 * t),
+    ),
+  };
+}
+
+async function difftrans(build: Build, bsdf: Plugin): Promise<Finish> {
+  build.warn(bsdf, 'is approximated as thin frosted glass');
+  return { baseColor: await valueOr(build, bsdf, 'transmittance', 0.5), transmission: constant(1), thin: true };
+}
+
+/** The BSDFs that hold no other. */
+export const PLAIN_BSDFS = new Map(
+  Object.entries<Recipe>({
+    diffuse,
+    roughdiffuse: diffuse,
+    conductor,
+    roughconductor: conductor,
+    dielectric,
+    roughdielectric: dielectric,
+    thindielectric: dielectric,
+    plastic,
+    roughplastic: plastic,
+    pplastic: plastic,
+    phong: empirical,
+    ward: empirical,
+    principled,
+    principledthin: principled,
+    difftrans,
+    null: async () => ({ baseColor: constant(0), opacity: constant(0) }),
+  }),
+);

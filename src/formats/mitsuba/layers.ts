@@ -1,0 +1,122 @@
+import { hasAlpha } from '../obj/baker.ts';
+import { grey } from '../pbrt/colors.ts';
+import { mixSurfaces } from '../pbrt/mix.ts';
+import { isBlack, tintedSpecular } from '../pbrt/surface.ts';
+import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
+import { type Finish, PLAIN_BSDFS, type Recipe, readRoughness, relativeIor } from './bsdfs.ts';
+import type { Build } from './build.ts';
+import { parseNumbers } from './numbers.ts';
+import type { Plugin } from './plugin.ts';
+import { readMember, valueOr } from './textures.ts';
+
+const LUMINANCE: [number, number, number] = [0.2126, 0.7152, 0.0722];
+
+async function innerFinishes(build: Build, bsdf: Plugin, least: number): Promise<Finish[]> {
+  const inner = bsdf.nested('bsdf');
+  if (inner.length < least) throw bsdf.error(`needs ${least === 1 ? 'a BSDF' : `${least} BSDFs`} inside it`);
+  return Promise.all(inner.map(({ plugin }) => readFinish(build, plugin)));
+}
+
+async function twosided(build: Build, bsdf: Plugin): Promise<Finish> {
+  const [front, back = front] = await innerFinishes(build, bsdf, 1);
+  if (back !== front) build.warn(bsdf, 'uses its first BSDF on both sides');
+  return front;
+}
+
+async function mask(build: Build, bsdf: Plugin): Promise<Finish> {
+  const [inner] = await innerFinishes(build, bsdf, 1);
+  // Without its image a cut-out is better opaque than half there.
+  let opacity: Value = await valueOr(build, bsdf, 'opacity', bsdf.find('opacity') ? 1 : 0.5);
+  const { map } = opacity;
+  // Converters hand over the colour image of a leaf, meaning its alpha.
+  if (map && map.channel === undefined && hasAlpha(map.texture)) opacity = { ...opacity, map: { ...map, channel: 3 } };
+  opacity = toNumber(build.baker, opacity, LUMINANCE);
+  return { ...inner, opacity: multiplyValues(build.baker, inner.opacity ?? constant(1), opacity) };
+}
+
+async function readRelief(build: Build, bsdf: Plugin, isData: boolean): Promise<Value | undefined> {
+  const [texture] = bsdf.nested('texture');
+  if (!texture) throw bsdf.error('needs a texture');
+  return readMember(build, texture, isData);
+}
+
+async function bumpmap(build: Build, bsdf: Plugin): Promise<Finish> {
+  const [inner] = await innerFinishes(build, bsdf, 1);
+  const [heights, scale] = [await readRelief(build, bsdf, false), constant(bsdf.number('scale', 1))];
+  if (!heights) return inner;
+  return { ...inner, bump: multiplyValues(build.baker, toNumber(build.baker, heights, LUMINANCE), scale) };
+}
+
+async function normalmap(build: Build, bsdf: Plugin): Promise<Finish> {
+  const [inner] = await innerFinishes(build, bsdf, 1);
+  return { ...inner, normalMap: (await readRelief(build, bsdf, true))?.map };
+}
+
+const BLENDED = 'is approximated by blending the parameters of its BSDFs';
+
+async function blendbsdf(build: Build, bsdf: Plugin): Promise<Finish> {
+  const [first, second] = await innerFinishes(build, bsdf, 2);
+  const [texture] = bsdf.nested('texture');
+  const weight = (texture && (await readMember(build, texture))) ?? (await valueOr(build, bsdf, 'weight', 0.5));
+  build.warn(bsdf, BLENDED);
+  return mixSurfaces(build.baker, first, second, toNumber(build.baker, weight, LUMINANCE));
+}
+
+async function mixturebsdf(build: Build, bsdf: Plugin): Promise<Finish> {
+  const parts = await innerFinishes(build, bsdf, 1);
+  const weights = parseNumbers(bsdf.element, bsdf.string('weights')?.replaceAll(';', ' ') ?? '');
+  if (weights.length !== parts.length || weights.some((weight) => weight < 0)) {
+    throw bsdf.error(`needs ${parts.length} "weights", none of them negative`);
+  }
+  build.warn(bsdf, BLENDED);
+  let [mixed, total] = [parts[0], weights[0]];
+  for (let i = 1; i < parts.length; i++) {
+    total += weights[i];
+    mixed = mixSurfaces(build.baker, mixed, parts[i], constant(total > 0 ? weights[i] / total : 0));
+  }
+  if (total >= 1) return mixed;
+  return { ...mixed, baseColor: multiplyValues(build.baker, mixed.baseColor ?? constant(0.5), constant(total)) };
+}
+
+async function coating(build: Build, bsdf: Plugin): Promise<Finish> {
+  const { baker } = build;
+  const [inner] = await innerFinishes(build, bsdf, 1);
+  const [ior, roughness] = [relativeIor(bsdf, 'bk7'), await readRoughness(build, bsdf)];
+  const strength = await valueOr(build, bsdf, 'specular_reflectance', 1);
+  const thickness = bsdf.number('thickness', 1);
+  const absorption = await valueOr(build, bsdf, 'sigma_a', 0);
+  // Light crosses the layer twice.
+  const tint = combine(baker, [absorption], (sigma) => Math.exp(-2 * Math.max(0, sigma * thickness)));
+  const baseColor = { ...inner.baseColor, ...multiplyValues(baker, inner.baseColor ?? { factor: grey(0.5) }, tint) };
+  const isMatte = [inner.specular, inner.metallic, inner.transmission].every((value) => !value || isBlack(value));
+  if (!isMatte) return { ...inner, baseColor, clearcoat: strength, clearcoatRoughness: roughness };
+  return { ...inner, baseColor, ior, roughness, varnished: true, ...tintedSpecular(strength) };
+}
+
+const LAYERED_BSDFS = new Map(
+  Object.entries<Recipe>({
+    twosided,
+    mask,
+    bumpmap,
+    bump: bumpmap,
+    normalmap,
+    blendbsdf,
+    mixturebsdf,
+    coating,
+    roughcoating: coating,
+  }),
+);
+
+/** Reduces a BSDF, and all that it holds, to one surface. */
+export function readFinish(build: Build, bsdf: Plugin): Promise<Finish> {
+  return build.once('bsdf', bsdf, async () => {
+    const recipe = PLAIN_BSDFS.get(bsdf.type) ?? LAYERED_BSDFS.get(bsdf.type);
+    if (!recipe) {
+      build.warn(bsdf, 'is not supported, and is replaced by matte grey');
+      return {};
+    }
+    const finish = await recipe(build, bsdf);
+    build.warnOfUnread(bsdf);
+    return finish;
+  });
+}
