@@ -1,7 +1,10 @@
 import { createHash } from 'node:crypto';
 import { describe, expect, test } from 'vitest';
 import { createDemo, DEMO_NAMES } from '../../src/demos/index.ts';
+import { block } from '../../src/demos/kit/model.ts';
+import { render } from '../../src/render/render.ts';
 import { OptionError } from '../../src/scene/errors.ts';
+import { createMaterial } from '../../src/scene/material.ts';
 import { cross, dot, subtract } from '../../src/scene/math.ts';
 import { countTriangles } from '../../src/scene/scene.ts';
 import { texturesOf, validateScene } from '../../src/scene/validate.ts';
@@ -11,7 +14,7 @@ const SIZES = {
   bedroom: { triangles: 88_000, emitters: 0, lights: 0, sky: true },
   tearoom: { triangles: 3_115_000, emitters: 24, lights: 0, sky: false },
   museum: { triangles: 1_604_000, emitters: 0, lights: 1, sky: true },
-  lanterns: { triangles: 970_000, emitters: 0, lights: 10_000, sky: true },
+  lanterns: { triangles: 983_000, emitters: 0, lights: 10_000, sky: true },
 };
 
 const meshesOf = (scene) => new Map(scene.instances.map(({ mesh, name }) => [mesh, name]));
@@ -67,6 +70,14 @@ describe.each(DEMO_NAMES)('demo:%s', async (name) => {
     expect(volumes.filter(({ volume }) => volume > 0).length).toBeGreaterThan(volumes.length / 3);
     expect(volumes.filter(({ volume }) => volume < 0)).toEqual([]);
   });
+});
+
+test('no light enters the bedroom but through its window', async () => {
+  const scene = await createDemo('bedroom');
+  const isLit = async () => (await render(scene, { method: 'path', spp: 4, width: 64 })).image.data.some((v) => v > 0);
+  expect(await isLit()).toBe(true);
+  scene.instances.push(block([-2.73, 0.5, -2], [-2.71, 2.7, 1], createMaterial({ name: 'shutter' })));
+  expect(await isLit()).toBe(false);
 });
 
 test('an unknown demo is refused with the list of names', async () => {

@@ -135,3 +135,15 @@ export function streetTable({ timber, lacquer, plaster }: Finishes): Model {
     ...around([...place(stool, [0, 0, 0.72]), part(bowl, plaster, [0, 0.745, 0.28])], 4),
   ];
 }
+
+/** Where a lantern hangs from `lanternPost`. */
+export const POST_HOOK: Vec3 = [0.55, 2.3, 0];
+
+export function lanternPost({ timber, stone }: Finishes): Model {
+  const [reach, height] = POST_HOOK;
+  return [
+    part(cylinder(0.17, 0.16, 16, 0.12), stone),
+    part(cylinder(0.035, height + 0.2, 10), timber),
+    block([-0.1, height, -0.02], [reach + 0.08, height + 0.05, 0.02], timber),
+  ];
+}

@@ -173,7 +173,7 @@ export function bedroom(): Scene {
       ...place(rug(palette), [0.45, 0, -0.7]),
       ...place(sideTable(palette), [-1.75, 0, -1.38]),
       ...place(armchair(timber, slate, sheets), [-1.6, 0, -0.55], turn(52)),
-      ...place(pouf(cushions), [-1.5, 0, 0.42]),
+      ...place(pouf(cushions), [-0.72, 0.012, 0.05]),
       ...place(figTree(clay, 4), [-1.82, 0, -2.1]),
       ...place(paperPendant(sheets), [0.25, HEIGHT, -0.9]),
     ],
@@ -186,6 +186,6 @@ export function bedroom(): Scene {
     }),
     cameras: [camera('doorway', [1.5, 1.45, 2.45], [-0.5, 1.08, -2], 48)],
     size: { width: 1024, height: 768 },
-    exposure: 0.5,
+    exposure: 1,
   });
 }

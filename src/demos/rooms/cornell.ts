@@ -22,6 +22,6 @@ export function cornell(): Scene {
     ],
     cameras: [camera('front', [0, 1, 3.8], [0, 1, 0], 39)],
     size: { width: 512, height: 512 },
-    exposure: 0.5,
+    exposure: 0.8,
   });
 }

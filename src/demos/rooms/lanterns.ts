@@ -5,7 +5,9 @@ import { tree } from '../furniture/plants.ts';
 import {
   type Finishes,
   HOUSE_WIDTH,
+  lanternPost,
   PAGODA_ROOFS,
+  POST_HOOK,
   pagoda,
   stall,
   streetTable,
@@ -25,6 +27,8 @@ const FRONTAGE = 6;
 const HOUSES = times(8, (i) => 3 - HOUSE_WIDTH * i);
 const PAGODA: Vec3 = [0, 0, -52];
 const STALLS = [-1, 1].flatMap((side) => times(5, (i) => ({ side, z: -3.5 - 7.5 * i - 1.5 * side })));
+/** Each lights a table in the middle of the street. */
+const POSTS = times(4, (i): Vec3 => [i % 2 ? 0.5 : -1.7, 0, -1.6 - 7.5 * i]);
 
 /** The colour of each kind of paper, and of the light that leaves its mouth. */
 const PAPERS = [
@@ -45,19 +49,17 @@ interface Lantern {
 /** Cords that zigzag over the street, each sagging under a row of small lanterns. */
 function canopy(): { cords: Vec3[][]; lanterns: Lantern[] } {
   const random = createRandom(1);
-  const cords = times(44, (i) => {
-    const [z, slant] = [5 - 1.05 * i, i % 2 ? 0.5 : -0.5];
-    return spread(-1, 1, 27).map((t): Vec3 => [(FRONTAGE - 1) * t, 4.75 + 0.8 * t * t, z + slant * t]);
+  const cords = times(22, (i) => {
+    const [z, slant] = [5 - 2.1 * i, i % 2 ? 0.9 : -0.9];
+    return spread(-1, 1, 27).map((t): Vec3 => [(FRONTAGE - 0.9) * t, 4.75 + 0.8 * t * t, z + slant * t]);
   });
-  const lanterns = cords
-    .filter((_, i) => i % 4 < 2)
-    .flatMap((cord, i) =>
-      cord.map((at) => ({ at, height: random(0.17, 0.22), paper: (i >> 1) % 4, intensity: 0.035 })),
-    );
-  return { cords: cords.filter((_, i) => i % 4 < 2), lanterns };
+  const lanterns = cords.flatMap((cord, i) =>
+    cord.map((at) => ({ at, height: random(0.17, 0.22), paper: i % 4, intensity: 0.022 })),
+  );
+  return { cords, lanterns };
 }
 
-/** Large lanterns under the balconies and at the stalls. Being low and bright, they cast the sharp shadows. */
+/** Large lanterns under the balconies, at the stalls and on posts. Being low and bright, they cast the sharp shadows. */
 function shopLanterns(): Lantern[] {
   const porches = HOUSES.flatMap((z) =>
     [-1, 1].flatMap((side) => spread(-2, 2, 4).map((dz): Vec3 => [side * (FRONTAGE - 1), 2.9, z + dz])),
@@ -65,7 +67,8 @@ function shopLanterns(): Lantern[] {
   const awnings = STALLS.flatMap(({ side, z }) => [-0.9, 0.9].map((dz): Vec3 => [side * 2.85, 2.2, z + dz]));
   return [
     ...porches.map((at) => ({ at, height: 0.46, paper: 1, intensity: 0.45 })),
-    ...awnings.map((at) => ({ at, height: 0.34, paper: 2, intensity: 1.1 })),
+    ...awnings.map((at) => ({ at, height: 0.34, paper: 2, intensity: 1.5 })),
+    ...POSTS.map((foot) => ({ at: add(foot, POST_HOOK), height: 0.4, paper: 0, intensity: 4 })),
   ];
 }
 
@@ -123,13 +126,13 @@ function street(): Model {
   const dyes = [0x2f4a78, 0xb03a30, 0x3c7064].map((hex) => matte('dyed cotton', hex));
   const houses = dyes.map((dye) => townHouse(finishes, dye));
   const stalls = dyes.map((dye, seed) => stall(finishes.timber, dye, seed));
-  const table = streetTable(finishes);
+  const [table, post] = [streetTable(finishes), lanternPost(finishes)];
   const cherry = tree(
     [0xf0b9c4, 0xe79cae, 0xf5dade].map((hex) => matte('blossom', hex)),
     3,
   );
   return [
-    block([-150, -0.5, -200], [150, 0, 40], textured(masonry('paving', 0x8f9094, 0.25), 3.2)),
+    block([-150, -0.5, -200], [150, 0, 40], textured(masonry('paving', 0x9c9a96, 0.25), 3.2)),
     ...[-1, 1].flatMap((side) =>
       HOUSES.flatMap((z, i) =>
         place(houses[(i + side + 1) % 3], [side * FRONTAGE, 0.01 * (i % 2), z], turn(-90 * side)),
@@ -138,6 +141,10 @@ function street(): Model {
     ...STALLS.flatMap(({ side, z }, i) => [
       ...place(stalls[i % 3], [side * 3.7, 0, z], turn(-90 * side)),
       ...place(table, [side * 2.7, 0, z + 3.4], turn(17 * i + 10)),
+    ]),
+    ...POSTS.flatMap((foot, i) => [
+      ...place(post, foot),
+      ...place(table, add(foot, [i % 2 ? -1.2 : 1.5, 0, 0.5]), turn(25 + 40 * i)),
     ]),
     ...place(pagoda(finishes), PAGODA),
     ...[-1, 1].flatMap((side) => place(cherry, [side * 5, 0, -43.5], turn(70 * side))),
@@ -176,7 +183,7 @@ export function lanterns(): Scene {
       glow: [0.06, 0.025, 0.02],
       glowDirection: [0.05, 0.02, -1],
     }),
-    cameras: [camera('street', [0.7, 1.6, 4.5], [-0.3, 5, -20], 52)],
+    cameras: [camera('street', [1.1, 1.75, 4.2], [-1.6, 4, -20], 54)],
     size: { width: 1024, height: 768 },
     exposure: 1.3,
   });

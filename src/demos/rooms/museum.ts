@@ -188,6 +188,6 @@ export function museum(): Scene {
     }),
     cameras: [camera('nave', [2.5, 1.7, 11.8], [-1.5, 3.7, 1], 58)],
     size: { width: 800, height: 600 },
-    exposure: -0.2,
+    exposure: 0,
   });
 }
