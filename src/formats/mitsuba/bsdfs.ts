@@ -12,6 +12,9 @@ import { optionalValue, type Paint, valueOr } from './textures.ts';
 export type Finish = Surface & { baseColor?: Paint };
 export type Recipe = (build: Build, bsdf: Plugin) => Promise<Finish>;
 
+/** From this `specular_reflectance` up, a conductor is near enough to one of our metals. */
+const BRIGHT_METAL = 0.9;
+
 /** A number, or the name of a substance. */
 function readIor(bsdf: Plugin, name: string, fallback: string): number {
   const element = bsdf.find(name)?.element;
@@ -56,12 +59,15 @@ async function metalColor(build: Build, bsdf: Plugin): Promise<Value> {
 }
 
 async function conductor(build: Build, bsdf: Plugin): Promise<Finish> {
+  const { baker } = build;
   const tint = await valueOr(build, bsdf, 'specular_reflectance', 1);
-  return {
-    baseColor: multiplyValues(build.baker, await metalColor(build, bsdf), tint),
-    metallic: constant(1),
-    roughness: await readRoughness(build, bsdf),
-  };
+  const color = multiplyValues(baker, await metalColor(build, bsdf), tint);
+  const roughness = await readRoughness(build, bsdf);
+  const strength = Math.max(1e-6, ...tint.factor);
+  if (strength >= BRIGHT_METAL) return { baseColor: color, metallic: constant(1), roughness };
+  // Our metals turn white at grazing angles, and Mitsuba's reach only the tint. A weakened lobe on black does so too.
+  const lobe = specularOfReflectance(baker, multiplyValues(baker, color, constant(1 / strength)));
+  return { ...lobe, specular: constant(strength), baseColor: constant(0), roughness };
 }
 
 async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {

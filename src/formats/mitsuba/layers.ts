@@ -89,7 +89,8 @@ async function coating(build: Build, bsdf: Plugin): Promise<Finish> {
   const tint = combine(baker, [absorption], (sigma) => Math.exp(-2 * Math.max(0, sigma * thickness)));
   const baseColor = { ...inner.baseColor, ...multiplyValues(baker, inner.baseColor ?? { factor: grey(0.5) }, tint) };
   const isMatte = [inner.specular, inner.metallic, inner.transmission].every((value) => !value || isBlack(value));
-  if (!isMatte) return { ...inner, baseColor, clearcoat: strength, clearcoatRoughness: roughness };
+  const specularColor = multiplyValues(baker, inner.specularColor ?? constant(1), tint);
+  if (!isMatte) return { ...inner, baseColor, specularColor, clearcoat: strength, clearcoatRoughness: roughness };
   return { ...inner, baseColor, ior, roughness, varnished: true, ...tintedSpecular(strength) };
 }
 

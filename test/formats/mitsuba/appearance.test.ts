@@ -8,7 +8,7 @@ const FILES = {
   'leaf.tga': tga([10, 200, 10, 255], [0, 0, 0, 0]),
   'grey.tga': tga([64, 64, 64, 255], [255, 255, 255, 255]),
   'sky.pfm': pfm([1, 2, 3]),
-  'flat.spd': '# nm value\n300 0.5\n900 0.5\n',
+  'flat.spd': '# nm value\n300 0.25\n900 0.25\n',
 };
 const bitmap = (name, filename, values = {}, ...inner) =>
   plugin(`texture bitmap ${name}`, { filename, ...values }, ...inner);
@@ -22,6 +22,12 @@ describe('materials', () => {
     ['conductor', {}, '', { baseColor: [1, 1, 1], metallic: 1, roughness: 0 }],
     ['conductor', { material: 'Au' }, '', { baseColor: near([0.967, 0.802, 0.324], 2) }],
     ['roughconductor', { eta: 1, k: 2, alpha: 0.25 }, '', { baseColor: near([0.5, 0.5, 0.5]), roughness: 0.5 }],
+    [
+      'conductor',
+      { eta: 1, k: 2, specular_reflectance: 0.3 },
+      '',
+      { baseColor: [0, 0, 0], specular: 0.3, specularColor: near([12.5, 12.5, 12.5]) },
+    ],
     ['dielectric', { int_ior: 'water', ext_ior: 1 }, '', { transmission: 1, ior: 1.333, thin: false, roughness: 0 }],
     ['thindielectric', { specularTransmittance: 0.5 }, '', { thin: true, baseColor: [0.5, 0.5, 0.5] }],
     ['roughplastic', { intIOR: 3, extIOR: 2, nonlinear: true }, '', { ior: 1.5, varnished: true, specular: 1 }],
@@ -88,16 +94,14 @@ describe('materials', () => {
   });
 
   test.each([
-    '<spectrum name="reflectance" value="0.5"/>',
-    '<spectrum name="reflectance" value="300:0.5, 900:0.5"/>',
+    '<spectrum name="reflectance" value="0.25"/>',
+    '<spectrum name="reflectance" value="300:0.25, 900:0.25"/>',
     '<spectrum name="reflectance" filename="flat.spd"/>',
-    '<srgb name="reflectance" value="#bcbcbc"/>',
-    plugin('spectrum regular reflectance', { values: '0.5, 0.5' }),
-  ])('%s is mid grey', async (color) => {
-    const { baseColor } = await materialOf(
-      plugin('bsdf conductor', {}, color.replace('reflectance', 'specular_reflectance')),
-    );
-    expect(baseColor).toEqual(near([0.5, 0.5, 0.5], 2));
+    '<srgb name="reflectance" value="#898989"/>',
+    plugin('spectrum regular reflectance', { values: '0.25, 0.25' }),
+  ])('%s is dark grey', async (color) => {
+    const { baseColor } = await materialOf(plugin('bsdf diffuse', {}, color));
+    expect(baseColor).toEqual(near([0.25, 0.25, 0.25], 2));
   });
 
   test('a medium colours the glass around it', async () => {
