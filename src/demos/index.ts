@@ -16,6 +16,6 @@ export const DEMO_NAMES: readonly DemoName[] = Object.keys(BUILDERS) as DemoName
 /** Builds a procedural scene, the same one every time. The name comes without the `demo:` prefix. */
 export async function createDemo(name: string): Promise<Scene> {
   const known = DEMO_NAMES.find((candidate) => candidate === name);
-  if (!known) throw new OptionError(`There is no demo ${JSON.stringify(name)}. Choose from ${DEMO_NAMES.join(', ')}.`);
+  if (!known) throw new OptionError(`there is no demo ${JSON.stringify(name)}; the demos are ${DEMO_NAMES.join(', ')}`);
   return BUILDERS[known]();
 }
