@@ -3,13 +3,28 @@ import { forgetBlocker } from './bvh/any-hit';
 import { enterThread, Thread } from './core/thread';
 
 export { boundTriangles, buildBvh, startBvh } from './bvh/build';
+export { developLine } from './film/develop';
+export { clearBand, filterLines } from './film/filter';
+export { reportLine, reportSlice } from './film/report';
+export { fillCache, thinSeeds } from './gather/cache';
+export { seedGloss, seedNearField } from './gather/cache-seeds';
+export { traceCamera } from './gather/camera-pass';
+export { findReceivers, findSenders, readDensities } from './gather/importance';
+export { traceLayers } from './gather/layers';
+export { gatherNearField } from './gather/near-field';
 export { placeInstance } from './geometry/place';
 export { buildLightTree, finishLightTree } from './lights/build-tree';
+export { placeEmitterVpls, placeSkyVpls } from './lights/direct-vpls';
 export { measureEmitters } from './lights/emitters';
+export { collectPhotons, countPhotons, tracePhotons, tryPhotons } from './lights/photons';
 export { sumSkyRow } from './lights/sky';
+export { boundSlice, listRows, sliceRows } from './matrix/slicing';
+export { traceAllLights } from './methods/brute';
 export { tracePaths } from './methods/path';
 export { tabulateGlossAlbedo } from './shading/microfacet';
 export { buildMips } from './shading/texture';
+export { surveyRegion } from './weave/region';
+export { mergeBands, weaveSlice } from './weave/slice';
 
 /** Runs before each item, so that nothing carries over from the one before. */
 export function beginItem(thread: Thread): void {

@@ -54,7 +54,7 @@ export class Records<T> {
   }
 }
 
-/** For records made of whole vectors. Small copies are much faster this way than by `memory.copy`. */
+/** For records made of whole vectors, or alone in scratch memory. Small copies are much faster this way than by `memory.copy`. */
 // @inline
 export function copyRecord<T>(target: T, source: T): void {
   for (let at: usize = 0; at < offsetof<T>(); at += 16) {
@@ -69,6 +69,17 @@ export function swapRecords<T>(a: T, b: T): void {
     v128.store(changetype<usize>(a) + at, v128.load(changetype<usize>(b) + at));
     v128.store(changetype<usize>(b) + at, kept);
   }
+}
+
+// @inline
+export function indexOfRecord<T>(records: Records<T>, record: T): i32 {
+  return i32((changetype<usize>(record) - changetype<usize>(records)) / offsetof<T>());
+}
+
+/** Adds to a counter that several threads share, and returns what it was. */
+// @inline
+export function reserve(counter: Span<i32>, count: i32): i32 {
+  return atomic.add<i32>(changetype<usize>(counter), count);
 }
 
 // @inline

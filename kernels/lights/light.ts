@@ -3,15 +3,13 @@ import { clamp, greatest, square } from '../core/scalar';
 import { scene } from '../core/thread';
 import { dot, HUGE, lengthSquared, sub, tagOf, wOf } from '../core/vector';
 
-/** Each kind has a tree of its own. All but `Bounce` are direct light. */
+/** All but `Bounce` are direct light. */
 export enum LightKind {
   Point,
   Distant,
   Emitter,
   Bounce,
 }
-
-export const KIND_COUNT: i32 = 4;
 
 /** A virtual point light, or a real light in the tree that `path` samples. */
 @unmanaged
@@ -59,8 +57,8 @@ export function pointFactor(light: Light, cosine: f32): f32 {
 
 /** The shadow ray's direction: the whole way to the light, or a unit vector if it is distant. */
 // @inline
-export function towardLight(light: Light, kind: LightKind, position: v128): v128 {
-  return kind === LightKind.Distant ? light.position : sub(light.position, position);
+export function towardLight(lightPosition: v128, kind: LightKind, position: v128): v128 {
+  return kind === LightKind.Distant ? lightPosition : sub(lightPosition, position);
 }
 
 /** How far the shadow ray goes, in lengths of `towardLight`: short of the rounding of that direction. */
@@ -71,14 +69,14 @@ export function reachOf(kind: LightKind): f32 {
 
 /** Unshadowed irradiance for each unit of the light's intensity: the scalar of the lighting matrix. */
 // @inline
-export function geometryTerm(light: Light, kind: LightKind, position: v128, normal: v128): f32 {
-  const toLight = towardLight(light, kind, position);
+export function geometryTerm(light: Light, kind: LightKind, position: v128, normal: v128, clampScale: f32): f32 {
+  const toLight = towardLight(light.position, kind, position);
   const received = dot(normal, toLight);
   if (received <= 0) return 0;
   if (kind === LightKind.Distant) return received;
   const squared = lengthSquared(toLight) + 1e-18;
   const emitted = -dot(light.normal, toLight);
-  const clamped = greatest(squared, wOf(light.position));
+  const clamped = greatest(squared, wOf(light.position) * clampScale);
   if (kind !== LightKind.Point) return (received * greatest(0, emitted)) / (squared * clamped);
   const distance = sqrt<f32>(squared);
   return (received * pointFactor(light, emitted / distance)) / (distance * clamped);

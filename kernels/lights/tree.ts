@@ -1,4 +1,4 @@
-import { Records, Span } from '../core/arrays';
+import { findInterval, Records, Span } from '../core/arrays';
 import { tagOf, wOf } from '../core/vector';
 import { Light, LightKind } from './light';
 
@@ -38,6 +38,18 @@ export class LightNode {
     return this.count === 1;
   }
 
+  /** The centroid, with the mean squared clamping distance in the spare lane, as a light's position has. */
+  @inline
+  get modelPosition(): v128 {
+    return v128.shuffle<f32>(this.centroid, this.meanNormal, 0, 1, 2, 7);
+  }
+
+  /** Only for a node that is known to be a left child. */
+  @inline
+  get parentOfLeft(): LightNode {
+    return changetype<Records<LightNode>>(this)[-1];
+  }
+
   @inline
   get left(): LightNode {
     return changetype<Records<LightNode>>(this)[1];
@@ -49,7 +61,7 @@ export class LightNode {
   }
 }
 
-/** One binary tree for each kind of light that is present. */
+/** One binary tree for each group of lights. The lights of a group are of one kind. */
 @unmanaged
 export class LightTree {
   /** In the order of the leaves. */
@@ -59,4 +71,25 @@ export class LightTree {
   rootCount: i32;
   /** For each light, the sum of the brightness of those before it in its tree. */
   cumulative: Span<f64>;
+
+  /** The first so many lights are the scene's own point lights and suns, in trees of their own. */
+  realCount: i32;
+
+  @inline
+  isReal(node: LightNode): bool {
+    return node.first < this.realCount;
+  }
+
+  areSiblings(left: LightNode, right: LightNode): bool {
+    for (let r = 0; r < this.rootCount; r++) if (this.roots[r] === left) return false;
+    // A right child follows a leaf in memory, and a left child its parent.
+    return !left.parentOfLeft.isLeaf && left.parentOfLeft.right === right;
+  }
+
+  /** One of a cluster's lights, in proportion to brightness, for `u` in [0, 1). */
+  @inline
+  draw(node: LightNode, u: f32): i32 {
+    const sums = this.cumulative.from(node.first);
+    return node.first + findInterval<f64>(sums, node.count, sums[0] + f64(u * node.brightness));
+  }
 }

@@ -1,6 +1,5 @@
 // The unbiased reference: path tracing with multiple importance sampling and Russian roulette.
 import { closestHit } from '../bvh/closest-hit';
-import { Hit } from '../bvh/ray';
 import { Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
@@ -8,10 +7,9 @@ import { scratchRecord } from '../core/thread';
 import { add, brightness, HUGE, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { Camera } from '../gather/camera';
-import { LightSampler, Vertex, weightedEmission, weightedSky } from '../lights/direct';
-import { Bsdf } from '../shading/bsdf';
-import { Lobe, Scattered, scatter } from '../shading/scatter';
-import { Surface } from '../shading/surface';
+import { weightedEmission, weightedSky } from '../lights/direct';
+import { Lobe, scatter } from '../shading/scatter';
+import { Walker } from '../shading/walker';
 
 @unmanaged
 export class PathJob {
@@ -35,14 +33,8 @@ const MAX_BOUNCES = 1024;
 const ROULETTE_FROM = 2;
 
 @unmanaged
-class PathTracer {
+class PathTracer extends Walker {
   job: PathJob;
-  hit: Hit;
-  surface: Surface;
-  bsdf: Bsdf;
-  scattered: Scattered;
-  vertex: Vertex;
-  lights: LightSampler;
 
   /** Radiance, with coverage in the spare lane. */
   trace(x: f32, y: f32, sample: u32, seed: u32): v128 {
@@ -109,12 +101,7 @@ class PathTracer {
 export function tracePaths(job: PathJob, item: i32): void {
   const tracer = scratchRecord<PathTracer>();
   tracer.job = job;
-  tracer.hit = scratchRecord<Hit>();
-  tracer.surface = scratchRecord<Surface>();
-  tracer.bsdf = scratchRecord<Bsdf>();
-  tracer.scattered = scratchRecord<Scattered>();
-  tracer.vertex = scratchRecord<Vertex>();
-  tracer.lights = LightSampler.create();
+  tracer.equip();
   for (let pixel = job.first + item * job.batch, end = min(pixel + job.batch, job.end); pixel < end; pixel++) {
     const x = (pixel % job.width) * job.stride;
     const y = (pixel / job.width) * job.stride;

@@ -90,6 +90,21 @@ export class Bsdf {
     return brightness(add(add(this.mirrored, this.refracted), this.passed));
   }
 
+  /** All that goes back to the side it came from. Rough glass is taken to reflect as it does head-on. */
+  @inline
+  get reflectance(): v128 {
+    return add(add(add(this.diffuse, this.gloss), this.mirrored), splat(this.coat + this.glass * COAT_F0));
+  }
+
+  /** Drops every lobe but the rough ones whose α lies in [from, to). */
+  keepRough(from: f32, to: f32): void {
+    this.diffuse = this.mirrored = this.refracted = this.passed = zero();
+    if (this.coatAlpha < from || this.coatAlpha >= to) this.coat = 0;
+    if (this.alpha >= from && this.alpha < to) return;
+    this.gloss = zero();
+    this.glass = 0;
+  }
+
   /** Moves the energy of the reflecting lobes whose α is at least `alpha` into the diffuse one. */
   foldGloss(alpha: f32): void {
     if (this.alpha >= alpha) {

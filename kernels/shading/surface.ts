@@ -31,12 +31,14 @@ import { coverageAt, decay } from './coverage';
 import { Material } from './material';
 import { readChannel, readMap, TextureMap } from './texture';
 
-/** The geometry at a hit. Both normals are on the side that the ray came from. */
+/** The geometry at a hit. All normals are on the side that the ray came from. */
 @unmanaged
 export class Surface {
   position: v128;
   geometricNormal: v128;
   normal: v128;
+  /** The shading normal before any normal or bump map. */
+  smoothNormal: v128;
   /** Back along the ray. */
   outgoing: v128;
   /** For each UV set: u, v, and the width of the ray in UV. */
@@ -71,7 +73,7 @@ export class Surface {
     this.area = wOf(plane);
     this.front = along * instance.handedness < 0;
     this.coverage = material.seeThrough ? coverageAt(hit) : 1;
-    this.normal = isSet(instance.normals) ? this.vertexNormal() : facing;
+    this.normal = this.smoothNormal = isSet(instance.normals) ? this.vertexNormal() : facing;
     if (!material.textured) return;
 
     // The geometric mean of the footprint's axes: a compromise between blur and aliasing.

@@ -72,10 +72,11 @@ async function buildSourceTree(engine: Engine, address: Address): Promise<number
   for (let at = 0; at < measured.length; at += stride) {
     if (measured[at + intensity[0] / 4 + 3] > 1e-30) target.set(measured.subarray(at, at + stride), stride * count++);
   }
-  const counts = [0, 0, 0];
-  counts[LightKind.Point] = pointCount;
-  counts[LightKind.Emitter] = count - pointCount;
-  const tree = await buildLightTree(engine, { lights, counts, normalScale: 0.25, triangles: true });
+  const groups = [
+    { kind: LightKind.Point, count: pointCount },
+    { kind: LightKind.Emitter, count: count - pointCount },
+  ];
+  const tree = await buildLightTree(engine, { lights, groups, normalScale: 0.25, triangles: true });
   const places = new Int32Array(emitterCount).fill(-1);
   for (let place = pointCount; place < count; place++) {
     places[tagOf(target.subarray(stride * place + normal[0] / 4))] = place;

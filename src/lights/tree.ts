@@ -2,10 +2,11 @@ import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
 
 export interface LightTreeOptions {
-  /** The lights, grouped by kind in the order of `LightKind`. Building reorders each group. None may be dark. */
+  /** The lights, group after group. Building reorders each group. None may be dark. */
   lights: Address;
-  /** How many there are of each kind. */
-  counts: number[];
+  groups: { kind: number; count: number }[];
+  /** How many of the first lights are the scene's own point lights and suns. */
+  realCount?: number;
   /** The length that a spread of normals is weighed against. */
   normalScale: number;
   seed?: number;
@@ -15,21 +16,21 @@ export interface LightTreeOptions {
 
 const TASKS = 64;
 
-/** Returns a `LightTree`: one binary tree for each kind of light that is present. */
+/** Returns a `LightTree`: one binary tree for each group that is not empty. */
 export async function buildLightTree(engine: Engine, options: LightTreeOptions): Promise<Address> {
   const { heap } = engine;
-  const { lights, counts, normalScale, seed, triangles } = options;
+  const { lights, groups, realCount, normalScale, seed, triangles } = options;
   let lightCount = 0;
-  const tasks = counts.flatMap((count, kind) => {
+  const tasks = groups.flatMap(({ kind, count }) => {
     if (count === 0) return [];
     lightCount += count;
     return [{ node: heap.records('LightNode', 2 * count - 1), first: lightCount - count, count, kind }];
   });
   const roots = heap.copy(Uint32Array.from(tasks, ({ node }) => node));
   const cumulative = heap.allocate(8 * lightCount);
-  const tree = heap.create('LightTree', { lights, lightCount, roots, rootCount: tasks.length, cumulative });
+  const tree = heap.create('LightTree', { lights, lightCount, roots, rootCount: tasks.length, cumulative, realCount });
   await heap.scoped(async () => {
-    const queue = engine.createQueue('LightTreeTask', 2 * TASKS + counts.length);
+    const queue = engine.createQueue('LightTreeTask', 2 * TASKS + groups.length);
     const pending = heap.get('TaskQueue', queue, 'next');
     for (const [i, task] of tasks.entries()) heap.set('LightTreeTask', pending + i * sizeOf('LightTreeTask'), task);
     heap.set('TaskQueue', queue, { nextCount: tasks.length });

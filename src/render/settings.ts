@@ -21,3 +21,23 @@ export function resolveSettings(options: RenderOptions): Settings {
   const quality = given.quality ?? 'normal';
   return { method: 'weave', quality, seed: 0, stride: 1, ...PRESETS[quality], ...given };
 }
+
+/** How much work goes into what all VPL methods share. */
+export interface Effort {
+  surveyPoints: number;
+  /** Camera rays for a pixel on an edge. */
+  edgeSamples: number;
+  /** Takes a plain pixel from the ray through its centre alone. */
+  skipCorners: boolean;
+  nearSamples: number;
+  nearPasses: number;
+}
+
+/** It follows the number of VPLs instead of the quality, so that one `brute` picture is the reference for all. */
+export function effortFor(vpls: number, pixels: number): Effort {
+  const preview = vpls <= PRESETS.draft.vpls;
+  const surveyPoints = Math.round(Math.min(preview ? 8192 : 49_152, 4096 + pixels / 4));
+  return preview
+    ? { surveyPoints, edgeSamples: 4, skipCorners: true, nearSamples: 1, nearPasses: 3 }
+    : { surveyPoints, edgeSamples: 16, skipCorners: false, nearSamples: 2, nearPasses: 3 };
+}

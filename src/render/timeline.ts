@@ -4,14 +4,18 @@ const LABELS = {
   upload: 'Placing the scene',
   bvh: 'Building the BVH',
   sources: 'Measuring the lights',
+  survey: 'Surveying the view',
   vpls: 'Tracing VPLs',
   lightTree: 'Building the light tree',
   cache: 'Filling the irradiance cache',
   camera: 'Tracing camera rays',
   nearField: 'Gathering near light',
   slicing: 'Slicing',
+  cut: 'Cutting the light tree',
   matrix: 'Solving the lighting matrix',
+  filter: 'Filtering',
   film: 'Developing',
+  layers: 'Tracing layers',
   paths: 'Tracing paths',
 } as const;
 

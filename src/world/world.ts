@@ -25,6 +25,8 @@ export interface World {
   sources: Sources;
   /** Whether any material has more than a diffuse lobe. */
   glossy: boolean;
+  /** Whether any material has a normal or bump map. */
+  bumpy: boolean;
 }
 
 /** As in kernels/shading/microfacet.ts. */
@@ -45,5 +47,6 @@ export async function buildWorld(engine: Engine, scene: Scene, timeline: Timelin
   const sources = await timeline.stage('sources', () => uploadSources(engine, frame, scene));
   const { low, high } = heap.getAll('Scene', engine.scene);
   const bounds = { low: toWorldSpace(frame, low), high: toWorldSpace(frame, high) };
-  return { engine, scene, frame, bounds, triangles, sources, glossy };
+  const bumpy = scene.instances.some(({ material }) => material.normalMap ?? material.bumpMap);
+  return { engine, scene, frame, bounds, triangles, sources, glossy, bumpy };
 }

@@ -1,0 +1,180 @@
+// An à-trous filter over a tile's rows, guided by their positions, their normals and the noise that is left.
+// Taps count in opposite pairs, so a linear ramp passes unchanged and does not stop the filter.
+import { Records, Span } from '../core/arrays';
+import { greatest, least } from '../core/scalar';
+import { highHalves, lowHalves, spares, sums3 } from '../core/transpose';
+import {
+  add,
+  div,
+  dot,
+  dotLanes,
+  HUGE,
+  lengthSquared,
+  lower,
+  mul,
+  positive,
+  scale,
+  splat,
+  splatW,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  sum4,
+  vec3,
+  withW,
+  wOf,
+  zero,
+} from '../core/vector';
+import { Row } from '../gather/row';
+import { ABSENT, Tile } from '../gather/tile';
+
+@unmanaged
+export class FilterJob {
+  tile: Tile;
+  /** For each band, its rows' colours with the variance of their brightness in the spare lane, or `ABSENT`. */
+  sources: Span<Span<v128>>;
+  targets: Span<Span<v128>>;
+  bandCount: i32;
+  /** The distance between taps, in cells. */
+  step: i32;
+  /** A pair is left out once its squared difference is this many times the variance. */
+  tolerance: f32;
+  /** Lines for each item. */
+  batch: i32;
+}
+
+/** Taps whose normals are further apart than this cosine do not count. */
+const LEAST_COSINE: f32 = 0.75;
+
+/** The row of a cell that is most like `centre`. */
+// @inline
+function tapAt(tile: Tile, x: i32, y: i32, centre: Row, inverseReach: f32): i32 {
+  if (u32(x) >= u32(tile.width) || u32(y) >= u32(tile.height)) return tile.unusedRow;
+  const first = y * tile.width + x;
+  return tile.rows[first].next === 0 ? first : likestRow(tile.rows, first, centre, inverseReach);
+}
+
+function likestRow(rows: Records<Row>, index: i32, centre: Row, inverseReach: f32): i32 {
+  let best = index;
+  let leastCost = HUGE;
+  do {
+    const row = rows[index];
+    const cost =
+      lengthSquared(scale(sub(row.position, centre.position), inverseReach)) * 0.02 -
+      dot(row.smoothNormal, centre.smoothNormal);
+    best = select<i32>(index, best, cost < leastCost);
+    leastCost = least(leastCost, cost);
+    index = row.next;
+  } while (index !== 0);
+  return best;
+}
+
+/** From 0 to 1 for each of four taps: whether it lies on the same surface as the centre. */
+function likeness(centre: Row, a: Row, b: Row, c: Row, d: Row, inverseReach: f32): v128 {
+  const n = centre.smoothNormal;
+  const cosines = sums3(mul(a.smoothNormal, n), mul(b.smoothNormal, n), mul(c.smoothNormal, n), mul(d.smoothNormal, n));
+  const ac = lowHalves(a.position, c.position);
+  const bd = lowHalves(b.position, d.position);
+  const unit = splat(inverseReach);
+  const dx = mul(sub(lowHalves(ac, bd), splatX(centre.position)), unit);
+  const dy = mul(sub(highHalves(ac, bd), splatY(centre.position)), unit);
+  const zs = lowHalves(highHalves(a.position, c.position), highHalves(b.position, d.position));
+  const dz = mul(sub(zs, splatZ(centre.position)), unit);
+  const height = dotLanes(dx, dy, dz, splatX(n), splatY(n), splatZ(n));
+  // A slanted surface spreads its taps far apart, but only along itself.
+  const apart = add(scale(mul(height, height), 2), scale(dotLanes(dx, dy, dz, dx, dy, dz), 0.002));
+  const facing = scale(sub(cosines, splat(LEAST_COSINE)), 1 / (1 - LEAST_COSINE));
+  return mul(positive(facing), positive(sub(splat(1), apart)));
+}
+
+// @inline
+function weightedSum(weights: v128, a: v128, b: v128, c: v128, d: v128): v128 {
+  return add(
+    add(mul(a, splatX(weights)), mul(b, splatY(weights))),
+    add(mul(c, splatZ(weights)), mul(d, splatW(weights))),
+  );
+}
+
+function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
+  const tile = job.tile;
+  const rows = tile.rows;
+  const centre = rows[index];
+  const step = job.step;
+  const inverseReach = f32(1) / (centre.footprint * f32(step) + 1e-20);
+  // Tap i of the first four lies opposite tap i of the second four.
+  const a0 = tapAt(tile, x - step, y, centre, inverseReach);
+  const a1 = tapAt(tile, x, y - step, centre, inverseReach);
+  const a2 = tapAt(tile, x - step, y - step, centre, inverseReach);
+  const a3 = tapAt(tile, x + step, y - step, centre, inverseReach);
+  const b0 = tapAt(tile, x + step, y, centre, inverseReach);
+  const b1 = tapAt(tile, x, y + step, centre, inverseReach);
+  const b2 = tapAt(tile, x + step, y + step, centre, inverseReach);
+  const b3 = tapAt(tile, x - step, y + step, centre, inverseReach);
+  const surfaceA = likeness(centre, rows[a0], rows[a1], rows[a2], rows[a3], inverseReach);
+  const surfaceB = likeness(centre, rows[b0], rows[b1], rows[b2], rows[b3], inverseReach);
+
+  for (let band = 0; band < job.bandCount; band++) {
+    const values = job.sources[band];
+    const own = values[index];
+    if (wOf(own) < 0) {
+      job.targets[band][index] = own;
+      continue;
+    }
+    const variancesA = spares(values[a0], values[a1], values[a2], values[a3]);
+    const variancesB = spares(values[b0], values[b1], values[b2], values[b3]);
+    const likeA = v128.and(surfaceA, f32x4.ge(variancesA, zero()));
+    const likeB = v128.and(surfaceB, f32x4.ge(variancesB, zero()));
+    const likeBoth = add(likeA, likeB);
+    const shareA = div(likeA, add(likeBoth, splat(1e-6)));
+    const shareB = div(likeB, add(likeBoth, splat(1e-6)));
+    const kernel = mul(likeBoth, f32x4(0.5, 0.5, 0.25, 0.25));
+    const pairVariances = add(mul(mul(shareA, shareA), variancesA), mul(mul(shareB, shareB), variancesB));
+    // A row's own variance is itself noisy, so the test uses that of the neighbourhood.
+    const around = sum4(mul(kernel, add(mul(shareA, variancesA), mul(shareB, variancesB))));
+    const pooled = (wOf(own) + around) / (sum4(kernel) + 1);
+    if (pooled === 0) {
+      job.targets[band][index] = own;
+      continue;
+    }
+    const meansA = mul(shareA, sums3(values[a0], values[a1], values[a2], values[a3]));
+    const means = add(meansA, mul(shareB, sums3(values[b0], values[b1], values[b2], values[b3])));
+    const differences = scale(sub(means, splat(dot(own, vec3(1, 1, 1)))), 1.0 / 3.0);
+    const allowed = scale(add(splat(greatest(pooled, wOf(own))), pairVariances), job.tolerance);
+    const agreement = positive(sub(splat(1), lower(splat(1), div(mul(differences, differences), allowed))));
+    const weights = mul(kernel, mul(agreement, agreement));
+    const total = sum4(weights) + 1;
+    const fromA = weightedSum(mul(weights, shareA), values[a0], values[a1], values[a2], values[a3]);
+    const fromB = weightedSum(mul(weights, shareB), values[b0], values[b1], values[b2], values[b3]);
+    // After the first pass the taps share samples, so averaging them gains less than if they were independent.
+    const overlap: f32 = step === 1 ? 1 : 2 - 1 / total;
+    const variance = ((wOf(own) + sum4(mul(mul(weights, weights), pairVariances))) * overlap) / (total * total);
+    job.targets[band][index] = withW(scale(add(own, add(fromA, fromB)), 1 / total), variance);
+  }
+}
+
+export function filterLines(job: FilterJob, item: i32): void {
+  const tile = job.tile;
+  for (let y = item * job.batch, end = min(y + job.batch, tile.height); y < end; y++) {
+    for (let x = 0; x < tile.width; x++) {
+      let index = y * tile.width + x;
+      do {
+        if (tile.rows[index].isUsed) filterRow(job, index, x, y);
+        else for (let band = 0; band < job.bandCount; band++) job.targets[band][index] = ABSENT;
+        index = tile.rows[index].next;
+      } while (index !== 0);
+    }
+  }
+}
+
+@unmanaged
+export class ClearJob {
+  band: Span<v128>;
+  count: i32;
+}
+
+/** Each item marks every row of one band as absent. */
+export function clearBand(jobs: Records<ClearJob>, item: i32): void {
+  const band = jobs[item].band;
+  for (let i = 0, count = jobs[item].count; i < count; i++) band[i] = ABSENT;
+}

@@ -1,0 +1,202 @@
+// Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
+import { Records, reserve } from '../core/arrays';
+import { hashPair } from '../core/random';
+import { scene, scratchRecord, scratchRecords } from '../core/thread';
+import { add, addScaled, brightness, HUGE, max3, scale, withW, wOf, zero } from '../core/vector';
+import { tentOffset } from '../core/warps';
+import { IrradianceCache } from './cache';
+import { Camera } from './camera';
+import { CameraSampler } from './camera-sample';
+import { highlights } from './gloss';
+import { MAX_SPOTS, Spot } from './pixel';
+import { foldBroadGloss, PROBE_WIDTH, Probe } from './probe';
+import { Clamp, cellTag } from './row';
+import { Tile } from './tile';
+
+@unmanaged
+export class CameraJob {
+  camera: Camera;
+  tile: Tile;
+  cache: IrradianceCache;
+  clamp: Clamp;
+  /** The side of an item's square of pixels. */
+  block: i32;
+  /** The further rows that a block may make, for each of its pixels. */
+  spareRows: i32;
+  /** For a pixel on an edge: 4, 8 or 16. */
+  edgeSamples: i32;
+  glossSamples: f32;
+  /** Takes plain pixels from their centres alone. */
+  skipCorners: bool;
+  transparent: bool;
+  seed: u32;
+}
+
+/** With these weights, five probes have the tent's variance. */
+const CENTRE_WEIGHT: f32 = 1.0 / 3.0;
+const CORNER_WEIGHT: f32 = 1.0 / 6.0;
+
+/**
+ * Sixteen points with a row and a column each, in four centred groups of four quarter turns.
+ * Each hexadecimal digit is one coordinate of a group's first point, in 32nds.
+ */
+const PATTERN: u32 = 0x917f3bd5;
+
+@unmanaged
+class Block {
+  job: CameraJob;
+  sampler: CameraSampler;
+  /** Both grids are `stride` wide. The centres have a border of one pixel. */
+  centres: Records<Probe>;
+  corners: Records<Probe>;
+  stride: i32;
+
+  /** Probe `k` of the pixel whose centre is probe `at`: the centre, then the corners. */
+  @inline
+  probe(at: i32, k: i32): Probe {
+    if (k === 0 || this.job.skipCorners) return this.centres[at];
+    return this.corners[at + (k & 1) + ((k - 1) >> 1) * this.stride];
+  }
+
+  /** Fills the sampler's pixel. Returns the number of samples that it sums. */
+  shade(at: i32, x: i32, y: i32): i32 {
+    const centre = this.centres[at];
+    const stride = this.stride;
+    let smooth = true;
+    let shadows = 0;
+    for (let k = 1; k <= 4; k++) {
+      const corner = this.probe(at, k);
+      const beside = this.centres[at + (k < 3 ? 2 * k - 3 : (2 * k - 7) * stride)];
+      const across = this.centres[at + (2 * (k & 1) - 1) + (k < 3 ? -stride : stride)];
+      // The tent barely reaches the diagonal neighbours, so they count only where a lamp or the sky begins.
+      const glares = across.signature !== centre.signature && max3(add(across.radiance, centre.radiance)) > 0;
+      smooth = smooth && centre.matches(corner) && centre.matches(beside) && !glares;
+      smooth = smooth && corner.specular === centre.specular;
+      shadows |= (corner.shadows ^ centre.shadows) | (beside.shadows ^ centre.shadows);
+    }
+    if (!smooth || shadows !== 0 || centre.specular)
+      return this.supersample(x, y, smooth && shadows === 0, shadows !== 0);
+    this.blendProbes(at);
+    return 1;
+  }
+
+  private blendProbes(at: i32): void {
+    const pixel = this.sampler.pixel;
+    const centre = this.centres[at];
+    let radiance = zero();
+    let diffuse = zero();
+    let gloss = zero();
+    let normal = zero();
+    for (let k = 0; k <= 4; k++) {
+      const probe = this.probe(at, k);
+      const weight = k === 0 ? CENTRE_WEIGHT : CORNER_WEIGHT;
+      radiance = addScaled(radiance, probe.radiance, weight);
+      diffuse = addScaled(diffuse, probe.diffuse, weight);
+      gloss = addScaled(gloss, probe.glossWeight, weight);
+      normal = add(normal, probe.normal);
+    }
+    if (centre.signature < 0 && this.job.transparent) return;
+    pixel.radiance = withW(radiance, 1);
+    if (!(max3(add(diffuse, gloss)) > 0)) return;
+    const spot = pixel.spotFor(centre.position, centre.smoothNormal, 1, 0, false);
+    spot.addDiffuse(diffuse, normal);
+    spot.glossWeight = gloss;
+    if (max3(gloss) > 0) this.shadeGloss(at, spot);
+  }
+
+  /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
+  private shadeGloss(at: i32, spot: Spot): void {
+    const sampler = this.sampler;
+    const samples = max(1, i32(sampler.glossQuota(brightness(spot.glossWeight), brightness(spot.diffuse)) + 0.5));
+    const probes = samples < 5 || this.job.skipCorners ? 1 : 5;
+    for (let k = 0; k < probes; k++) {
+      const probe = this.probe(at, k);
+      sampler.surface.locate(probe.hit, probe.direction, wOf(probe.position) * PROBE_WIDTH);
+      sampler.bsdf.prepare(sampler.surface);
+      foldBroadGloss(sampler.bsdf);
+      if (sampler.isolate(0, HUGE).roughAlbedo === 0) continue;
+      if (scene.sources.sharpCount > 0)
+        sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.lobes), 1 / f32(probes)));
+      for (let sample = k; sample < samples; sample += probes) sampler.sampleGloss(spot);
+    }
+  }
+
+  /** On a `smooth` mirror or pane, it stops after the first four samples if they all meet the same things. */
+  private supersample(x: i32, y: i32, smooth: bool, splitShadows: bool): i32 {
+    const sampler = this.sampler;
+    const most = this.job.edgeSamples;
+    sampler.splitShadows = splitShadows;
+    sampler.glossRate = smooth ? 0.25 : 1 / f32(most);
+    sampler.textureWidth = smooth || most === 4 ? 0.7 : 0.4;
+    let signature: u32 = 0;
+    let spots = 0;
+    for (let i = 0; i < most; i++) {
+      if (i === 4 && smooth) return 4;
+      const digits = PATTERN >> (8 * (i >> 2));
+      const first = f32(digits & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+      const second = f32((digits >> 4) & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+      const dx = tentOffset(0.5 + (i & 1 ? -second : first));
+      const dy = tentOffset(0.5 + (i & 1 ? first : second));
+      sampler.trace(f32(x) + 0.5 + dx, f32(y) + 0.5 + dy, i);
+      smooth = smooth && (i === 0 || (sampler.signature === signature && sampler.pixel.count === spots));
+      signature = sampler.signature;
+      spots = sampler.pixel.count;
+    }
+    return most;
+  }
+
+  store(cell: i32, tag: i32, share: f32): void {
+    const tile = this.job.tile;
+    const pixel = this.sampler.pixel;
+    const further = pixel.count > 1 ? reserve(tile.rowCount, pixel.count - 1) : 0;
+    tile.cells[cell] = scale(pixel.radiance, share);
+    if (pixel.count === 0) tile.rows[cell].clear();
+    for (let i = 0; i < max(1, pixel.count); i++) {
+      const row = i === 0 ? cell : further + i - 1;
+      if (i < pixel.count)
+        pixel.store(i, tile.rows[row], tag, i + 1 < pixel.count ? further + i : 0, share, this.job.clamp);
+      pixel.storeGloss(i, tile, row, share);
+    }
+  }
+}
+
+export function traceCamera(job: CameraJob, item: i32): void {
+  const tile = job.tile;
+  const blocksAcross = (tile.width + job.block - 1) / job.block;
+  const left = (item % blocksAcross) * job.block;
+  const top = (item / blocksAcross) * job.block;
+  const width = min(job.block, tile.width - left);
+  const height = min(job.block, tile.height - top);
+  const sampler = CameraSampler.prepare(job.camera, job.cache);
+  sampler.transparent = job.transparent;
+  sampler.glossSamples = job.glossSamples;
+  const block = scratchRecord<Block>();
+  block.job = job;
+  block.sampler = sampler;
+  block.stride = width + 2;
+  block.centres = scratchRecords<Probe>(block.stride * (height + 2));
+  block.corners = scratchRecords<Probe>(block.stride * (height + 2));
+
+  for (let y = 0, at = 0; y < height + 2; y++) {
+    for (let x = 0; x < block.stride; x++, at++) {
+      const filmX = f32(tile.left + left + x - 1);
+      const filmY = f32(tile.top + top + y - 1);
+      block.centres[at].trace(sampler, job.camera, filmX + 0.5, filmY + 0.5);
+      if (x > 0 && y > 0 && !job.skipCorners) block.corners[at].trace(sampler, job.camera, filmX, filmY);
+    }
+  }
+
+  let spare = 0;
+  for (let y = top; y < top + height; y++) {
+    for (let x = left; x < left + width; x++) {
+      const filmX = tile.left + x;
+      const filmY = tile.top + y;
+      spare += job.spareRows;
+      sampler.seed = hashPair(job.seed, filmY * job.camera.width + filmX);
+      sampler.pixel.begin(min(MAX_SPOTS, 1 + spare));
+      const samples = block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY);
+      block.store(y * tile.width + x, cellTag(filmX, filmY), f32(1) / f32(samples));
+      spare -= max(0, sampler.pixel.count - 1);
+    }
+  }
+}

@@ -1,0 +1,230 @@
+// Follows one camera ray through mirrors and glass to its gather points.
+import { copyRecord, Records } from '../core/arrays';
+import { hashPair, sobolPairs, uniform } from '../core/random';
+import { greatest, roughLog2 } from '../core/scalar';
+import { scratchRecord, scratchRecords } from '../core/thread';
+import { add, brightness, dot, HUGE, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
+import { weightedEmission, weightedSky } from '../lights/direct';
+import { Bsdf } from '../shading/bsdf';
+import { reflect } from '../shading/microfacet';
+import { refractedDirection } from '../shading/scatter';
+import { Walker } from '../shading/walker';
+import { IrradianceCache } from './cache';
+import { Camera } from './camera';
+import { GlossTracer, highlights } from './gloss';
+import { Pixel, Spot } from './pixel';
+import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight, SHARP_GLOSS, shadowsAt } from './probe';
+
+@unmanaged
+class Branch {
+  /** The spare lane holds the footprint. */
+  origin: v128;
+  direction: v128;
+  weight: v128;
+  /** A `Vertex`, for weighing what the ray finds against light sampling. */
+  vertexPosition: v128;
+  vertexNormal: v128;
+  density: f32;
+  /** The footprint's growth with distance. */
+  spread: f32;
+  depth: i32;
+  /** It has not turned since the camera. */
+  straight: i32;
+}
+
+const MAX_DEPTH = 24;
+/** Weaker or deeper rays follow one lobe at random instead of all of them. */
+const SPLIT_WEIGHT: f32 = 0.03;
+const SPLIT_DEPTH = 8;
+/** A weaker sample makes no gather point of its own. */
+const FAINT: f32 = 0.003;
+
+@unmanaged
+export class CameraSampler extends Walker {
+  camera: Camera;
+  pixel: Pixel;
+  glossTracer: GlossTracer;
+  /** The BSDF, reduced to some of its lobes. */
+  lobes: Bsdf;
+  branches: Records<Branch>;
+  current: Branch;
+  pending: i32;
+  transparent: bool;
+  /** The gloss samples of a pixel that is all gloss. */
+  glossSamples: f32;
+
+  // Set for each pixel.
+  seed: u32;
+  /** The share of the pixel's gloss samples that falls to one camera ray. */
+  glossRate: f32;
+  /** The width, in pixels, over which textures are filtered. */
+  textureWidth: f32;
+  splitShadows: bool;
+  /** A hash of what the last ray met. */
+  signature: u32;
+
+  static prepare(camera: Camera, cache: IrradianceCache): CameraSampler {
+    const sampler = scratchRecord<CameraSampler>();
+    sampler.equip();
+    sampler.camera = camera;
+    sampler.pixel = Pixel.create();
+    sampler.glossTracer = GlossTracer.prepare(cache);
+    sampler.lobes = scratchRecord<Bsdf>();
+    sampler.branches = scratchRecords<Branch>(3 * SPLIT_DEPTH + MAX_DEPTH + 4);
+    sampler.current = scratchRecord<Branch>();
+    return sampler;
+  }
+
+  /** Adds the pixel's sample number `index`, at (x, y) on the film. */
+  trace(x: f32, y: f32, index: u32): void {
+    const camera = this.camera;
+    const first = this.branches[0];
+    first.direction = camera.direction(x, y);
+    first.origin = withW(camera.start(x, y, first.direction), camera.pixelWidth + camera.pixelSpread * camera.near);
+    first.weight = splat(1);
+    first.density = 0;
+    first.spread = camera.pixelSpread;
+    first.depth = 0;
+    first.straight = 1;
+    this.signature = 0;
+    this.pixel.radiance = add(this.pixel.radiance, withW(zero(), 1));
+    for (this.pending = 1; this.pending > 0; ) {
+      copyRecord(this.current, this.branches[--this.pending]);
+      this.follow(this.current, index);
+    }
+  }
+
+  /** How many gloss samples a surface deserves, by the share of gloss in its albedo. */
+  @inline
+  glossQuota(gloss: f32, diffuse: f32): f32 {
+    return (this.glossSamples * gloss) / (gloss + diffuse);
+  }
+
+  /** Takes one sample of `lobes` at `surface`. */
+  sampleGloss(spot: Spot): void {
+    const radiance = this.glossTracer.sample(this.surface, this.lobes, spot.glossCount, this.seed);
+    spot.addGloss(radiance, glossWeightOf(this.lobes));
+  }
+
+  @inline
+  isolate(from: f32, to: f32): Bsdf {
+    copyRecord(this.lobes, this.bsdf);
+    this.lobes.keepRough(from, to);
+    return this.lobes;
+  }
+
+  private follow(ray: Branch, index: u32): void {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    const pixel = this.pixel;
+    const vertex = this.vertex;
+    vertex.position = ray.vertexPosition;
+    vertex.normal = ray.vertexNormal;
+    vertex.density = ray.density;
+    if (!this.advance(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
+      if (this.transparent && ray.straight)
+        pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
+      else this.addLight(mul(ray.weight, weightedSky(ray.direction, vertex)));
+      return;
+    }
+    const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
+    ray.origin = withW(ray.origin, footprint);
+    ray.weight = surface.attenuate(ray.weight);
+    this.signature = hashPair(this.signature, surface.material.id);
+    if (surface.material.emits || surface.material.unlit) {
+      this.addLight(mul(ray.weight, ownLight(surface, weightedEmission(surface, vertex))));
+    }
+    foldBroadGloss(bsdf);
+    this.gather(ray, footprint);
+    if (ray.depth === MAX_DEPTH) return;
+    if (hasSharpGloss(bsdf)) this.followSharpGloss(ray, index);
+    if (bsdf.sharpAlbedo > 0) this.followSharpLobes(ray, index);
+  }
+
+  @inline
+  private addLight(radiance: v128): void {
+    this.pixel.addLight(radiance);
+    this.signature += u32(roughLog2(brightness(radiance) + 1e-3));
+  }
+
+  private gather(ray: Branch, footprint: f32): void {
+    const surface = this.surface;
+    const diffuse = mul(ray.weight, this.bsdf.diffuse);
+    let gloss = zero();
+    if (this.bsdf.roughAlbedo > 0) {
+      this.addLight(mul(ray.weight, highlights(surface, this.isolate(0, HUGE))));
+      gloss = mul(ray.weight, glossWeightOf(this.isolate(SHARP_GLOSS, HUGE)));
+    }
+    const strength = max3(add(diffuse, gloss));
+    if (!(strength > 0)) return;
+    const slant = f32(1) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
+    const shadows = this.splitShadows && ray.straight ? shadowsAt(surface) : 0;
+    const position = withW(surface.above, footprint);
+    const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);
+    spot.addDiffuse(diffuse, surface.normal);
+    if (max3(gloss) === 0) return;
+    spot.glossWeight = add(spot.glossWeight, gloss);
+    const quota = this.glossQuota(brightness(glossWeightOf(this.lobes)), brightness(this.bsdf.diffuse));
+    for (spot.glossCredit += quota * this.glossRate * max3(ray.weight); spot.glossCredit > 0; spot.glossCredit -= 1) {
+      this.sampleGloss(spot);
+    }
+  }
+
+  private followSharpGloss(ray: Branch, index: u32): void {
+    const tracer = this.glossTracer;
+    const lobes = this.isolate(0, SHARP_GLOSS);
+    const seed = hashPair(this.seed, ray.depth);
+    this.addLight(mul(ray.weight, tracer.sampleLight(this.surface, lobes, sobolPairs(index, seed))));
+    copyRecord(tracer.bsdf, lobes);
+    if (!tracer.turn(sobolPairs(index, seed + 1))) return;
+    const weight = mul(ray.weight, tracer.scattered.weight);
+    // A weak ray has no siblings to spare, so it survives by chance.
+    const survival = min<f32>(1, ray.depth < SPLIT_DEPTH ? max3(weight) / (SPLIT_WEIGHT * 0.5) : 0);
+    if (!(uniform(seed, index) < survival)) return;
+    const next = this.push(ray, tracer.scattered.direction, scale(weight, 1 / survival));
+    next.vertexPosition = tracer.vertex.position;
+    next.vertexNormal = tracer.vertex.normal;
+    next.density = tracer.scattered.density;
+    next.spread += (lobes.coat > 0 ? lobes.coatAlpha : lobes.alpha) * 2;
+  }
+
+  private followSharpLobes(ray: Branch, index: u32): void {
+    const bsdf = this.bsdf;
+    let passed = brightness(bsdf.passed);
+    let mirrored = brightness(bsdf.mirrored);
+    let refracted = brightness(bsdf.refracted);
+    // Each share becomes the factor on its lobe: 1, or for a lobe chosen alone one over its chance.
+    if (max3(ray.weight) * bsdf.sharpAlbedo < SPLIT_WEIGHT * 2 || ray.depth >= SPLIT_DEPTH) {
+      if (max3(ray.weight) * bsdf.sharpAlbedo < FAINT * 0.1) return;
+      const choice = uniform(hashPair(this.seed, ray.depth), index) * bsdf.sharpAlbedo;
+      const lobe = choice < passed ? 0 : choice < passed + mirrored ? 1 : 2;
+      passed = lobe === 0 ? bsdf.sharpAlbedo / passed : 0;
+      mirrored = lobe === 1 ? bsdf.sharpAlbedo / mirrored : 0;
+      refracted = lobe === 2 && refracted > 0 ? bsdf.sharpAlbedo / refracted : 0;
+    } else {
+      passed = passed > 0 ? 1 : 0;
+      mirrored = mirrored > 0 ? 1 : 0;
+      refracted = refracted > 0 ? 1 : 0;
+    }
+    // The last one pushed is followed first, and the view straight through deserves the first gather point.
+    if (mirrored > 0)
+      this.push(ray, reflect(bsdf.outgoing, bsdf.normal), scale(mul(ray.weight, bsdf.mirrored), mirrored));
+    if (refracted > 0) this.push(ray, refractedDirection(bsdf), scale(mul(ray.weight, bsdf.refracted), refracted));
+    if (passed === 0) return;
+    const next = this.push(ray, ray.direction, scale(mul(ray.weight, bsdf.passed), passed));
+    next.density = ray.density;
+    next.straight = ray.straight;
+  }
+
+  private push(ray: Branch, direction: v128, weight: v128): Branch {
+    const next = this.branches[this.pending++];
+    copyRecord(next, ray);
+    next.origin = withW(this.surface.originToward(direction), wOf(ray.origin));
+    next.direction = direction;
+    next.weight = weight;
+    next.density = 0;
+    next.depth++;
+    next.straight = 0;
+    return next;
+  }
+}

@@ -1,0 +1,128 @@
+// Rough reflection and refraction, which VPLs render badly: a short path that ends in the irradiance cache.
+import { transmittance } from '../bvh/any-hit';
+import { copyRecord } from '../core/arrays';
+import { sobolPairs } from '../core/random';
+import { least } from '../core/scalar';
+import { scene, scratchRecord } from '../core/thread';
+import {
+  add,
+  addScaled,
+  brightness,
+  dot,
+  INVERSE_PI,
+  lengthSquared,
+  max3,
+  mul,
+  normalize,
+  scale,
+  splat,
+  wOf,
+  zero,
+} from '../core/vector';
+import { weightedEmission, weightedSky } from '../lights/direct';
+import { LightKind, pointFactor, reachOf, towardLight } from '../lights/light';
+import { Bsdf } from '../shading/bsdf';
+import { Passage } from '../shading/coverage';
+import { evaluate, Lobe } from '../shading/scatter';
+import { Surface } from '../shading/surface';
+import { Walker } from '../shading/walker';
+import { IrradianceCache } from './cache';
+
+const MAX_DEPTH = 16;
+/** Where gloss is less than this share of the albedo, a path treats it as diffuse and ends. */
+const MINOR_SHARE: f32 = 0.4;
+
+/** Whether the point lights and suns are few enough for `highlights` to take them all. */
+// @inline
+function allLightsAreSharp(): bool {
+  return scene.sources.sharpCount === scene.sources.pointCount + scene.sources.sunCount;
+}
+
+/** The reflections of point lights and suns. They are free of noise, and so stay out of the filter. */
+export function highlights(surface: Surface, bsdf: Bsdf): v128 {
+  const sources = scene.sources;
+  let sum = zero();
+  for (let i = 0; i < sources.sharpCount && allLightsAreSharp(); i++) {
+    const light = sources.sharpLights[i];
+    const kind = i < sources.sharpPointCount ? LightKind.Point : LightKind.Distant;
+    const toLight = towardLight(light.position, kind, surface.position);
+    const direction = normalize(toLight);
+    const falloff = kind === LightKind.Point ? pointFactor(light, -dot(light.normal, direction)) : f32(1);
+    const value = scale(mul(evaluate(bsdf, direction), light.intensity), falloff / (lengthSquared(toLight) + 1e-18));
+    if (!(max3(value) > 0)) continue;
+    const origin = surface.originToward(direction);
+    sum = add(
+      sum,
+      mul(value, transmittance(origin, towardLight(light.position, kind, origin), reachOf(kind), Passage.SmoothGlass)),
+    );
+  }
+  return sum;
+}
+
+@unmanaged
+export class GlossTracer extends Walker {
+  cache: IrradianceCache;
+
+  static prepare(cache: IrradianceCache): GlossTracer {
+    const tracer = scratchRecord<GlossTracer>();
+    tracer.equip();
+    tracer.cache = cache;
+    return tracer;
+  }
+
+  /** One light sample at the first surface, less what `highlights` accounts for. Sets `vertex`. */
+  sampleLight(surface: Surface, bsdf: Bsdf, random: v128): v128 {
+    this.vertex.set(surface, bsdf);
+    const light = this.lights.estimate(surface, bsdf, this.vertex, random);
+    return this.lights.density === 0 && allLightsAreSharp() ? zero() : light;
+  }
+
+  /** One sample of the radiance that a BSDF of rough lobes sends back. */
+  sample(start: Surface, startBsdf: Bsdf, index: u32, seed: u32): v128 {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    const vertex = this.vertex;
+    let radiance = this.sampleLight(start, startBsdf, sobolPairs(index, seed));
+    let weight = splat(1);
+    let from = start;
+    let before = vertex.position;
+    let normalBefore = vertex.normal;
+    copyRecord(bsdf, startBsdf);
+    for (let depth = 0; depth < MAX_DEPTH; depth++) {
+      const random = sobolPairs(index, seed + 2 * depth + 1);
+      if (!this.turn(random)) break;
+      weight = mul(weight, this.scattered.weight);
+      const survival = least(1, (max3(weight) * (depth === 0 ? 1e6 : 4)) / startBsdf.roughAlbedo);
+      if (!(wOf(random) < survival)) break;
+      weight = scale(weight, 1 / survival);
+      // A ray that passes straight through still belongs to the vertex before.
+      if (this.scattered.lobe === Lobe.Passed) {
+        vertex.position = before;
+        vertex.normal = normalBefore;
+      } else vertex.density = this.scattered.density;
+      before = vertex.position;
+      normalBefore = vertex.normal;
+
+      const direction = this.scattered.direction;
+      if (!this.advance(from.originToward(direction), direction, 0, startBsdf.alpha * 0.25)) {
+        return add(radiance, mul(weight, weightedSky(direction, vertex)));
+      }
+      from = surface;
+      weight = surface.attenuate(weight);
+      if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
+      if (surface.material.unlit) radiance = addScaled(radiance, mul(weight, surface.baseColor()), surface.coverage);
+      if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < brightness(bsdf.diffuse) * MINOR_SHARE) bsdf.foldGloss(0);
+      const more = sobolPairs(index, seed + 2 * depth + 2);
+      if (max3(bsdf.diffuse) > 0) {
+        const irradiance = this.cache.lookUp(surface.above, surface.smoothNormal, 1, more);
+        radiance = addScaled(radiance, mul(mul(weight, bsdf.diffuse), irradiance), INVERSE_PI);
+      }
+      bsdf.diffuse = zero();
+      if (bsdf.roughAlbedo + bsdf.sharpAlbedo === 0) break;
+      vertex.set(surface, bsdf);
+      if (bsdf.roughAlbedo > 0)
+        radiance = add(radiance, mul(weight, this.lights.estimate(surface, bsdf, vertex, more)));
+    }
+    return radiance;
+  }
+}

@@ -1,0 +1,106 @@
+// A survey of where light is gathered, and of the surfaces that it is gathered from.
+import { Records, Span } from '../core/arrays';
+import { hashPair, sobolPairs } from '../core/random';
+import { clamp } from '../core/scalar';
+import { splat, withTag, xOf, yOf } from '../core/vector';
+import { cosineDirection } from '../core/warps';
+import { Lobe } from '../shading/scatter';
+import { Walker } from '../shading/walker';
+import { Camera } from './camera';
+import { DensityGrid } from './grid';
+import { Row } from './row';
+
+@unmanaged
+export class SurveyJob {
+  camera: Camera;
+  /** A sample of the gather points, and for each a surface that it sees. */
+  receivers: Records<Row>;
+  senders: Records<Row>;
+  count: i32;
+  batch: i32;
+  grid: DensityGrid;
+  seed: u32;
+}
+
+const MAX_DEPTH = 12;
+
+/** Follows camera paths until they scatter diffusely. */
+export function findReceivers(job: SurveyJob, item: i32): void {
+  const walker = Walker.create();
+  const camera = job.camera;
+  for (let i = item * job.batch, end = min(i + job.batch, job.count); i < end; i++) {
+    const row = job.receivers[i];
+    row.clear();
+    const film = sobolPairs(i, job.seed);
+    const x = xOf(film) * f32(camera.width);
+    const y = yOf(film) * f32(camera.height);
+    let direction = camera.direction(x, y);
+    let origin = camera.start(x, y, direction);
+    let footprint = camera.pixelWidth;
+    for (let depth = 0; depth < MAX_DEPTH && walker.advance(origin, direction, footprint, 0.05); depth++) {
+      footprint += walker.hit.distance * camera.pixelSpread;
+      // A path that escapes after gloss leaves its last surface, which still says where the picture is.
+      row.place(walker.surface, footprint, i);
+      row.weight = withTag(splat(1), 0);
+      if (walker.surface.material.lambertian) break;
+      if (!walker.turn(sobolPairs(i, job.seed + depth + 1)) || walker.scattered.lobe === Lobe.Diffuse) break;
+      direction = walker.scattered.direction;
+      origin = walker.exit;
+    }
+  }
+}
+
+/** Counts each receiver, and the surfaces that a ray from it meets, in the grid. */
+export function findSenders(job: SurveyJob, item: i32): void {
+  const walker = Walker.create();
+  const surface = walker.surface;
+  for (let i = item * job.batch, end = min(i + job.batch, job.count); i < end; i++) {
+    const receiver = job.receivers[i];
+    const sender = job.senders[i];
+    sender.clear();
+    if (!receiver.isUsed) continue;
+    job.grid.count(receiver.position, receiver.smoothNormal);
+    const random = sobolPairs(i, hashPair(job.seed, 1));
+    const direction = cosineDirection(receiver.smoothNormal, xOf(random), yOf(random));
+    let origin = receiver.position;
+    for (let depth = 0; depth < MAX_DEPTH && walker.advance(origin, direction, 1, 0); depth++) {
+      sender.place(surface, 0, 0);
+      job.grid.count(surface.above, surface.geometricNormal);
+      if (!surface.material.seeThrough || (surface.coverage === 1 && surface.material.transmission === 0)) break;
+      origin = surface.originToward(direction);
+    }
+  }
+}
+
+@unmanaged
+export class DensityJob {
+  grid: DensityGrid;
+  rows: Records<Row>;
+  /** Every so many rows are read. */
+  step: i32;
+  count: i32;
+  densities: Span<f32>;
+}
+
+export function readDensities(job: DensityJob, _item: i32): void {
+  for (let i = 0; i < job.count; i++) {
+    const row = job.rows[i * job.step];
+    job.densities[i] = row.isUsed ? job.grid.density(row.position, row.smoothNormal) : 0;
+  }
+}
+
+/** No surface is ruled out, since the survey is only a sample. */
+const LEAST_IMPORTANCE: f32 = 0.002;
+
+/** How much a VPL matters to the picture, from nearly 0 to 1. */
+@unmanaged
+export class Importance {
+  grid: DensityGrid;
+  /** The density at which it reaches 1. */
+  saturation: f32;
+
+  @inline
+  at(position: v128, normal: v128): f32 {
+    return clamp(this.grid.density(position, normal) / this.saturation, LEAST_IMPORTANCE, 1);
+  }
+}

@@ -1,0 +1,119 @@
+// Probes are rays through the centres and corners of pixels. Where they agree, a pixel needs no other ray.
+import { transmittance } from '../bvh/any-hit';
+import { Hit } from '../bvh/ray';
+import { copyRecord, isSet } from '../core/arrays';
+import { scene } from '../core/thread';
+import { addScaled, brightness, dot, max3, splat, sub, withW, wOf, zero } from '../core/vector';
+import { geometryTerm, LightKind, reachOf, towardLight } from '../lights/light';
+import { Bsdf } from '../shading/bsdf';
+import { Passage } from '../shading/coverage';
+import { Surface } from '../shading/surface';
+import { Walker } from '../shading/walker';
+import { Camera } from './camera';
+
+/** Rough lobes with a smaller α are followed to gather points, like mirrors. */
+export const SHARP_GLOSS: f32 = 0.02;
+/** From this α on, a weak lobe is as good as diffuse. */
+const BROAD_GLOSS: f32 = 0.5;
+/** The width, in pixels, over which each of a pixel's five probes filters textures. */
+export const PROBE_WIDTH: f32 = 0.6;
+
+export function foldBroadGloss(bsdf: Bsdf): void {
+  if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < brightness(bsdf.diffuse)) bsdf.foldGloss(BROAD_GLOSS);
+}
+
+/** What the filtered gloss is multiplied by. */
+// @inline
+export function glossWeightOf(bsdf: Bsdf): v128 {
+  return addScaled(bsdf.gloss, splat(1), bsdf.coat + bsdf.glass);
+}
+
+// @inline
+export function hasSharpGloss(bsdf: Bsdf): bool {
+  const base = bsdf.alpha < SHARP_GLOSS && brightness(bsdf.gloss) + bsdf.glass > 0;
+  return base || (bsdf.coat > 0 && bsdf.coatAlpha < SHARP_GLOSS);
+}
+
+/** Emitted or unlit colour. */
+// @inline
+export function ownLight(surface: Surface, emission: v128): v128 {
+  return surface.material.unlit ? addScaled(emission, surface.baseColor(), surface.coverage) : emission;
+}
+
+/** A bit for each sharp light that is in front of the surface but does not reach it. */
+export function shadowsAt(surface: Surface): i32 {
+  const sources = scene.sources;
+  const position = surface.above;
+  let shadows = 0;
+  for (let i = 0; i < sources.sharpCount; i++) {
+    const light = sources.sharpLights[i];
+    const kind = i < sources.sharpPointCount ? LightKind.Point : LightKind.Distant;
+    const toLight = towardLight(light.position, kind, position);
+    if (dot(toLight, surface.smoothNormal) <= 0) continue;
+    const aimed = geometryTerm(light, kind, position, surface.smoothNormal, 1) > 0;
+    if (!aimed || max3(transmittance(position, toLight, reachOf(kind), Passage.AllGlass)) === 0) shadows |= 1 << i;
+  }
+  return shadows;
+}
+
+@unmanaged
+export class Probe {
+  /** The spare lane holds the footprint. */
+  position: v128;
+  smoothNormal: v128;
+  normal: v128;
+  diffuse: v128;
+  glossWeight: v128;
+  /** Emitted light, or the sky. */
+  radiance: v128;
+  direction: v128;
+  /** Room for a `Hit`. */
+  hitRecord: v128;
+  /** The material, whether it is seen from the front, or -1 for the sky. */
+  signature: i32;
+  shadows: i32;
+  /** Has a lobe that must be followed further. */
+  specular: i32;
+  padding: i32;
+
+  @inline
+  get hit(): Hit {
+    return changetype<Hit>(changetype<usize>(this) + offsetof<Probe>('hitRecord'));
+  }
+
+  trace(walker: Walker, camera: Camera, x: f32, y: f32): void {
+    const direction = camera.direction(x, y);
+    const origin = camera.start(x, y, direction);
+    this.direction = direction;
+    if (!walker.advance(origin, direction, camera.pixelWidth * PROBE_WIDTH, camera.pixelSpread * PROBE_WIDTH)) {
+      const sky = scene.sources.sky;
+      this.radiance = isSet(sky) ? sky.lookUp(direction, true) : zero();
+      this.position = this.smoothNormal = this.normal = this.diffuse = this.glossWeight = zero();
+      this.signature = -1;
+      this.shadows = this.specular = 0;
+      return;
+    }
+    const surface = walker.surface;
+    const bsdf = walker.bsdf;
+    foldBroadGloss(bsdf);
+    copyRecord(this.hit, walker.hit);
+    this.position = withW(surface.above, camera.pixelWidth + camera.pixelSpread * (walker.hit.distance + camera.near));
+    this.smoothNormal = surface.smoothNormal;
+    this.normal = surface.normal;
+    this.diffuse = bsdf.diffuse;
+    this.glossWeight = glossWeightOf(bsdf);
+    this.radiance = ownLight(surface, surface.emission());
+    this.signature = 2 * surface.material.id + i32(surface.front);
+    this.shadows = scene.sources.sharpCount > 0 ? shadowsAt(surface) : 0;
+    this.specular = i32(bsdf.sharpAlbedo > 0 || hasSharpGloss(bsdf));
+  }
+
+  /** Whether both lie on one smooth surface. */
+  @inline
+  matches(other: Probe): bool {
+    if (other.signature !== this.signature) return false;
+    if (this.signature < 0) return true;
+    const height = abs<f32>(dot(sub(other.position, this.position), this.smoothNormal));
+    return dot(other.smoothNormal, this.smoothNormal) > 0.9 && height < wOf(this.position);
+  }
+}

@@ -1,0 +1,27 @@
+import { Records, Span } from '../core/arrays';
+import { Row } from './row';
+
+/** The value of a row that has no part in a band of light: no colour, and a negative variance. */
+export const ABSENT: v128 = f32x4(0, 0, 0, -1);
+
+/** A rectangle of the picture or atlas, with its gather points. */
+@unmanaged
+export class Tile {
+  left: i32;
+  top: i32;
+  width: i32;
+  height: i32;
+  /** The first row of each cell, then one unused row, then the cells' further rows. */
+  rows: Records<Row>;
+  rowCount: Span<i32>;
+  /** For each cell, the light that needs no row, with coverage in the spare lane. */
+  cells: Span<v128>;
+  /** For each row, if the scene has gloss: its radiance over its albedo, with the variance; and that albedo. */
+  gloss: Span<v128>;
+  glossWeights: Span<v128>;
+
+  @inline
+  get unusedRow(): i32 {
+    return this.width * this.height;
+  }
+}

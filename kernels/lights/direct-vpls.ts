@@ -1,0 +1,73 @@
+// The VPLs that stand for the sky and the emitters themselves, on golden-ratio lattices.
+import { findInterval, Records, Span } from '../core/arrays';
+import { GOLDEN, hashPair, toUnit, uniform } from '../core/random';
+import { clamp, least } from '../core/scalar';
+import { scene, scratchRecord } from '../core/thread';
+import { brightness, scale, tagOf, withTag, withW } from '../core/vector';
+import { EmitterPoint } from './emitters';
+import { Light } from './light';
+import { SkySample } from './sky';
+
+@unmanaged
+export class DirectVplJob {
+  lights: Records<Light>;
+  /** How many to draw. Afterwards, how many were not dark. */
+  count: i32;
+  seed: u32;
+  /** Running sums from 0 to 1 of each emitter's share of the VPLs, in the order of the sources' tree. */
+  shareSums: Span<f64>;
+  squaredClamp: f32;
+}
+
+/** An emitter's VPLs are clamped only within the distance at which they show one by one. */
+const CLAMP_AREAS: f32 = 3;
+
+// @inline
+function storeVpl(light: Light, position: v128, normal: v128, intensity: v128): i32 {
+  light.position = position;
+  light.normal = normal;
+  light.intensity = withW(intensity, brightness(intensity));
+  return i32(brightness(intensity) > 1e-30 && brightness(intensity) < 1e30);
+}
+
+export function placeSkyVpls(job: DirectVplJob, _item: i32): void {
+  const sky = scene.sources.sky;
+  const sample = scratchRecord<SkySample>();
+  const shift = uniform(job.seed, 0);
+  let kept = 0;
+  for (let i = 0; i < job.count; i++) {
+    sky.sample((f32(i) + shift) / f32(job.count), toUnit(hashPair(job.seed, 1) + u32(i) * GOLDEN), sample);
+    const irradiance = scale(sample.radiance, 1 / (sky.density(sample.radiance) * f32(job.count)));
+    kept += storeVpl(job.lights[kept], withW(sample.direction, 0), withTag(sample.direction, 0), irradiance);
+  }
+  job.count = kept;
+}
+
+/** Also leaves each emitter's squared clamping distance in its own record, for the short rays. */
+export function placeEmitterVpls(job: DirectVplJob, _item: i32): void {
+  const sources = scene.sources;
+  const emitters = sources.tree.lights.from(sources.pointCount);
+  const emitterCount = sources.tree.lightCount - sources.pointCount;
+  const sums = job.shareSums;
+  const point = EmitterPoint.create();
+  for (let i = 0; i < emitterCount; i++) {
+    const emitter = sources.emitters[tagOf(emitters[i].normal)];
+    point.place(tagOf(emitter.normal), 0.5, 0.5);
+    const areaEach = point.area / f32((sums[i + 1] - sums[i]) * f64(job.count));
+    emitter.position = withW(emitter.position, least(job.squaredClamp, areaEach * CLAMP_AREAS));
+  }
+  const shift = f64(uniform(job.seed, 2));
+  let kept = 0;
+  for (let i = 0; i < job.count; i++) {
+    const along = (f64(i) + shift) / f64(job.count);
+    const place = findInterval<f64>(sums, emitterCount, along);
+    const share = sums[place + 1] - sums[place];
+    const emitter = tagOf(emitters[place].normal);
+    const u = clamp(f32((along - sums[place]) / share), 0, 1);
+    point.place(emitter, u, toUnit(hashPair(job.seed, 3) + u32(i) * GOLDEN));
+    const position = v128.shuffle<f32>(point.position, sources.emitters[emitter].position, 0, 1, 2, 7);
+    const intensity = scale(point.radiance, point.area / f32(share * f64(job.count)));
+    kept += storeVpl(job.lights[kept], position, withTag(point.normal, emitter), intensity);
+  }
+  job.count = kept;
+}

@@ -1,0 +1,123 @@
+// Completes a slice. Every entry is the exact unshadowed model times its column's fitted visibility. What the
+// traced entries differ from that by is added on top, weighted so that the sum is right on average; filtering
+// then spreads each difference to the rows nearby.
+import { isSet, Records, Span } from '../core/arrays';
+import { clamp, greatest, least, square } from '../core/scalar';
+import { releaseScratch, scratchMark, scratchRecords, scratchZeros } from '../core/thread';
+import { add, addScaled, brightness, laneOf, mul, neg, scale, splat, sub, withW, wOf, zero } from '../core/vector';
+import { LightKind } from '../lights/light';
+import { geometryLanes, Quad, QuadColour, scratchColours } from '../matrix/quad';
+import { Column } from './column';
+import { Cut } from './cut';
+import { WeaveJob } from './job';
+import { Samples } from './samples';
+
+/** The fit trusts the pilot like this many samples. */
+const PILOT_WEIGHT: f32 = 3;
+
+/** Replaces the column's sums by its colour times its visibility, which the model is multiplied by. */
+function fit(column: Column): void {
+  const node = column.node;
+  if (column.coverage === 0 || (column.isHidden && brightness(column.sums) === 0)) {
+    column.sums = zero();
+    return;
+  }
+  const prior = (column.size / node.brightness) * PILOT_WEIGHT;
+  const colour = scale(
+    addScaled(column.sums, node.intensity, prior * column.visibility),
+    1 / (wOf(column.sums) + prior),
+  );
+  column.sums = withW(scale(colour, least(1, (node.brightness * 2) / brightness(colour))), 0);
+}
+
+// @inline
+function addModelOfKind(
+  column: Column,
+  kind: LightKind,
+  quads: Records<Quad>,
+  count: i32,
+  sums: Records<QuadColour>,
+): void {
+  const colour = column.sums;
+  const position = column.node.modelPosition;
+  const normal = column.node.meanNormal;
+  const spread = wOf(column.node.centroid);
+  for (let i = 0; i < count; i++) sums[i].addScaled(colour, geometryLanes(quads[i], position, normal, spread, kind));
+}
+
+function sumModels(cut: Cut, first: i32, end: i32, quads: Records<Quad>): Records<QuadColour> {
+  const sums = scratchColours(cut.quadCount);
+  for (let j = first; j < end; j++) {
+    const column = cut.columns[j];
+    if (!(brightness(column.sums) > 0)) continue;
+    const kind = column.node.kind;
+    // Each call is compiled for its kind alone.
+    if (kind === LightKind.Point) addModelOfKind(column, LightKind.Point, quads, cut.quadCount, sums);
+    else if (kind === LightKind.Distant) addModelOfKind(column, LightKind.Distant, quads, cut.quadCount, sums);
+    else addModelOfKind(column, LightKind.Bounce, quads, cut.quadCount, sums);
+  }
+  return sums;
+}
+
+/** The rows with their normals as they are before any map, or 0 if no row's is changed. */
+export function loadSmoothQuads(job: WeaveJob, order: Span<i32>, count: i32): Records<Quad> {
+  const quads = scratchRecords<Quad>((count + 3) >> 2);
+  let changed = false;
+  for (let i = 0; isSet(job.relief) && i < ((count + 3) & ~3); i++) {
+    const row = job.matrix.rows[order[min(i, count - 1)]];
+    quads[i >> 2].setLane(i & 3, row.position, row.smoothNormal, row.clampScale);
+    changed = changed || brightness(mul(row.normal, row.smoothNormal)) < 0.333;
+  }
+  return changed ? quads : changetype<Records<Quad>>(0);
+}
+
+/** Writes one band, 0 for direct light or 1, from the columns in [first, end). */
+export function completeBand(
+  job: WeaveJob,
+  samples: Samples,
+  band: i32,
+  first: i32,
+  end: i32,
+  order: Span<i32>,
+  smoothQuads: Records<Quad>,
+): void {
+  const cut = samples.cut;
+  const mark = scratchMark();
+  for (let j = first; j < end; j++) fit(cut.columns[j]);
+  const models = sumModels(cut, first, end, cut.quads);
+  const smoothModels = isSet(smoothQuads) ? sumModels(cut, first, end, smoothQuads) : models;
+
+  const residuals = scratchColours(cut.quadCount);
+  const squares = scratchZeros<v128>(cut.quadCount);
+  const counts = scratchZeros<f32>(cut.quadCount);
+  for (let i = 0; i < samples.count; i++) {
+    const sample = samples.list[i];
+    const column = sample.column;
+    if (column.isDirect !== (band === 0)) continue;
+    const weight = splat(1 / column.coverage);
+    sample.addScaled(neg(column.sums), sample.model);
+    residuals[sample.quad].addWeighted(sample, weight);
+    const difference = mul(sample.brightness, weight);
+    squares[sample.quad] = add(squares[sample.quad], mul(difference, difference));
+    counts[sample.quad] += 1;
+  }
+
+  const target = band === 0 ? job.direct : job.indirect;
+  for (let quad = 0; quad < cut.quadCount; quad++) {
+    // What a row's samples have in common is signal; only their scatter is noise.
+    const n = counts[quad];
+    const sum = residuals[quad].brightness;
+    const variances = n < 2 ? squares[quad] : scale(sub(squares[quad], scale(mul(sum, sum), 1 / n)), n / (n - 1));
+    for (let i = 4 * quad; i < min(cut.slice.count, 4 * quad + 4); i++) {
+      const model = models[quad].lane(i & 3);
+      const relief =
+        smoothModels === models
+          ? f32(1)
+          : clamp((brightness(model) + 1e-30) / (brightness(smoothModels[quad].lane(i & 3)) + 1e-30), 0.3, 3);
+      if (isSet(job.relief)) job.relief[2 * order[i] + band] = relief;
+      const variance = greatest(0, laneOf(variances, i & 3)) / square(relief);
+      target[order[i]] = withW(scale(add(model, residuals[quad].lane(i & 3)), 1 / relief), variance);
+    }
+  }
+  releaseScratch(mark);
+}

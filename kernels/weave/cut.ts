@@ -1,0 +1,226 @@
+// A cut through the light trees that adapts to some rows, in both directions: pilot rays say which clusters
+// are worth splitting, and which are hidden and can be merged.
+
+import { transmittance } from '../bvh/any-hit';
+import { Packet } from '../bvh/bundle';
+import { copyRecord, Records, Span } from '../core/arrays';
+import { GOLDEN, hash, toIndex, toUnit } from '../core/random';
+import { greatest, least } from '../core/scalar';
+import { scratchRecord, scratchRecords } from '../core/thread';
+import { add, brightness, lengthSquared, mul, sub, sum4, vec3, wOf, zero } from '../core/vector';
+import { cosineBound } from '../lights/bounds';
+import { LightKind, reachOf, towardLight } from '../lights/light';
+import { LightNode, LightTree } from '../lights/tree';
+import { Slice } from '../matrix/matrix';
+import { geometryLanes, Quad } from '../matrix/quad';
+import { Passage } from '../shading/coverage';
+import { Column } from './column';
+
+/** A point light or sun that could give this share of the light gets a column of its own. */
+export const STRONG_SHARE: f32 = 0.05;
+/** Splitting a hidden column only explores, so it must promise this much more. */
+const HIDDEN_RELUCTANCE: f32 = 6;
+/** A column that gave no light in the pilot, but might, counts as this share of its rough bound. */
+const UNSEEN_SHARE: f32 = 0.04;
+const MAX_PASSES = 24;
+
+/** The cluster taken as one light at its centroid: the model that samples are compared with. */
+// @inline
+export function modelLanes(quad: Quad, node: LightNode, kind: LightKind): v128 {
+  return geometryLanes(quad, node.modelPosition, node.meanNormal, wOf(node.centroid), kind);
+}
+
+@unmanaged
+export class Cut {
+  tree: LightTree;
+  slice: Slice;
+  quads: Records<Quad>;
+  quadCount: i32;
+  /** In the order of the trees' leaves. */
+  columns: Records<Column>;
+  count: i32;
+  capacity: i32;
+  spare: Records<Column>;
+  packet: Packet;
+  state: u32;
+  // Set by `total`.
+  /** The estimated brightness of the rows' irradiance. */
+  level: f32;
+  deviationSum: f32;
+
+  static create(tree: LightTree, slice: Slice, quads: Records<Quad>, quadCount: i32, capacity: i32, seed: u32): Cut {
+    const cut = scratchRecord<Cut>();
+    cut.tree = tree;
+    cut.slice = slice;
+    cut.quads = quads;
+    cut.quadCount = quadCount;
+    cut.columns = scratchRecords<Column>(capacity);
+    cut.spare = scratchRecords<Column>(capacity);
+    cut.count = 0;
+    cut.capacity = capacity;
+    cut.packet = scratchRecord<Packet>();
+    cut.state = seed;
+    return cut;
+  }
+
+  @inline
+  random(): u32 {
+    this.state += GOLDEN;
+    return hash(this.state);
+  }
+
+  /** Evaluates `count` lights on four rows each, and traces one ray to each if `trace` is set. */
+  measure(column: Column, count: i32, trace: bool): void {
+    const node = column.node;
+    const kind = node.kind;
+    const packet = this.packet;
+    const shift = toUnit(this.random());
+    let phase = this.random();
+    let terms = zero();
+    let squares = zero();
+    let misfits = zero();
+    for (let i = 0; i < count; i++, phase += GOLDEN) {
+      const quad = this.quads[toIndex(phase, this.quadCount)];
+      quad.aim(packet, this.tree.lights[this.tree.draw(node, (f32(i) + shift) / f32(count))], kind);
+      const misfit = sub(packet.term, modelLanes(quad, node, kind));
+      terms = add(terms, packet.term);
+      squares = add(squares, mul(packet.term, packet.term));
+      misfits = add(misfits, mul(misfit, misfit));
+      if (trace) this.traceOneLane(column, kind, phase);
+    }
+    const share = f32(0.25) / f32(count);
+    column.mean = node.brightness * sum4(terms) * share;
+    column.size = node.brightness * sqrt<f32>(sum4(squares) * share);
+    column.misfit = node.brightness * sqrt<f32>(sum4(misfits) * share);
+    if (!(column.size > 0 && column.size < Infinity))
+      column.size = column.misfit = this.roughBound(node) * UNSEEN_SHARE;
+    column.predict();
+  }
+
+  /** Traces `count` more pilot rays. */
+  private look(column: Column, count: i32): void {
+    const node = column.node;
+    const shift = toUnit(this.random());
+    for (let i = 0, phase = this.random(); i < count; i++, phase += GOLDEN) {
+      const light = this.tree.lights[this.tree.draw(node, (f32(i) + shift) / f32(count))];
+      this.quads[toIndex(phase, this.quadCount)].aim(this.packet, light, node.kind);
+      this.traceOneLane(column, node.kind, phase);
+    }
+    column.predict();
+  }
+
+  private traceOneLane(column: Column, kind: LightKind, random: u32): void {
+    const packet = this.packet;
+    const lanes = i32x4.bitmask(f32x4.gt(packet.term, zero()));
+    if (lanes === 0) return;
+    const turn = (random >> 8) & 3;
+    const lane = changetype<Span<f32>>(packet.origins).from((ctz((lanes * 17) >> turn) + turn) & 3);
+    const origin = vec3(lane[0], lane[4], lane[8]);
+    column.trials += 1;
+    column.hits += brightness(
+      transmittance(origin, towardLight(packet.target, kind, origin), reachOf(kind), Passage.AllGlass),
+    );
+  }
+
+  /** Zero only if no light of the cluster can reach any row. */
+  private roughBound(node: LightNode): f32 {
+    const slice = this.slice;
+    const cosines = cosineBound(node, slice.centre, slice.radii, slice.cone, slice.cosSpread);
+    if (node.kind === LightKind.Distant) return node.brightness * cosines;
+    const squared = lengthSquared(sub(node.centroid, slice.centre)) + wOf(node.centroid) + lengthSquared(slice.radii);
+    return (node.brightness * cosines) / greatest(squared + 1e-18, wOf(node.low));
+  }
+
+  total(): void {
+    let level: f32 = 0;
+    let deviationSum: f32 = 0;
+    for (let j = 0; j < this.count; j++) {
+      const column = this.columns[j];
+      level += column.mean * column.visibility;
+      deviationSum += column.deviation;
+    }
+    this.level = level;
+    this.deviationSum = deviationSum;
+  }
+
+  /** Spends about `rays` pilot rays, most on the columns that are least certain. */
+  explore(rays: f32): void {
+    this.total();
+    if (!(this.deviationSum > 0)) return;
+    const rate = rays / this.deviationSum;
+    let due = toUnit(this.random());
+    for (let j = 0; j < this.count; j++) {
+      due += least(rays * 0.125, this.columns[j].deviation * rate);
+      if (due >= 1) this.look(this.columns[j], i32(due));
+      due -= floor<f32>(due);
+    }
+  }
+
+  /** Splits columns until none has more than its share of the deviation, had the cut `wanted` columns. */
+  refine(wanted: i32, raysEach: i32): void {
+    for (let pass = 0, changed = true; changed && pass < MAX_PASSES; pass++) {
+      this.total();
+      const threshold = (this.deviationSum * 1.5) / f32(wanted);
+      const target = this.spare;
+      let count = 0;
+      changed = false;
+      for (let j = 0; j < this.count; j++) {
+        const column = this.columns[j];
+        if (column.size === 0) continue;
+        if (!this.wantsSplit(column, threshold) || count + this.count - j >= this.capacity) {
+          copyRecord(target[count++], column);
+          continue;
+        }
+        for (let side = 0; side < 2; side++) {
+          const child = target[count++];
+          child.inherit(
+            side === 0 ? column.node.left : column.node.right,
+            column.trials,
+            column.hits,
+            column.trials * 0.5,
+          );
+          this.measure(child, raysEach, true);
+        }
+        changed = true;
+      }
+      this.spare = this.columns;
+      this.columns = target;
+      this.count = count;
+    }
+  }
+
+  @inline
+  private wantsSplit(column: Column, threshold: f32): bool {
+    if (column.node.isLeaf) return false;
+    if (
+      this.tree.isReal(column.node) &&
+      column.size * column.size > this.level * this.level * STRONG_SHARE * STRONG_SHARE
+    ) {
+      if (!column.isHidden || column.node.count <= 8) return true;
+    }
+    return column.deviation > (column.isHidden ? threshold * HIDDEN_RELUCTANCE : threshold);
+  }
+
+  /** Merges hidden siblings, which pools their rays. Real lights stay apart, for their shadows' sake. */
+  mergeHidden(): void {
+    let count = 0;
+    for (let j = 0; j < this.count; j++) {
+      copyRecord(this.columns[count++], this.columns[j]);
+      for (; count > 1; count--) {
+        const left = this.columns[count - 2];
+        const right = this.columns[count - 1];
+        if (!left.isHidden || !right.isHidden || !this.tree.areSiblings(left.node, right.node)) break;
+        if (this.tree.isReal(left.node) && left.node.count + right.node.count <= 8) break;
+        // The merged column has been tried as thinly as its more thinly tried half.
+        const size = left.size + right.size;
+        left.trials = size / (greatest(left.size / (left.trials + 0.1), right.size / (right.trials + 0.1)) + 1e-30);
+        left.node = left.node.parentOfLeft;
+        left.mean += right.mean;
+        left.size = size;
+        left.misfit += right.misfit;
+        left.predict();
+      }
+    }
+    this.count = count;
+  }
+}

@@ -1,0 +1,35 @@
+import { Records, Span } from '../core/arrays';
+import { Matrix, Slice } from '../matrix/matrix';
+import { Column } from './column';
+
+/** The cut that a region's slices start from. */
+@unmanaged
+export class RegionCut {
+  columns: Records<Column>;
+  count: i32;
+  /** The estimated brightness of the region's irradiance. */
+  level: f32;
+}
+
+@unmanaged
+export class WeaveJob {
+  matrix: Matrix;
+  regions: Records<Slice>;
+  regionCuts: Records<RegionCut>;
+  /** The columns that a cut aims at, and the most that it may have. */
+  cutSize: i32;
+  cutCapacity: i32;
+  /** Pilot rays for each row, spent once by the region and once by the slice. */
+  pilotRays: f32;
+  /** The relative deviation that a row may have before filtering. */
+  noise: f32;
+  /** The mean brightness of the picture's diffuse light. */
+  pictureLevel: f32;
+  leastRays: f32;
+  mostRays: f32;
+  /** By row number: the sampled light, with the variance of its brightness in the spare lane. */
+  direct: Span<v128>;
+  indirect: Span<v128>;
+  /** By row number, if any normal is mapped: the factors by which that changes the two. They are taken out of both. */
+  relief: Span<f32>;
+}

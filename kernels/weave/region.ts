@@ -1,0 +1,41 @@
+// A region is a dozen or so slices. It can afford many more pilot rays for each column than one slice can,
+// which is what finds a window in the sky or a gap in a door.
+import { copyRecord } from '../core/arrays';
+import { hashPair, toIndex } from '../core/random';
+import { scratchSpan } from '../core/thread';
+import { loadQuads } from '../matrix/quad';
+import { Cut } from './cut';
+import { WeaveJob } from './job';
+
+const SAMPLED_ROWS = 1024;
+
+export function surveyRegion(job: WeaveJob, item: i32): void {
+  const matrix = job.matrix;
+  const region = job.regions[item];
+  const seed = hashPair(matrix.seed, region.first);
+  const count = min(SAMPLED_ROWS, (region.count + 3) & ~3);
+  const order = scratchSpan<i32>(count);
+  // Each quad gets rows from all over the region.
+  for (let i = 0; i < count; i++)
+    order[i] = matrix.order[region.first + toIndex(seed + u32(i) * 0x9e3779b9, region.count)];
+  const cut = Cut.create(matrix.tree, region, loadQuads(matrix.rows, order, count), count >> 2, job.cutCapacity, seed);
+
+  const rays = job.pilotRays * f32(region.count);
+  const wanted = (job.cutSize * 3) >> 2;
+  const raysEach = max(4, min(16, i32((rays * 0.3) / f32(wanted))));
+  for (; cut.count < matrix.tree.rootCount; cut.count++) {
+    cut.columns[cut.count].reset(matrix.tree.roots[cut.count]);
+    cut.measure(cut.columns[cut.count], raysEach, true);
+  }
+  for (let round = 0; round < 2; round++) {
+    cut.refine(wanted, raysEach);
+    cut.explore(rays * 0.2);
+  }
+  cut.mergeHidden();
+  cut.total();
+
+  const result = job.regionCuts[item];
+  result.count = cut.count;
+  result.level = cut.level;
+  for (let j = 0; j < cut.count; j++) copyRecord(result.columns[j], cut.columns[j]);
+}

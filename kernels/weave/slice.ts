@@ -1,0 +1,108 @@
+import { copyRecord, isSet, Span } from '../core/arrays';
+import { hashPair } from '../core/random';
+import { greatest, least, square } from '../core/scalar';
+import { add, positive, scale, withW, wOf } from '../core/vector';
+import { FullColumns } from '../matrix/full-columns';
+import { sortByPhase } from '../matrix/quad';
+import { MAX_ROUNDS, sampleToTolerance } from './budget';
+import { completeBand, loadSmoothQuads } from './complete';
+import { Cut, STRONG_SHARE } from './cut';
+import { RegionCut, WeaveJob } from './job';
+import { Samples } from './samples';
+
+/** The most columns of a slice that are traced in full. */
+const MAX_FULL_COLUMNS = 8;
+/** A slice trusts no more of its region's rays to a column that they all found visible. */
+const VISIBLE_TRUST: f32 = 12;
+
+function inheritCut(cut: Cut, region: RegionCut): void {
+  for (let j = 0; j < region.count; j++) {
+    const known = region.columns[j];
+    const column = cut.columns[cut.count];
+    column.inherit(known.node, known.trials, known.hits, known.isHidden ? known.trials : VISIBLE_TRUST);
+    cut.measure(column, 2, false);
+    // A cluster that is much nearer to this slice than to most of the region may well be seen from here alone.
+    if (column.isHidden && column.size > known.size) {
+      column.trials *= square(known.size / column.size);
+      column.predict();
+    }
+    cut.count += i32(column.size > 0);
+  }
+}
+
+/** Takes the strongest point lights and suns out of the cut and traces them on every row: hard shadows stay hard. */
+function traceStrongLights(cut: Cut, full: FullColumns): i32 {
+  cut.total();
+  let traced = 0;
+  for (; traced < MAX_FULL_COLUMNS; traced++) {
+    let best = -1;
+    let bestSize = cut.level * STRONG_SHARE;
+    for (let j = 0; j < cut.count && cut.tree.isReal(cut.columns[j].node); j++) {
+      const column = cut.columns[j];
+      // A hidden one among many is less likely to matter than one that has been seen.
+      const size =
+        column.isHidden && cut.tree.realCount > MAX_FULL_COLUMNS ? column.size / (column.trials + 1) : column.size;
+      if (!column.node.isLeaf || size <= bestSize) continue;
+      best = j;
+      bestSize = size;
+    }
+    if (best < 0) break;
+    const node = cut.columns[best].node;
+    full.add(cut.tree.lights[node.first], node.kind, node.intensity);
+    for (cut.count--; best < cut.count; best++) copyRecord(cut.columns[best], cut.columns[best + 1]);
+  }
+  if (traced > 0) full.flush();
+  return traced;
+}
+
+export function weaveSlice(job: WeaveJob, item: i32): void {
+  const matrix = job.matrix;
+  const slice = matrix.slices[item];
+  const order = sortByPhase(matrix, slice);
+  const full = FullColumns.create(matrix, order, slice.count);
+  const seed = hashPair(matrix.seed + 1, slice.first);
+  const cut = Cut.create(matrix.tree, slice, full.quads, full.quadCount, job.cutCapacity, seed);
+  inheritCut(cut, job.regionCuts[slice.region]);
+  cut.explore(job.pilotRays * f32(slice.count) * 0.7);
+  cut.refine(job.cutSize, 2);
+  slice.cutSize = f32(cut.count);
+  const traced = traceStrongLights(cut, full);
+
+  // Error shows in proportion to the picture's brightness as well as to the slice's own, so both count.
+  const pictureLevel = job.pictureLevel / slice.weight;
+  const allowed =
+    job.noise *
+    sqrt<f32>(greatest(cut.level, pictureLevel * 0.01)) *
+    sqrt<f32>(least(pictureLevel, cut.level * 64 + pictureLevel * 0.25));
+  let directCount = 0;
+  while (directCount < cut.count && cut.columns[directCount].isDirect) directCount++;
+  const samples = Samples.create(cut, (2 * i32(job.mostRays) + 4 * MAX_ROUNDS) * cut.quadCount);
+  slice.rays = f32(traced) + sampleToTolerance(job, samples, directCount, allowed);
+
+  const smoothQuads = loadSmoothQuads(job, order, slice.count);
+  completeBand(job, samples, 0, 0, directCount, order, smoothQuads);
+  completeBand(job, samples, 1, directCount, cut.count, order, smoothQuads);
+}
+
+@unmanaged
+export class MergeJob {
+  weave: WeaveJob;
+  direct: Span<v128>;
+  indirect: Span<v128>;
+  batch: i32;
+}
+
+/** Adds both bands to the matrix's result, and leaves their variance in its spare lane. */
+export function mergeBands(job: MergeJob, item: i32): void {
+  const matrix = job.weave.matrix;
+  const relief = job.weave.relief;
+  for (let index = item * job.batch, end = min(index + job.batch, matrix.rowCount); index < end; index++) {
+    if (!matrix.rows[index].gathers) continue;
+    const directRelief = isSet(relief) ? relief[2 * index] : f32(1);
+    const indirectRelief = isSet(relief) ? relief[2 * index + 1] : f32(1);
+    const direct = scale(job.direct[index], directRelief);
+    const indirect = scale(job.indirect[index], indirectRelief);
+    const sum = positive(add(matrix.irradiance[index], add(direct, indirect)));
+    matrix.irradiance[index] = withW(sum, wOf(direct) * directRelief + wOf(indirect) * indirectRelief);
+  }
+}

@@ -1,0 +1,105 @@
+import type { Engine } from '../backends/cpu/engine.ts';
+import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import type { MatrixTask } from '../matrix/matrix.ts';
+import { type WeaveSettings, weaveWith } from '../methods/weave.ts';
+import { Timeline } from '../render/timeline.ts';
+import type { Lighting } from './lighting.ts';
+import { gatherNearField } from './near-field.ts';
+import { SURVEY_BATCH, type Survey } from './survey.ts';
+
+/** The same for every method, so that they all share one cache. Each lookup averages many rows, so these may be noisy. */
+const SOLVER: WeaveSettings = {
+  tolerance: 0.02,
+  cutSize: 128,
+  sliceSize: 512,
+  pilotRays: 1,
+  leastRays: 4,
+  mostRays: 16,
+};
+
+export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
+  survey: Survey;
+  /** The `Camera` whose gloss the cache must also serve, or 0. */
+  glossCamera: Address;
+}
+
+/** Returns the number of seeds that are kept, which lie at the front. */
+async function plantSeeds(
+  engine: Engine,
+  lighting: Lighting,
+  options: CacheOptions,
+  seeds: Address,
+  total: number,
+): Promise<number> {
+  const { heap } = engine;
+  const { survey, glossCamera: camera, settings } = options;
+  const job = {
+    camera,
+    receivers: survey.receivers,
+    clamp: lighting.clamp,
+    count: survey.count,
+    batch: SURVEY_BATCH,
+    seed: settings.seed + 7,
+  };
+  const items = Math.ceil(survey.count / SURVEY_BATCH);
+  await engine.run('seedNearField', heap.create('SeedJob', { ...job, seeds }), items);
+  if (camera)
+    await engine.run(
+      'seedGloss',
+      heap.create('SeedJob', { ...job, seeds: seeds + survey.count * sizeOf('Row') }),
+      items,
+    );
+  const thin = heap.create('CacheJob', { cache: lighting.cache, seeds, count: total });
+  await engine.run('thinSeeds', thin, 1);
+  return heap.get('CacheJob', thin, 'count');
+}
+
+/** Gives `lighting` its irradiance cache. */
+export async function fillCache(engine: Engine, lighting: Lighting, options: CacheOptions): Promise<void> {
+  const { heap } = engine;
+  const total = options.survey.count * (options.glossCamera ? 2 : 1);
+  const slots = 2 ** Math.ceil(Math.log2(2.5 * total + 16));
+  const [keys, sums] = [heap.allocate(4 * slots), heap.allocate(16 * slots)];
+  lighting.cache = heap.create('IrradianceCache', {
+    keys,
+    sums,
+    mask: slots - 1,
+    cellSize: lighting.clampRadius / 2 || 1,
+  });
+  const empty = (): void => {
+    heap.bytes(keys, 4 * slots).fill(0);
+    heap.set('IrradianceCache', lighting.cache, { room: Math.floor(0.7 * slots) });
+  };
+  await heap.scoped(async () => {
+    const seeds = heap.records('Row', total);
+    empty();
+    const count = await plantSeeds(engine, lighting, options, seeds, total);
+    const irradiance = heap.zeros(16 * count);
+    const order = heap.copy(Int32Array.from({ length: count }, (_, i) => i));
+    const { settings } = options;
+    const matrix = heap.create('Matrix', {
+      rows: seeds,
+      rowCount: count,
+      order,
+      count,
+      tree: lighting.tree,
+      irradiance,
+      seed: settings.seed,
+    });
+    await weaveWith(
+      { engine, matrix, tile: 0, diagonal: lighting.diagonal, bumpy: false, settings, timeline: new Timeline() },
+      SOLVER,
+    );
+    const fill = (): Promise<void> => {
+      empty();
+      return engine.run('fillCache', heap.create('CacheJob', { cache: lighting.cache, seeds, count, irradiance }), 1);
+    };
+    await fill();
+
+    // The seeds lie in corners, where clamping takes most, so they need their own near field.
+    const near = await gatherNearField(engine, lighting, seeds, count, 2, settings.seed + 11);
+    const [values, extra] = [irradiance, near].map((address) => heap.floats(address, 4 * count));
+    for (let i = 0; i < values.length; i++) values[i] += extra[i];
+    await fill();
+  });
+}

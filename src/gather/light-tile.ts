@@ -1,0 +1,90 @@
+// Lights a tile's rows, whoever made them, and adds the result to its cells.
+import type { Address } from '../backends/cpu/heap.ts';
+import { SOLVERS, type VplMethod } from '../methods/index.ts';
+import type { Effort, Settings } from '../render/settings.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { World } from '../world/world.ts';
+import { filterBands } from './filter.ts';
+import type { Lighting } from './lighting.ts';
+import { gatherNearField } from './near-field.ts';
+import { rowCountOf } from './tile.ts';
+
+export interface TileContext {
+  world: World;
+  lighting: Lighting;
+  settings: Settings;
+  effort: Effort;
+  timeline: Timeline;
+}
+
+const NEAR_FILTER_TOLERANCE = Number(process.env.NFT ?? 16);
+
+function develop(
+  { world: { engine } }: TileContext,
+  tile: Address,
+  irradiance: Address,
+  gloss: Address,
+): Promise<void> {
+  const job = engine.heap.create('DevelopJob', { tile, irradiance, gloss });
+  return engine.run('developLine', job, engine.heap.get('Tile', tile, 'height'));
+}
+
+/** The light that is no part of the matrix: what clamping removes, and rough gloss. */
+function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void> {
+  const { world, lighting, settings, effort, timeline } = context;
+  const { engine } = world;
+  return engine.heap.scoped(() =>
+    timeline.stage('nearField', async (report) => {
+      const { rows, gloss } = engine.heap.getAll('Tile', tile);
+      const near = await gatherNearField(
+        engine,
+        lighting,
+        rows,
+        rowCountOf(engine, tile),
+        effort.nearSamples,
+        settings.seed,
+        report,
+      );
+      const filtered = await filterBands(
+        engine,
+        tile,
+        gloss ? [near, gloss] : [near],
+        effort.nearPasses,
+        NEAR_FILTER_TOLERANCE,
+      );
+      await develop(context, tile, filtered[0], filtered[1] ?? 0);
+    }),
+  );
+}
+
+/** Returns the solved `Matrix`, which stays allocated. */
+export async function lightTile(context: TileContext, tile: Address): Promise<Address> {
+  const { world, lighting, settings, timeline } = context;
+  const { engine, bumpy } = world;
+  const { heap } = engine;
+  await addNearFieldAndGloss(context, tile);
+  const rowCount = rowCountOf(engine, tile);
+  const { rows, left, top } = heap.getAll('Tile', tile);
+  const irradiance = heap.zeros(16 * rowCount);
+  const seed = settings.seed + Math.imul(left, 0x632be5ab) + Math.imul(top, 0x85157af5);
+  const matrix = heap.create('Matrix', {
+    rows,
+    rowCount,
+    order: heap.allocate(4 * rowCount),
+    tree: lighting.tree,
+    irradiance,
+    seed,
+  });
+  await engine.run('listRows', heap.create('ListJob', { matrix, tile, stride: settings.stride }), 1);
+  await SOLVERS[settings.method as VplMethod]({
+    engine,
+    matrix,
+    tile,
+    diagonal: lighting.diagonal,
+    bumpy,
+    settings,
+    timeline,
+  });
+  await timeline.stage('film', () => develop(context, tile, irradiance, 0));
+  return matrix;
+}

@@ -1,0 +1,43 @@
+import type { Address } from '../backends/cpu/heap.ts';
+import { buildLightTree } from '../lights/tree.ts';
+import { createVpls } from '../lights/vpls.ts';
+import type { Settings } from '../render/settings.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { World } from '../world/world.ts';
+import { fillCache } from './cache.ts';
+import type { Survey } from './survey.ts';
+
+/** What all VPL methods share, for one seed and number of VPLs. */
+export interface Lighting {
+  /** The kernels' `LightTree` over the VPLs. */
+  tree: Address;
+  vpls: number;
+  /** The kernels' `Clamp`, and its radius. */
+  clamp: Address;
+  clampRadius: number;
+  /** The kernels' `IrradianceCache`. */
+  cache: Address;
+  /** Of the surveyed surroundings. */
+  diagonal: number;
+}
+
+/** Makes the VPLs that the surveyed gather points need. `glossCamera` is the camera that sees gloss, or 0. */
+export async function createLighting(
+  world: World,
+  survey: Survey,
+  glossCamera: Address,
+  settings: Settings,
+  timeline: Timeline,
+): Promise<Lighting> {
+  const { engine } = world;
+  const { seed } = settings;
+  const { diagonal } = survey;
+  const vpls = await timeline.stage('vpls', (report) => createVpls(world, survey, settings.vpls, seed, report));
+  const tree = await timeline.stage('lightTree', () =>
+    buildLightTree(engine, { ...vpls, normalScale: diagonal, seed }),
+  );
+  const clamp = engine.heap.create('Clamp', { radius: vpls.clampRadius, footprint: 2 * survey.footprint });
+  const lighting = { tree, vpls: vpls.count, clamp, clampRadius: vpls.clampRadius, cache: 0, diagonal };
+  await timeline.stage('cache', () => fillCache(engine, lighting, { survey, glossCamera, settings }));
+  return lighting;
+}

@@ -1,0 +1,134 @@
+// Learns where to aim light paths, from trial paths and what they brought to the picture.
+import { Channel } from '../backends/cpu/generated/layouts.ts';
+import type { Address } from '../backends/cpu/heap.ts';
+import type { Survey } from '../gather/survey.ts';
+import { length, type Vec3 } from '../scene/math.ts';
+import type { World } from '../world/world.ts';
+
+/** What the trial paths did under the final guide. */
+export interface Guide {
+  /** The kernels' `EmissionGuide`. */
+  address: Address;
+  /** The mean over paths of reflected flux times importance. */
+  score: number;
+  /** The flux that a path which scores starts with. */
+  usefulFlux: number;
+  raysEachPath: number;
+}
+
+const CHANNELS = Object.keys(Channel).length;
+/** As in kernels/lights/emission.ts. */
+const DIMENSIONS = 5;
+const BINS = 32;
+const BATCH = 256;
+const MOST_ROUNDS = 4;
+/** The share of each density that stays uniform, so that no path is ruled out. */
+const LEAST_UNIFORM = 0.15;
+
+function runningSums(weights: ArrayLike<number>): number[] {
+  const total = Array.from(weights).reduce((sum, weight) => sum + weight, 0);
+  let sum = 0;
+  return [0, ...Array.from(weights, (weight) => (sum += weight) / total)];
+}
+
+/** The best density is in proportion to the root of the mean squared score (Lepage 1978). */
+function improve(sums: Float32Array, squares: Float64Array, uniform: number[], uniformShare: number): void {
+  // A path's score already has the old density divided out.
+  const best = Array.from(squares, (square, i) => Math.sqrt(square * (sums[i + 1] - sums[i])));
+  const [total, uniformTotal] = [best, uniform].map((list) => list.reduce((sum, value) => sum + value, 0));
+  if (!(total > 0 && total < Infinity)) return;
+  sums.set(
+    runningSums(
+      best.map((value, i) => ((1 - uniformShare) * value) / total + (uniformShare * uniform[i]) / uniformTotal),
+    ),
+  );
+}
+
+const blur = (values: Float64Array): Float64Array =>
+  values.map((value, i) => value + 0.25 * ((values[i - 1] ?? value) + (values[i + 1] ?? value)));
+
+/** How many equally scoring paths the scores are worth. */
+const effectiveCount = (sum: number, squares: number): number => (squares > 0 ? (sum * sum) / squares : 0);
+
+function sceneRadius({ engine }: World, focus: Vec3): number {
+  const { low, high } = engine.heap.getAll('Scene', engine.scene);
+  return 1.01 * length(focus.map((at, axis) => Math.max(at - low[axis], high[axis] - at)) as Vec3) + 1e-6;
+}
+
+export async function learnGuide(world: World, survey: Survey, trialPaths: number, seed: number): Promise<Guide> {
+  const { engine, sources } = world;
+  const { heap } = engine;
+  const present = [sources.points, sources.emitters, sources.suns, sources.sky].map((count) =>
+    Number(Number(count) > 0),
+  );
+  const even = Array(BINS).fill(1);
+  const channelSums = heap.copy(Float32Array.from(runningSums(present)));
+  const binSums = heap.copy(
+    Float32Array.from(
+      Array(CHANNELS * DIMENSIONS)
+        .fill(runningSums(even))
+        .flat(),
+    ),
+  );
+  const radius = sceneRadius(world, survey.centre);
+  const focus = { focus: survey.centre, focusRadius: Math.min(radius, survey.diagonal / 2), sceneRadius: radius };
+  const address = heap.create('EmissionGuide', { ...focus, channelSums, binSums, bins: BINS });
+
+  return heap.scoped(async () => {
+    const paths = Math.ceil(trialPaths / BATCH) * BATCH;
+    const trials = heap.records('TrialPath', paths);
+    const trialNumbers = heap.allocate(4 * DIMENSIONS * paths);
+    const trialJob = {
+      guide: address,
+      importance: survey.importance,
+      batch: BATCH,
+      trials,
+      trialNumbers,
+      target: Infinity,
+    };
+    for (let round = 1; ; round++) {
+      await engine.run(
+        'tryPhotons',
+        heap.create('PhotonJob', { ...trialJob, seed: seed + 1000 * round }),
+        paths / BATCH,
+      );
+      const records = heap.floats(trials, 4 * paths);
+      const numbers = heap.floats(trialNumbers, DIMENSIONS * paths);
+      const [sums, squares] = [0, 1].map(() => new Float64Array(CHANNELS));
+      const binSquares = new Float64Array(CHANNELS * DIMENSIONS * BINS);
+      let [score, scoreSquares, scoreOverFlux, rays] = [0, 0, 0, 0];
+      for (let path = 0; path < paths; path++) {
+        const value = records[4 * path];
+        const channel = records[4 * path + 3];
+        rays += records[4 * path + 2];
+        if (!(value > 0 && value < Infinity)) continue;
+        score += value;
+        scoreSquares += value * value;
+        scoreOverFlux += value / records[4 * path + 1];
+        sums[channel] += value;
+        squares[channel] += value * value;
+        for (let k = 0; k < DIMENSIONS; k++) {
+          binSquares[(channel * DIMENSIONS + k) * BINS + Math.floor(numbers[DIMENSIONS * path + k] * BINS)] +=
+            value * value;
+        }
+      }
+      const efficiency = effectiveCount(score, scoreSquares) / paths;
+      if (round === MOST_ROUNDS || efficiency * round > 0.3) {
+        return { address, score: score / paths, usefulFlux: score / scoreOverFlux, raysEachPath: rays / paths };
+      }
+      improve(heap.floats(channelSums, CHANNELS + 1), squares, present, LEAST_UNIFORM);
+      for (let table = 0; table < CHANNELS * DIMENSIONS; table++) {
+        const channel = Math.floor(table / DIMENSIONS);
+        // A histogram of few paths is mostly noise.
+        const doubt = BINS / (BINS + effectiveCount(sums[channel], squares[channel]));
+        const histogram = blur(binSquares.subarray(table * BINS, (table + 1) * BINS));
+        improve(
+          heap.floats(binSums + 4 * table * (BINS + 1), BINS + 1),
+          histogram,
+          even,
+          Math.max(LEAST_UNIFORM, doubt),
+        );
+      }
+    }
+  });
+}

@@ -1,0 +1,114 @@
+// Turns the scene's light into virtual point lights, placed where they matter to the surveyed gather points.
+import { LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
+import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { createGrid, medianDensity, type Survey } from '../gather/survey.ts';
+import type { World } from '../world/world.ts';
+import { learnGuide } from './guide.ts';
+import { type Photons, tracePhotons } from './photons.ts';
+import type { LightTreeOptions } from './tree.ts';
+
+export interface Vpls extends Pick<LightTreeOptions, 'lights' | 'groups' | 'realCount'> {
+  count: number;
+  /** Nearer than this, a VPL is clamped. */
+  clampRadius: number;
+}
+
+/** The clamping distance holds this many VPLs on a typical surface: with fewer they show as spots. */
+const VPLS_WITHIN_CLAMP = 40;
+/** As shares of the surveyed diagonal. */
+const CLAMP_RANGE = [0.002, 0.1];
+
+/** Direct light needs many VPLs for soft shadows, and the sky more, since a room sees only a sliver of it. */
+function directBudget({ sources }: World, count: number): { sky: number; emitters: number } {
+  const sky = sources.sky ? Math.ceil(count / (sources.emitters > 0 ? 4 : 3)) : 0;
+  const emitters = sources.emitters > 0 ? Math.ceil(Math.min(count / 2, Math.max(count / 8, 2 * sources.emitters))) : 0;
+  return { sky, emitters };
+}
+
+/** Half by power, and half by its root, so that a dim lamp beside the camera still gets some. */
+function emitterShares({ engine: { heap }, sources }: World): Float64Array {
+  const { lights } = heap.getAll('LightTree', heap.get('Sources', sources.address, 'tree'));
+  const stride = sizeOf('Light') / 4;
+  const records = heap.floats(lights + sources.points * sizeOf('Light'), stride * sources.emitters);
+  const powers = Float64Array.from(
+    { length: sources.emitters },
+    (_, i) => records[stride * i + LAYOUTS.Light.fields.intensity[0] / 4 + 3],
+  );
+  const total = powers.reduce((sum, power) => sum + power, 0);
+  const rootTotal = powers.reduce((sum, power) => sum + Math.sqrt(power), 0);
+  const sums = new Float64Array(powers.length + 1);
+  for (const [i, power] of powers.entries()) sums[i + 1] = sums[i] + (power / total + Math.sqrt(power) / rootTotal) / 2;
+  return sums;
+}
+
+async function chooseClampRadius({ engine }: World, survey: Survey, photons: Photons): Promise<number> {
+  const grid = createGrid(engine, survey, photons.count);
+  await engine.run('countPhotons', engine.heap.create('CollectJob', { photons: photons.job, grid }), photons.items);
+  const density = (await medianDensity(engine, grid, survey.receivers, survey.count)) ?? 0;
+  const [least, most] = CLAMP_RANGE.map((share) => share * survey.diagonal);
+  return Math.min(most, Math.max(least, Math.sqrt(VPLS_WITHIN_CLAMP / (Math.PI * density))));
+}
+
+/** Makes about `wanted` VPLs. Every point light and sun is one of them, however few are wanted. */
+export async function createVpls(
+  world: World,
+  survey: Survey,
+  wanted: number,
+  seed: number,
+  onProgress: (fraction: number) => void,
+): Promise<Vpls> {
+  const { engine, sources } = world;
+  const { heap } = engine;
+  const realCount = sources.points + sources.suns;
+  const rest = Math.max(wanted - realCount, Math.floor(wanted / 2));
+  const budget = directBudget(world, Math.max(1, rest));
+  const bounces = Math.max(0, rest - budget.sky - budget.emitters);
+  const lights = heap.records('Light', realCount + budget.sky + budget.emitters + bounces);
+  const groups: Vpls['groups'] = [];
+  let count = 0;
+  const next = (): Address => lights + count * sizeOf('Light');
+  const addGroup = (kind: number, size: number): void => {
+    groups.push({ kind, count: size });
+    count += size;
+  };
+  const addReal = (kind: number, from: Address, size: number): void => {
+    heap.bytes(next(), size * sizeOf('Light')).set(heap.bytes(from, size * sizeOf('Light')));
+    addGroup(kind, size);
+  };
+  addReal(LightKind.Point, heap.get('Sources', sources.address, 'points'), sources.points);
+  addReal(LightKind.Distant, heap.get('Sources', sources.address, 'suns'), sources.suns);
+  if (realCount + budget.sky + budget.emitters === 0) return { lights, groups, realCount, count, clampRadius: 0 };
+
+  return heap.scoped(async () => {
+    const guide = await learnGuide(world, survey, Math.min(16_384, 2048 + wanted / 16), seed);
+    const photons = await tracePhotons(engine, guide, survey.importance, bounces, seed, onProgress);
+    const clampRadius = await chooseClampRadius(world, survey, photons);
+    const squaredClamp = clampRadius ** 2;
+    const addDirect = async (
+      kernel: 'placeSkyVpls' | 'placeEmitterVpls',
+      kind: number,
+      size: number,
+      shareSums = 0,
+    ): Promise<void> => {
+      const job = heap.create('DirectVplJob', { lights: next(), count: size, seed, shareSums, squaredClamp });
+      await engine.run(kernel, job, Number(size > 0));
+      addGroup(kind, heap.get('DirectVplJob', job, 'count'));
+    };
+    await addDirect('placeSkyVpls', LightKind.Distant, budget.sky);
+    await addDirect('placeEmitterVpls', LightKind.Emitter, budget.emitters, heap.copy(emitterShares(world)));
+
+    const places = new Int32Array(photons.items);
+    for (let item = 1; item < photons.items; item++) {
+      places[item] = places[item - 1] + heap.integers(heap.get('PhotonJob', photons.job, 'counts'), item)[item - 1];
+    }
+    const collect = {
+      photons: photons.job,
+      lights: next(),
+      places: heap.copy(places),
+      inversePaths: 1 / photons.paths,
+    };
+    await engine.run('collectPhotons', heap.create('CollectJob', { ...collect, squaredClamp }), photons.items);
+    addGroup(LightKind.Bounce, photons.count);
+    return { lights, groups, realCount, count, clampRadius };
+  });
+}

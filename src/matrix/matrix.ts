@@ -1,0 +1,25 @@
+import type { Engine } from '../backends/cpu/engine.ts';
+import type { Address } from '../backends/cpu/heap.ts';
+import type { Settings } from '../render/settings.ts';
+import type { Timeline } from '../render/timeline.ts';
+
+/** One lighting matrix to solve. A method neither knows nor cares whether its rows are pixels or texels. */
+export interface MatrixTask {
+  engine: Engine;
+  /** The kernels' `Matrix`, with its rows, their order, the light tree and a zeroed result. */
+  matrix: Address;
+  /** The `Tile` that says which rows are neighbours, or 0 if they are scattered. */
+  tile: Address;
+  /** The size of the surveyed surroundings, in render space. */
+  diagonal: number;
+  /** Whether rows may have mapped normals. */
+  bumpy: boolean;
+  settings: Settings;
+  timeline: Timeline;
+}
+
+/**
+ * Estimates each wanted row's sum into the matrix's `irradiance`. It leaves the matrix sliced, with `cutSize` and
+ * `rays` filled in, and what it allocates stays until the caller frees it.
+ */
+export type Solver = (task: MatrixTask) => Promise<void>;
