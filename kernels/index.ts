@@ -2,7 +2,7 @@
 import { forgetBlocker } from './bvh/any-hit';
 import { enterThread, Thread } from './core/thread';
 
-export { boundTriangles, buildBvh, startBvh } from './bvh/build';
+export * from './bvh/index';
 export { developLine } from './film/develop';
 export { clearBand, filterLines } from './film/filter';
 export { reportLine, reportSlice } from './film/report';
@@ -19,8 +19,7 @@ export { measureEmitters } from './lights/emitters';
 export { collectPhotons, countPhotons, tracePhotons, tryPhotons } from './lights/photons';
 export { sumSkyRow } from './lights/sky';
 export { boundSlice, listRows, sliceRows } from './matrix/slicing';
-export { traceAllLights } from './methods/brute';
-export { tracePaths } from './methods/path';
+export * from './methods/index';
 export { tabulateGlossAlbedo } from './shading/microfacet';
 export { buildMips } from './shading/texture';
 export { surveyRegion } from './weave/region';

@@ -16,7 +16,7 @@ import { Samples } from './samples';
 const PILOT_WEIGHT: f32 = 3;
 
 /** Replaces the column's sums by its colour times its visibility, which the model is multiplied by. */
-function fit(column: Column): void {
+function fitVisibility(column: Column): void {
   const node = column.node;
   if (column.coverage === 0 || (column.isHidden && brightness(column.sums) === 0)) {
     column.sums = zero();
@@ -83,7 +83,7 @@ export function completeBand(
 ): void {
   const cut = samples.cut;
   const mark = scratchMark();
-  for (let j = first; j < end; j++) fit(cut.columns[j]);
+  for (let j = first; j < end; j++) fitVisibility(cut.columns[j]);
   const models = sumModels(cut, first, end, cut.quads);
   const smoothModels = isSet(smoothQuads) ? sumModels(cut, first, end, smoothQuads) : models;
 

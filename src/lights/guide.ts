@@ -25,10 +25,10 @@ const MOST_ROUNDS = 4;
 /** The share of each density that stays uniform, so that no path is ruled out. */
 const LEAST_UNIFORM = 0.15;
 
-function runningSums(weights: ArrayLike<number>): number[] {
-  const total = Array.from(weights).reduce((sum, weight) => sum + weight, 0);
-  let sum = 0;
-  return [0, ...Array.from(weights, (weight) => (sum += weight) / total)];
+function runningSums(weights: number[]): number[] {
+  const sums = [0];
+  for (const [i, weight] of weights.entries()) sums.push(sums[i] + weight);
+  return sums.map((sum) => sum / sums[weights.length]);
 }
 
 /** The best density is in proportion to the root of the mean squared score (Lepage 1978). */

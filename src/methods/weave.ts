@@ -21,7 +21,7 @@ const PRESETS: Record<Quality, WeaveSettings> = {
   high: { tolerance: 0.005, cutSize: 640, sliceSize: 800, pilotRays: 2, leastRays: 16, mostRays: 256 },
 };
 
-const E = process.env;
+const E = globalThis.process?.env ?? {};
 export const FILTER_PASSES = Number(E.PASSES ?? 4);
 const FILTER_TOLERANCE = Number(E.FT ?? 12);
 /** A row's deviation before filtering, over the mean error that is left after it. */

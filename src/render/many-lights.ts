@@ -10,7 +10,7 @@ import { effortFor } from './settings.ts';
 import type { MethodStats, Shot } from './shot.ts';
 
 /** Bounds the memory of a large picture. */
-const TILE_PIXELS = Number(process.env.TILE ?? 1 << 20);
+const TILE_PIXELS = 1 << 20;
 /** Covers the reach of the filters. */
 const HALO = 16;
 const BLOCK = 32;

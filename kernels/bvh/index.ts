@@ -1,0 +1,1 @@
+export { boundTriangles, buildBvh, startBvh } from './build';

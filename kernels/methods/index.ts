@@ -1,0 +1,2 @@
+export { traceAllLights } from './brute';
+export { tracePaths } from './path';
