@@ -1,5 +1,5 @@
 import { countShadowRays, scene, stack } from '../core/thread';
-import { lower, max3, mul, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { HUGE, lower, max3, mul, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { beginPassage, endPassage, Passage, surfaceTransmittance } from '../shading/coverage';
 import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
 import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
@@ -56,7 +56,7 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
   const ix = splatX(inverse);
   const iy = splatY(inverse);
   const iz = splatZ(inverse);
-  const limit = splat(reach);
+  const limit = lower(splat(HUGE), splat(reach));
   const bottom = stack + ENTRIES;
   let top = bottom;
   let node = scene.root;

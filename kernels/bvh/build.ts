@@ -1,7 +1,7 @@
 import { copyRecord, Records, Span } from '../core/arrays';
 import { currentTask, deferTask, TaskQueue } from '../core/tasks';
 import { releaseScratch, scene, scratchMark, scratchRecords } from '../core/thread';
-import { HUGE, halfArea, lower, splat, tagOf, upper, withTag, xOf, yOf, zero, zOf } from '../core/vector';
+import { halfArea, lower, splat, tagOf, upper, withTag, xOf, yOf, zero, zOf } from '../core/vector';
 import { Scene } from '../geometry/scene';
 import { BvhLeaf, BvhNode, CHILDREN, LEAF, SEE_THROUGH } from './layout';
 import { measureRange, Range, Reference } from './references';
@@ -122,7 +122,7 @@ function buildNode(job: BvhJob, splitter: Splitter, range: Range, defer: bool): 
   store<usize>(range.slot, node);
   for (let i = 0; i < 4; i++) {
     const child = children[i];
-    storeBox(node, i, i < count ? child.low : splat(HUGE), i < count ? child.high : splat(-HUGE));
+    storeBox(node, i, i < count ? child.low : splat(Infinity), i < count ? child.high : splat(Infinity));
     child.slot = node + CHILDREN + 4 * usize(i);
     if (i >= count) store<usize>(child.slot, 0);
     else if (child.count <= 4) buildLeaf(job, child);

@@ -1,51 +1,110 @@
 // Shadow rays of one column of a slice: they start close together and end close together.
 import { Records, Span } from '../core/arrays';
-import { HUGE, sub, vec3, xOf, yOf, zero, zOf } from '../core/vector';
+import {
+  countShadowRays,
+  releaseScratch,
+  scratchMark,
+  scratchRecord,
+  scratchRecords,
+  scratchSpan,
+} from '../core/thread';
+import { HUGE, splat, sub, vec3, xOf, yOf, zero, zOf } from '../core/vector';
 import { LightKind, reachOf } from '../lights/light';
 import { Passage } from '../shading/coverage';
 import { transmittance } from './any-hit';
+import { MAX_DEPTH } from './layout';
+import { logBundle } from './log';
+import { Packet } from './packet';
+import { RayQuad } from './ray-quad';
+import { MAX_BOXES, Shaft } from './shaft';
+import { crossLeaves, descend, LIST_BYTES, pairWithBoxes, UNRESOLVED, WAVE } from './stream';
 
-/** Four rays to one light. */
-@unmanaged
-export class Packet {
-  /** The light's position, or the unit vector toward a distant one. */
-  target: v128;
-  // The origins, a lane for each ray.
-  x: v128;
-  y: v128;
-  z: v128;
-  /** A ray is traced only if its lane is positive. */
-  term: v128;
-  // The share of each colour that gets through; 0 where no ray was traced.
-  red: v128;
-  green: v128;
-  blue: v128;
+export { Packet };
 
-  /** The address of `x`, `y` and `z`. */
-  @inline
-  get origins(): usize {
-    return changetype<usize>(this) + offsetof<Packet>('x');
+/** The packets that are traced together: their rays stay in the first-level cache. */
+const GROUP = 32;
+
+// @inline
+function reachFor(distant: bool): f32 {
+  return distant ? HUGE : reachOf(LightKind.Bounce);
+}
+
+/** Traces one ray of a packet on its own. */
+export function traceLane(packet: Packet, index: i32, distant: bool): void {
+  const lane = changetype<Span<f32>>(packet).from(index);
+  const origin = vec3(lane[4], lane[8], lane[12]);
+  const direction = distant ? packet.target : sub(packet.target, origin);
+  const light = transmittance(origin, direction, reachFor(distant), Passage.AllGlass);
+  lane[20] = xOf(light);
+  lane[24] = yOf(light);
+  lane[28] = zOf(light);
+}
+
+/** `lists` has room for a list of leaves, and for one of nodes at each level. */
+function traceQuads(shaft: Shaft, quads: Records<RayQuad>, count: i32, lists: usize): void {
+  // The leaves come first: they hold the large triangles, which block most rays.
+  for (let i = 0; i < count && shaft.leafBoxes !== shaft.leafBoxesEnd; ) {
+    let end = lists;
+    do end = pairWithBoxes(quads[i++], shaft.leafBoxes, shaft.leafBoxesEnd, end);
+    while (i < count && end - lists < 2 * WAVE);
+    crossLeaves(lists, end);
   }
+  const nodes = lists + LIST_BYTES;
+  for (let i = 0; i < count && shaft.nodeBoxes !== shaft.nodeBoxesEnd; ) {
+    let end = nodes;
+    do end = pairWithBoxes(quads[i++], shaft.nodeBoxes, shaft.nodeBoxesEnd, end);
+    while (i < count && end - nodes < 2 * WAVE);
+    descend(nodes, end, lists);
+  }
+}
+
+// @inline
+function finishPacket(packet: Packet, quad: RayQuad, distant: bool): void {
+  const open = f32x4.gt(quad.reach, zero());
+  packet.red = v128.and(packet.red, open);
+  packet.green = v128.and(packet.green, open);
+  packet.blue = v128.and(packet.blue, open);
+  for (let lanes = i32x4.bitmask(f32x4.eq(packet.red, splat(UNRESOLVED))); lanes !== 0; lanes &= lanes - 1) {
+    traceLane(packet, ctz(lanes), distant);
+    countShadowRays(-1);
+  }
+}
+
+// @inline
+function scratchBoxes(count: i32): usize {
+  return changetype<usize>(scratchSpan<usize>(count));
 }
 
 /** Gives what `transmittance` with `Passage.AllGlass` gives for each ray. */
 export function traceBundle(packets: Records<Packet>, count: i32, distant: bool): void {
-  const reach = distant ? HUGE : reachOf(LightKind.Bounce);
+  logBundle(packets, count, distant);
+  let rays = 0;
   for (let i = 0; i < count; i++) {
-    const packet = packets[i];
-    packet.red = packet.green = packet.blue = zero();
-    for (let lanes = i32x4.bitmask(f32x4.gt(packet.term, zero())); lanes !== 0; lanes &= lanes - 1) {
-      const lane = changetype<Span<f32>>(packet).from(ctz(lanes));
-      const origin = vec3(lane[4], lane[8], lane[12]);
-      const light = transmittance(
-        origin,
-        distant ? packet.target : sub(packet.target, origin),
-        reach,
-        Passage.AllGlass,
-      );
-      lane[20] = xOf(light);
-      lane[24] = yOf(light);
-      lane[28] = zOf(light);
+    const traced = f32x4.gt(packets[i].term, zero());
+    packets[i].red = packets[i].green = packets[i].blue = v128.and(traced, splat(1));
+    rays += popcnt(i32x4.bitmask(traced));
+  }
+  if (rays === 0) return;
+  countShadowRays(rays);
+
+  const mark = scratchMark();
+  const reach = reachFor(distant);
+  const shaft = scratchRecord<Shaft>();
+  shaft.leafBoxes = scratchBoxes(MAX_BOXES);
+  shaft.nodeBoxes = scratchBoxes(MAX_BOXES);
+  shaft.queue = scratchBoxes(3 * MAX_BOXES + 4);
+  shaft.enclose(packets, count, distant, reach);
+  shaft.collect();
+  if (shaft.leafBoxes !== shaft.leafBoxesEnd || shaft.nodeBoxes !== shaft.nodeBoxesEnd) {
+    const quads = scratchRecords<RayQuad>(GROUP);
+    const lists = changetype<usize>(scratchSpan<u8>((MAX_DEPTH + 2) * i32(LIST_BYTES)));
+    for (let first = 0; first < count; first += GROUP) {
+      const group = packets.from(first);
+      const size = min(GROUP, count - first);
+      for (let i = 0; i < size; i++) quads[i].aim(group[i], distant, reach);
+      traceQuads(shaft, quads, size, lists);
+      for (let i = 0; i < size; i++) finishPacket(group[i], quads[i], distant);
     }
   }
+  releaseScratch(mark);
 }

@@ -1,5 +1,5 @@
 import { countOtherRay, scene, stack } from '../core/thread';
-import { lower, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { HUGE, lower, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { coverageAt } from '../shading/coverage';
 import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
 import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
@@ -45,7 +45,7 @@ export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit):
   const ix = splatX(inverse);
   const iy = splatY(inverse);
   const iz = splatZ(inverse);
-  let limit = splat(reach);
+  let limit = lower(splat(HUGE), splat(reach));
   let top = base + ENTRIES;
   let node = scene.root;
 

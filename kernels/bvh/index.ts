@@ -1,1 +1,3 @@
 export { boundTriangles, buildBvh, startBvh } from './build';
+export { recordBundles } from './log';
+export { findHits, replayBundles, replaySingly } from './replay';

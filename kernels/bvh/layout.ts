@@ -1,6 +1,6 @@
 import { Span } from '../core/arrays';
 
-/** Four children, with their boxes axis by axis. An unused child has an inverted box. */
+/** Four children, with their boxes axis by axis. An unused child is a point at infinity. */
 @unmanaged
 export class BvhNode {
   lowX: v128;
@@ -42,3 +42,9 @@ export function leafTriangle(leaf: usize, lane: i32): i32 {
 
 /** Bounds the traversal stack: the builder turns to median splits in time. */
 export const MAX_DEPTH: i32 = 64;
+
+/** A bit for each child that is a leaf. */
+// @inline
+export function leafLanes(children: v128): i32 {
+  return i32x4.bitmask(i32x4.shl(children, 31));
+}

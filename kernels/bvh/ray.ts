@@ -1,5 +1,6 @@
 import { Span } from '../core/arrays';
-import { add, div, longestAxis, lower, mul, splat, sub, upper, zero } from '../core/vector';
+import { div, longestAxis, mul, splat, sub, upper } from '../core/vector';
+import { crossTriangles, planeDistance } from './triangles';
 
 /** Widens a box's far side by more than the rounding of the box and triangle tests (Ize 2013). */
 export const BOX_SLACK: f32 = 1.000002;
@@ -60,32 +61,14 @@ export class ShearedRay {
     this.axisZ = z << 4;
   }
 
-  /**
-   * A bit for each of the leaf's triangles that the ray's line passes through. Two triangles compute
-   * their shared edge from the same numbers, and a zero counts for both, so no ray slips between them.
-   */
+  /** See `crossTriangles`. */
   @inline
   crossedLanes(leaf: usize): i32 {
+    const edges = changetype<usize>(this) + offsetof<ShearedRay>('edgeA');
     const xs = leaf + this.axisX;
     const ys = leaf + this.axisY;
     const zs = leaf + this.axisZ;
-    const az = sub(v128.load(zs), this.originZ);
-    const bz = sub(v128.load(zs, 48), this.originZ);
-    const cz = sub(v128.load(zs, 96), this.originZ);
-    const ax = sub(sub(v128.load(xs), this.originX), mul(this.shearX, az));
-    const bx = sub(sub(v128.load(xs, 48), this.originX), mul(this.shearX, bz));
-    const cx = sub(sub(v128.load(xs, 96), this.originX), mul(this.shearX, cz));
-    const ay = sub(sub(v128.load(ys), this.originY), mul(this.shearY, az));
-    const by = sub(sub(v128.load(ys, 48), this.originY), mul(this.shearY, bz));
-    const cy = sub(sub(v128.load(ys, 96), this.originY), mul(this.shearY, cz));
-    const a = sub(mul(cx, by), mul(cy, bx));
-    const b = sub(mul(ax, cy), mul(ay, cx));
-    const c = sub(mul(bx, ay), mul(by, ax));
-    this.edgeA = a;
-    this.edgeB = b;
-    this.edgeC = c;
-    const agree = v128.or(f32x4.ge(lower(lower(a, b), c), zero()), f32x4.le(upper(upper(a, b), c), zero()));
-    return i32x4.bitmask(v128.and(agree, f32x4.gt(f32x4.abs(add(add(a, b), c)), zero())));
+    return crossTriangles(xs, ys, zs, this.originX, this.originY, this.originZ, this.shearX, this.shearY, true, edges);
   }
 
   /** Fills in where the line crosses a triangle found by the last `crossedLanes`. */
@@ -97,24 +80,10 @@ export class ShearedRay {
     hit.v = edges[8] / total;
   }
 
-  /** To the triangle's plane. Double precision keeps a ray that starts just above a sliver from hitting it. */
+  @inline
   distanceTo(leaf: usize, lane: i32): f32 {
-    const corners = changetype<Span<f32>>(leaf).from(lane);
-    const ray = changetype<Span<f32>>(this);
-    const ax = f64(corners[0]);
-    const ay = f64(corners[4]);
-    const az = f64(corners[8]);
-    const ux = f64(corners[12]) - ax;
-    const uy = f64(corners[16]) - ay;
-    const uz = f64(corners[20]) - az;
-    const vx = f64(corners[24]) - ax;
-    const vy = f64(corners[28]) - ay;
-    const vz = f64(corners[32]) - az;
-    const nx = uy * vz - uz * vy;
-    const ny = uz * vx - ux * vz;
-    const nz = ux * vy - uy * vx;
-    const height = nx * (ax - f64(ray[0])) + ny * (ay - f64(ray[1])) + nz * (az - f64(ray[2]));
-    return f32(height / (nx * f64(ray[4]) + ny * f64(ray[5]) + nz * f64(ray[6])));
+    const values = changetype<Span<f32>>(this);
+    return planeDistance(leaf, lane, values, values.from(4), 1);
   }
 }
 
