@@ -1,6 +1,7 @@
 // The reference for all VPL methods: every entry of the matrix is traced.
-import { FullColumns } from '../matrix/full-columns';
+
 import { Matrix } from '../matrix/matrix';
+import { addColumn, columnsOfSlice } from './whole-columns';
 
 @unmanaged
 export class BruteJob {
@@ -17,11 +18,11 @@ export function traceAllLights(job: BruteJob, item: i32): void {
   const matrix = job.matrix;
   const tree = matrix.tree;
   const slice = matrix.slices[item];
-  const columns = FullColumns.create(matrix, matrix.order.from(slice.first), slice.count);
+  const columns = columnsOfSlice(matrix, slice);
   for (let r = 0; r < tree.rootCount; r++) {
     const root = tree.roots[r];
     for (let i = max(job.first, root.first); i < min(job.end, root.first + root.count); i++) {
-      columns.add(tree.lights[i], root.kind, tree.lights[i].intensity);
+      addColumn(columns, slice, tree.lights[i], root.kind, tree.lights[i].intensity);
       if (i % BLOCK === 0) columns.flush();
     }
   }

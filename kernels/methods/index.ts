@@ -1,2 +1,10 @@
+export { iterateCompletion, startCompletion } from '../completion/adm';
+export { drawCentres, groupByCentre, joinCentres } from '../rivals/centres';
+export { planReduced, traceReduced } from '../rivals/reduced';
+export { cutGlobally } from '../sparse/global-cut';
 export { traceAllLights } from './brute';
+export { refineLightcuts } from './lightcuts';
+export { solveLightslice } from './lightslice';
+export { clusterGlobally, traceRepresentatives } from './mrcs';
 export { tracePaths } from './path';
+export { solveSparseSlice } from './sparse';

@@ -1,8 +1,12 @@
 import type { Solver } from '../matrix/matrix.ts';
 import type { Method } from '../render/options.ts';
 import { brute } from './brute.ts';
+import { lightcuts } from './lightcuts.ts';
+import { lightslice } from './lightslice.ts';
+import { mrcs } from './mrcs.ts';
+import { sparse } from './sparse.ts';
 import { weave } from './weave.ts';
 
 export type VplMethod = Exclude<Method, 'path'>;
 
-export const SOLVERS = { weave, brute } as Record<VplMethod, Solver>;
+export const SOLVERS: Record<VplMethod, Solver> = { weave, sparse, lightcuts, lightslice, mrcs, brute };
