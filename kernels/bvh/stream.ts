@@ -1,7 +1,7 @@
 // Takes many shadow rays down the tree together, a level at a time. Work is lists of (node, ray) pairs, and the loops
 // over them have no branch that depends on a test, so the processor overlaps many pairs and their cache misses.
 import { scene, stack } from '../core/thread';
-import { max3, splat, xOf, yOf, zOf } from '../core/vector';
+import { max3, xOf, yOf, zOf } from '../core/vector';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
 import { appendLanes, laneAddresses } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
