@@ -28,7 +28,11 @@ export function extractTriangles(heap: Heap, scene: Address, count: number, seeT
 }
 
 /** Joins what `read` gives for each traced ray of a `BundleLog`. */
-function collect(heap: Heap, log: Address, read: (packet: Float32Array, lane: number, distant: boolean) => number[]): Float32Array {
+function collect(
+  heap: Heap,
+  log: Address,
+  read: (packet: Float32Array, lane: number, distant: boolean) => number[],
+): Float32Array {
   const { bundles, bundleCount } = heap.getAll('BundleLog', log);
   const values: number[] = [];
   for (let i = 0; i < bundleCount; i++) {

@@ -79,7 +79,10 @@ async function race({ engine, triangles }: Recording, rounds: number, embree?: E
   const answers = embree.answers();
   const agrees = (share: number, i: number): boolean =>
     answers[i] === Answer.dimmed || share === Number(answers[i] === Answer.clear);
-  return { ...result, embree: { speed: rays / best.embree, disagreements: countDisagreements(light, 'Embree', agrees) } };
+  return {
+    ...result,
+    embree: { speed: rays / best.embree, disagreements: countDisagreements(light, 'Embree', agrees) },
+  };
 }
 
 /** @throws Error if the answers differ by more than grazing rays explain. */

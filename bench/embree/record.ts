@@ -28,6 +28,8 @@ export class RecordingEngine extends Engine {
   private readonly handle = createHandler();
   private readonly counter = this.heap.allocate(4);
   private readonly state: Address;
+  /** Slices that come before the camera's rays belong to the irradiance cache, not to the picture. */
+  private hasPixels = false;
 
   constructor(
     module: WebAssembly.Module,
@@ -55,7 +57,8 @@ export class RecordingEngine extends Engine {
   }
 
   override async run(kernel: KernelName, job: Address, count: number, options?: RunOptions): Promise<void> {
-    if (kernel !== 'weaveSlice') return super.run(kernel, job, count, options);
+    this.hasPixels ||= kernel === 'traceCamera';
+    if (kernel !== 'weaveSlice' || !this.hasPixels) return super.run(kernel, job, count, options);
     const sampled = Math.min(count, this.slices);
     this.runHere('recordBundles', this.log);
     for (let i = 0; i < sampled; i++) this.runHere(kernel, job, Math.floor(((i + 0.5) * count) / sampled));

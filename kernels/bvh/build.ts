@@ -23,7 +23,9 @@ export class BvhJob {
 }
 
 /** Stich's α: the overlap, relative to the whole scene, below which space is not split. */
-const GLOBAL_OVERLAP: f32 = 1e-5;
+const GLOBAL_OVERLAP: f32 = 1e-4;
+/** Triangles that would fit in one leaf still get boxes of their own if theirs has this share of the scene's area. */
+const LARGE_LEAF: f32 = 1e-4;
 const CHUNK_BYTES: usize = 4096;
 
 // Each thread takes memory a chunk at a time, which keeps a subtree together.
@@ -103,13 +105,14 @@ function buildNode(job: BvhJob, splitter: Splitter, range: Range, defer: bool): 
   const children = scratchRecords<Range>(4);
   copyRecord(children[0], range);
   children[0].depth++;
+  const largeArea = LARGE_LEAF * halfArea(scene.low, scene.high);
   let count = range.count > 0 ? 1 : 0;
   while (count < 4) {
     let largest = -1;
     let largestArea: f32 = -1;
     for (let i = 0; i < count; i++) {
       const area = halfArea(children[i].low, children[i].high);
-      if (children[i].count > 4 && area > largestArea) {
+      if (children[i].count > (area > largeArea ? 1 : 4) && area > largestArea) {
         largest = i;
         largestArea = area;
       }
