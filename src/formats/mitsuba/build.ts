@@ -1,5 +1,5 @@
+import type { Baker } from '../baker.ts';
 import type { LoadContext } from '../load-context.ts';
-import { type Baker, createBaker } from '../obj/baker.ts';
 import { quote } from '../ply/bytes.ts';
 import type { Plugin } from './plugin.ts';
 
@@ -19,7 +19,7 @@ export class Build {
     /** Written for Mitsuba 0.x, some of whose defaults differ from those of 2 and 3. */
     readonly legacy: boolean,
   ) {
-    this.baker = createBaker(context, path);
+    this.baker = { context, path };
   }
 
   /** Completes a sentence about a plugin. It names no line, so that repeats fold into one. */

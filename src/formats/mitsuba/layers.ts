@@ -1,4 +1,4 @@
-import { hasAlpha } from '../obj/baker.ts';
+import { hasAlpha } from '../baker.ts';
 import { grey } from '../pbrt/colors.ts';
 import { mixSurfaces } from '../pbrt/mix.ts';
 import { isBlack, tintedSpecular } from '../pbrt/surface.ts';

@@ -1,11 +1,11 @@
 import { createMaterial, type Material } from '../../scene/material.ts';
 import { translation } from '../../scene/math.ts';
 import { createScene, type Instance, type Mesh, type Scene } from '../../scene/scene.ts';
+import type { Baker } from '../baker.ts';
 import { baseName } from '../file-system.ts';
 import type { LoadContext, SourceFile } from '../load-context.ts';
 import { windLikeNormals } from '../pbrt/orientation.ts';
 import { quote } from '../ply/bytes.ts';
-import { type Baker, createBaker } from './baker.ts';
 import { tileSize } from './maps.ts';
 import { convertMaterial } from './materials.ts';
 import { createMeshes } from './meshes.ts';
@@ -45,7 +45,7 @@ export async function loadObj(source: SourceFile, context: LoadContext): Promise
   const warn = (message: string): void => context.warn(message);
   const file = parseObj(source, warn);
   const parts = createMeshes(file, true, warn);
-  const materials = await readMaterials(createBaker(context, file.path), file);
+  const materials = await readMaterials({ context, path: file.path }, file);
   const [plain, painted] = [0.5, 1].map((level) =>
     createMaterial({ name: 'default', baseColor: [level, level, level] }),
   );

@@ -1,10 +1,10 @@
 import type { Texture, TextureMap } from '../../scene/material.ts';
 import { length } from '../../scene/math.ts';
 import type { Mesh } from '../../scene/scene.ts';
+import type { Baker } from '../baker.ts';
 import { grey } from '../pbrt/colors.ts';
 import { combine, type Value } from '../pbrt/values.ts';
 import { faceNormal } from '../ply/repair.ts';
-import type { Baker } from './baker.ts';
 import type { MapStatement, MtlEntry } from './mtl.ts';
 
 const CHANNELS = new Map(Object.entries({ r: 0, g: 1, b: 2, m: 3 } as const));

@@ -1,10 +1,10 @@
 import { createMaterial, type Material } from '../../scene/material.ts';
 import { add, type Rgb, scale } from '../../scene/math.ts';
+import { type Baker, hasAlpha } from '../baker.ts';
 import { clampColor, grey, mean } from '../pbrt/colors.ts';
 import { type Surface, tintedSpecular, toFields } from '../pbrt/surface.ts';
 import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
 import { quote } from '../ply/bytes.ts';
-import { type Baker, hasAlpha } from './baker.ts';
 import { holdsNormals, optionNumber, readMap } from './maps.ts';
 import type { MtlEntry } from './mtl.ts';
 

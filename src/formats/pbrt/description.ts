@@ -1,5 +1,5 @@
 import type { Mat4 } from '../../scene/math.ts';
-import type { LoadContext } from '../load-context.ts';
+import type { Baker } from '../baker.ts';
 import type { Namespace, Parameter, Statement } from './statement.ts';
 
 /** pbrt's graphics state. It is replaced, never changed, so shapes can share one. */
@@ -37,10 +37,7 @@ export interface Description {
 }
 
 /** What turning a description into a scene needs everywhere. */
-export interface Build extends Pick<Description, 'version' | 'names'> {
-  context: LoadContext;
-  /** The main file, beside which all others are looked for. */
-  path: string;
+export interface Build extends Baker, Pick<Description, 'version' | 'names'> {
   /** Completes a sentence about a statement. It names no line, so that repeats fold into one. */
   warn(statement: Statement, problem: string): void;
 }

@@ -1,5 +1,6 @@
 import type { Material } from '../../scene/material.ts';
 import { type Rgb, scale } from '../../scene/math.ts';
+import type { Baker } from '../baker.ts';
 import { type Conductor, conductorReflectance } from '../spectra/conductors.ts';
 import { clampColor, grey } from './colors.ts';
 import type { Build } from './description.ts';
@@ -24,17 +25,17 @@ export type Surface = Partial<
   Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'varnished' | 'thin' | 'normalMap'>
 >;
 
-export function toFields(build: Build, surface: Surface): Partial<Material> {
+export function toFields(baker: Baker, surface: Surface): Partial<Material> {
   const { ior = 1.5, varnished = false, thin = false, normalMap, bump } = surface;
   const fields: Partial<Material> = { ior, varnished, thin, normalMap };
   // A factor above 1 is fine on a map that is dark enough.
   const bounded = ({ factor, map }: Value): Rgb => clampColor(factor, map ? undefined : 1);
   for (const slot of NUMBER_SLOTS) {
-    const value = surface[slot] && toNumber(build, surface[slot]);
+    const value = surface[slot] && toNumber(baker, surface[slot]);
     if (value) [fields[slot], fields[`${slot}Map`]] = [bounded(value)[0], value.map];
   }
   for (const slot of COLOR_SLOTS) {
-    const value = surface[slot] && toColor(build, surface[slot]);
+    const value = surface[slot] && toColor(baker, surface[slot]);
     if (!value) continue;
     fields[slot] = slot === 'baseColor' ? bounded(value) : clampColor(value.factor);
     fields[`${slot}Map`] = value.map;

@@ -1,4 +1,5 @@
 import type { Texture, TextureMap } from '../../scene/material.ts';
+import { hasAlpha } from '../baker.ts';
 import { quote } from '../ply/bytes.ts';
 import { grey, readColor } from './colors.ts';
 import { type Build, lookUp } from './description.ts';
@@ -22,12 +23,6 @@ function createChecker(): Texture {
     if (texel % side < side / 2 === texel >= (side * side) / 2) data.fill(0, 4 * texel, 4 * texel + 3);
   }
   return { name: 'checkerboard', width: side, height: side, data, srgb: false };
-}
-
-function hasAlpha({ data }: Texture): boolean {
-  const opaque = data instanceof Float32Array ? 1 : 255;
-  for (let i = 3; i < data.length; i += 4) if (data[i] !== opaque) return true;
-  return false;
 }
 
 /** Reduces pbrt's graphs of textures to one factor and one map each. Images are read when first asked for. */

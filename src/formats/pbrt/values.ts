@@ -2,9 +2,9 @@ import { InputError } from '../../scene/errors.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { TextureMap } from '../../scene/material.ts';
 import type { Rgb } from '../../scene/math.ts';
+import type { Baker } from '../baker.ts';
 import { LARGEST_NUMBER } from '../ply/repair.ts';
 import { grey, product } from './colors.ts';
-import type { Build } from './description.ts';
 import { applyCurves, isRecodable, meanOfChannels } from './recode.ts';
 import { sampleImage } from './sampling.ts';
 
@@ -22,7 +22,7 @@ export type Formula = (a: number, b: number, c: number) => number;
 const MAX_BAKED_SIDE = 2048;
 /** The least size where the sources tile differently, so that no one grid of texels suits them all. */
 const MIXED_TILING_SIDE = 1024;
-const bakedBytes = new WeakMap<Build, number>();
+const bakedBytes = new WeakMap<Baker, number>();
 
 const tiling = ({ transform, wrapU }: TextureMap): string => `${transform} ${wrapU}`;
 const finite = (value: number): number => (Math.abs(value) <= LARGEST_NUMBER ? value : 0);
@@ -39,17 +39,17 @@ function createReader({ factor, map }: Value, transformed: boolean): (u: number,
   };
 }
 
-function reserveBytes(build: Build, bytes: number): void {
-  const total = (bakedBytes.get(build) ?? 0) + bytes;
+function reserveBytes(baker: Baker, bytes: number): void {
+  const total = (bakedBytes.get(baker) ?? 0) + bytes;
   if (total > LIMITS.textureBytes) {
-    throw new InputError(build.path, `its combined textures need more than the limit of ${LIMITS.textureBytes} bytes`);
+    throw new InputError(baker.path, `its combined textures need more than the limit of ${LIMITS.textureBytes} bytes`);
   }
-  bakedBytes.set(build, total);
+  bakedBytes.set(baker, total);
 }
 
 /** Where all the maps read one 8-bit image alike, the formula has only 256 cases in each channel. */
 function recode(
-  build: Build,
+  baker: Baker,
   values: Value[],
   [map, ...others]: TextureMap[],
   formula: Formula,
@@ -61,21 +61,21 @@ function recode(
     const [a = 0, b = 0, c = 0] = values.map((value) => value.factor[k] * (value.map ? linear : 1));
     return finite(formula(a, b, c));
   });
-  reserveBytes(build, texture?.data.length ?? 0);
+  reserveBytes(baker, texture?.data.length ?? 0);
   return texture && { ...map, texture, channel: undefined };
 }
 
-function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formula): TextureMap {
+function bake(baker: Baker, values: Value[], maps: TextureMap[], formula: Formula): TextureMap {
   const aligned = maps.every((map) => tiling(map) === tiling(maps[0]));
   if (!aligned) {
-    build.context.warn(
-      `${build.path}: textures that tile differently are combined over UVs from 0 to 1, and repeat beyond.`,
+    baker.context.warn(
+      `${baker.path}: textures that tile differently are combined over UVs from 0 to 1, and repeat beyond.`,
     );
   }
   const [width, height] = (['width', 'height'] as const).map((side) =>
     Math.min(MAX_BAKED_SIDE, Math.max(aligned ? 1 : MIXED_TILING_SIDE, ...maps.map((map) => map.texture[side]))),
   );
-  reserveBytes(build, 16 * width * height);
+  reserveBytes(baker, 16 * width * height);
 
   const [readA, readB, readC] = [0, 1, 2].map((i) => createReader(values[i] ?? constant(0), !aligned));
   const data = new Float32Array(4 * width * height).fill(1);
@@ -92,24 +92,24 @@ function bake(build: Build, values: Value[], maps: TextureMap[], formula: Formul
 }
 
 /** Applies a formula to values, baking a new texture if any of them varies. */
-export function combine(build: Build, values: Value[], formula: Formula): Value {
+export function combine(baker: Baker, values: Value[], formula: Formula): Value {
   const maps = values.flatMap(({ map }) => map ?? []);
   if (maps.length > 0) {
-    return { factor: grey(1), map: recode(build, values, maps, formula) ?? bake(build, values, maps, formula) };
+    return { factor: grey(1), map: recode(baker, values, maps, formula) ?? bake(baker, values, maps, formula) };
   }
   const [a, b, c] = [0, 1, 2].map((i) => values[i]?.factor ?? grey(0));
   return { factor: a.map((_, k) => finite(formula(a[k], b[k], c[k]))) as Rgb };
 }
 
-export function multiplyValues(build: Build, a: Value, b: Value): Value {
-  if (a.map && b.map) return combine(build, [a, b], (x, y) => x * y);
+export function multiplyValues(baker: Baker, a: Value, b: Value): Value {
+  if (a.map && b.map) return combine(baker, [a, b], (x, y) => x * y);
   return { factor: product(a.factor, b.factor).map(finite) as Rgb, map: a.map ?? b.map };
 }
 
 /** `from` where the amount is 0, and `to` where it is 1. */
-export function mixValues(build: Build, from: Value, to: Value, amount: Value): Value {
+export function mixValues(baker: Baker, from: Value, to: Value, amount: Value): Value {
   if (from.map === to.map && from.factor.every((value, k) => value === to.factor[k])) return from;
-  return combine(build, [from, to, amount], (a, b, t) => a + (b - a) * t);
+  return combine(baker, [from, to, amount], (a, b, t) => a + (b - a) * t);
 }
 
 const isGreyImage = ({ texture: { data } }: TextureMap): boolean => {
@@ -118,26 +118,26 @@ const isGreyImage = ({ texture: { data } }: TextureMap): boolean => {
 };
 
 /** A weighted sum of a value's channels. */
-export function toNumber(build: Build, value: Value, weights: Rgb = grey(1 / 3)): Value {
+export function toNumber(baker: Baker, value: Value, weights: Rgb = grey(1 / 3)): Value {
   const { factor, map } = value;
   const [r, g, b] = product(factor, weights);
   if (!map) return constant(factor[0] === factor[1] && factor[1] === factor[2] ? factor[0] : r + g + b);
   if (map.channel !== undefined || isGreyImage(map)) {
-    return { ...toNumber(build, { factor }, weights), map: { ...map, channel: map.channel ?? 0 } };
+    return { ...toNumber(baker, { factor }, weights), map: { ...map, channel: map.channel ?? 0 } };
   }
   if (isRecodable(map.texture) && Math.min(r, g, b) >= 0 && r + g + b > 0) {
-    reserveBytes(build, map.texture.data.length);
+    reserveBytes(baker, map.texture.data.length);
     const texture = meanOfChannels(map.texture, [r, g, b].map((weight) => weight / (r + g + b)) as Rgb);
     return { factor: grey(r + g + b), map: { ...map, texture, channel: 0 } };
   }
   const channels = ([0, 1, 2] as const).map((channel) => ({ factor: grey(1), map: { ...map, channel } }));
-  return combine(build, channels, (x, y, z) => r * x + g * y + b * z);
+  return combine(baker, channels, (x, y, z) => r * x + g * y + b * z);
 }
 
 /** Spreads a map that is read through one channel over all three, as colour slots need. */
-export function toColor(build: Build, value: Value): Value {
+export function toColor(baker: Baker, value: Value): Value {
   const { map } = value;
   if (map?.channel === undefined) return value;
   if (map.channel < 3 && isGreyImage(map)) return { ...value, map: { ...map, channel: undefined } };
-  return combine(build, [value], (x) => x);
+  return combine(baker, [value], (x) => x);
 }
