@@ -1,4 +1,5 @@
 import { createMaterial, type Material } from './material.ts';
+import type { Rgb } from './math.ts';
 import type { Scene } from './scene.ts';
 
 /** Glass that is mostly transmissive all over. A map may leave opaque parts, such as a window's frame. */
@@ -8,11 +9,21 @@ function isClearGlass(material: Material): boolean {
   return glassShare > 0.5 && !material.transmissionMap && !emits && !material.unlit;
 }
 
+/** Loaders write a dim metal as a black base under a reflection that is tinted past any dielectric's. */
+function bodyColor(material: Material): Pick<Material, 'baseColor' | 'baseColorMap'> {
+  const { baseColor, baseColorMap, specular, specularColor, specularColorMap, ior } = material;
+  if (Math.max(...baseColor) > 0 || Math.max(...specularColor) <= 1) return { baseColor, baseColorMap };
+  const plain = ((ior - 1) / (ior + 1)) ** 2;
+  const reflectance = specularColor.map((tint) => specular * Math.min(1, tint * plain)) as Rgb;
+  return { baseColor: reflectance, baseColorMap: specularColorMap };
+}
+
 function lambertian(material: Material): Material {
-  const { name, baseColor, baseColorMap, emission, emissionMap, emitsBothSides, unlit } = material;
+  const { name, emission, emissionMap, emitsBothSides, unlit } = material;
   const { opacity, opacityMap, vertexAlpha, alphaCutoff } = material;
   return createMaterial({
-    ...{ name, baseColor, baseColorMap, emission, emissionMap, emitsBothSides, unlit },
+    ...bodyColor(material),
+    ...{ name, emission, emissionMap, emitsBothSides, unlit },
     ...{ opacity, opacityMap, vertexAlpha, alphaCutoff },
   });
 }

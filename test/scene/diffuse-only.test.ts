@@ -38,6 +38,14 @@ describe('diffuseOnly', () => {
     expect(scene).toEqual(before);
   });
 
+  it('gives a dim metal the colour of its reflection, and leaves black plastic black', () => {
+    const black = { baseColor: [0, 0, 0], specular: 0.5 };
+    const scene = sceneOf(createMaterial({ ...black, specularColor: [20, 10, 5] }), createMaterial(black));
+    const [metal, plastic] = diffuseOnly(scene).instances.map(({ material }) => material.baseColor);
+    expect(metal).toEqual([0.4, 0.2, 0.1].map((value) => expect.closeTo(value, 6)));
+    expect(plastic).toEqual([0, 0, 0]);
+  });
+
   it.each([
     [{ transmission: 1 }, 0],
     [{ transmission: 1, thin: true, roughness: 0 }, 0],
