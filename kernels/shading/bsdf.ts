@@ -17,7 +17,7 @@ import {
   yOf,
   zero,
 } from '../core/vector';
-import { dielectricFresnel, glossAlbedo, reflect, SMOOTH_ALPHA, sheetReflectance } from './microfacet';
+import { dielectricFresnel, glossAlbedo, isFrosted, reflect, SMOOTH_ALPHA, sheetReflectance } from './microfacet';
 import { Surface } from './surface';
 
 export const COAT_F0: f32 = 0.04;
@@ -52,6 +52,8 @@ export class Bsdf {
   coat: f32;
   /** The weight of rough glass. */
   glass: f32;
+  /** Gives a rough sheet back the light of its higher-order bounces. */
+  glassGain: f32;
   eta: f32;
   thin: bool;
 
@@ -75,7 +77,9 @@ export class Bsdf {
     const weight = surface.coverage * (material.clearcoat > 0 ? this.addCoat(surface, cosine) : 1);
     const opaque = weight * (1 - metallic) * (1 - transmission);
     this.alpha = roughness * roughness;
-    this.addOpaque(surface, base, weight * metallic, opaque, glossAlbedo(cosine, roughness));
+    const table = glossAlbedo(cosine, roughness);
+    this.glassGain = material.thin ? 1 / (xOf(table) + yOf(table)) : 1;
+    this.addOpaque(surface, base, weight * metallic, opaque, table);
     if (transmission > 0) this.addGlass(surface, base, weight * (1 - metallic) * transmission, cosine);
   }
 
@@ -171,7 +175,7 @@ export class Bsdf {
     this.eta = material.thin || surface.front ? material.ior : 1 / material.ior;
     // Light crosses a solid's surface twice, and should come out in the base colour.
     this.tint = material.thin ? base : f32x4.sqrt(base);
-    if (this.alpha >= SMOOTH_ALPHA && abs<f32>(material.ior - 1) > 1e-3) {
+    if (isFrosted(this.alpha, material.ior)) {
       this.glass = weight;
       return;
     }

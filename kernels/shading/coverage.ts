@@ -1,6 +1,6 @@
 // What a surface does to a ray that means to go straight through it.
 import { Hit } from '../bvh/ray';
-import { clamp, square } from '../core/scalar';
+import { clamp, least, square } from '../core/scalar';
 import { scene } from '../core/thread';
 import {
   addScaled,
@@ -20,7 +20,7 @@ import {
 } from '../core/vector';
 import { normalAndArea } from '../geometry/triangle';
 import { sharpChannelAt, sharpColorAt, vertexColorAt } from './attributes';
-import { dielectricFresnel, SMOOTH_ALPHA, sheetReflectance } from './microfacet';
+import { dielectricFresnel, isFrosted, sheetReflectance } from './microfacet';
 
 /** The glass that a shadow ray passes. Only the first is exact; the others ignore that glass bends light. */
 export enum Passage {
@@ -31,9 +31,12 @@ export enum Passage {
 
 /** Summed over a ray's crossings in any order: leaving a solid adds σ·t, and entering one takes it away. */
 let opticalDepth: v128 = i32x4(0, 0, 0, 0);
+/** The distance at which the ray last crossed the very edge of a triangle. */
+let edgeDistance: f32 = 0;
 
 // @inline
 export function beginPassage(): void {
+  edgeDistance = 0;
   opticalDepth = zero();
 }
 
@@ -56,16 +59,27 @@ export function coverageAt(hit: Hit): f32 {
   return clamp(alpha, 0, 1);
 }
 
+/** A ray through an edge meets the triangles on both sides, but crosses the surface once. */
+// @inline
+function repeatsCrossing(hit: Hit): bool {
+  if (least(least(hit.u, hit.v), 1 - hit.u - hit.v) > 1e-6) return false;
+  const repeats = abs<f32>(hit.distance - edgeDistance) < hit.distance * 1e-6;
+  edgeDistance = hit.distance;
+  return repeats;
+}
+
 export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage): v128 {
   const triangle = hit.triangle;
   const instance = scene.instanceOf[triangle];
   const material = instance.material;
   const coverage = coverageAt(hit);
+  // Rays that pass all glass are traced many at a time, so there is no telling which crossed last.
+  if (coverage === 0 || (passage !== Passage.AllGlass && repeatsCrossing(hit))) return splat(1);
   const uncovered = splat(1 - coverage);
   if (material.transmission === 0 || (passage === Passage.SmoothSheets && !material.thin)) return uncovered;
   if (passage !== Passage.AllGlass) {
     const roughness = material.roughness * sharpChannelAt(material.roughnessMap, instance, hit);
-    if (square(roughness) >= SMOOTH_ALPHA) return uncovered;
+    if (isFrosted(square(roughness), material.ior)) return uncovered;
   }
 
   const metallic = material.metallic * sharpChannelAt(material.metallicMap, instance, hit);

@@ -8,6 +8,12 @@ import { Scene } from '../geometry/scene';
 /** A smaller α counts as perfectly smooth. */
 export const SMOOTH_ALPHA: f32 = 0.003;
 
+/** Glass with the index of air scatters nothing, however rough it is. */
+// @inline
+export function isFrosted(alpha: f32, ior: f32): bool {
+  return alpha >= SMOOTH_ALPHA && abs<f32>(ior - 1) > 1e-3;
+}
+
 // @inline
 export function reflect(outgoing: v128, normal: v128): v128 {
   return sub(scale(normal, dot(outgoing, normal) * 2), outgoing);

@@ -71,7 +71,7 @@ function roughReflection(bsdf: Bsdf, incoming: v128): v128 {
   }
   if (bsdf.glass > 0) {
     const share = bsdf.glass * bsdf.glassReflectance(cosHalf);
-    sum = add(sum, reflection(bsdf, half, cosIn, bsdf.alpha, splat(share), share));
+    sum = add(sum, reflection(bsdf, half, cosIn, bsdf.alpha, splat(share * bsdf.glassGain), share));
   }
   return sum;
 }
@@ -91,7 +91,7 @@ function roughTransmission(bsdf: Bsdf, incoming: v128): v128 {
   const outHalf = dot(bsdf.outgoing, half);
   if (outHalf <= 0) return zero();
   const share = bsdf.glass * (1 - bsdf.glassReflectance(outHalf));
-  const mirrored = reflection(bsdf, half, cosIn, bsdf.alpha, scale(bsdf.tint, share), share);
+  const mirrored = reflection(bsdf, half, cosIn, bsdf.alpha, scale(bsdf.tint, share * bsdf.glassGain), share);
   if (bsdf.thin) return mirrored;
   const inHalf = dot(incoming, half);
   if (inHalf >= 0) return zero();

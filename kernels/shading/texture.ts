@@ -1,7 +1,22 @@
-import { Span } from '../core/arrays';
-import { clamp, fraction, roughLog2 } from '../core/scalar';
-import { scene } from '../core/thread';
-import { add, laneOf, mix, mul, scale, splatX, splatY, xOf, yOf } from '../core/vector';
+import { isSet, none, Span } from '../core/arrays';
+import { clamp, fraction, greatest, roughLog2 } from '../core/scalar';
+import { scene, scratchSpan, scratchZeros } from '../core/thread';
+import {
+  add,
+  addScaled,
+  laneOf,
+  mix,
+  mul,
+  positive,
+  scale,
+  splat,
+  splatX,
+  splatY,
+  sub,
+  xOf,
+  yOf,
+  zero,
+} from '../core/vector';
 
 export enum TexelFormat {
   Bytes,
@@ -43,19 +58,24 @@ export class TextureMap {
   density: f32;
 }
 
-/** Linear RGBA. */
+/** The linear value of each colour byte; none for a texture of floats. */
+// @inline
+function byteValuesOf(texture: Texture): Span<f32> {
+  return texture.format === TexelFormat.Floats ? none<Span<f32>>() : scene.byteValues.from(texture.format << 8);
+}
+
+/** Linear RGBA. It takes a texture's fields, so that a caller can load them once for many texels. */
+// @inline
+function decode(texels: usize, byteValues: Span<f32>, index: i32): v128 {
+  if (!isSet(byteValues)) return v128.load(texels + (usize(index) << 4));
+  const bytes = load<u32>(texels + (usize(index) << 2));
+  const alpha = f32(i32(bytes >> 24)) / 255;
+  return f32x4(byteValues[bytes & 255], byteValues[(bytes >> 8) & 255], byteValues[(bytes >> 16) & 255], alpha);
+}
+
 // @inline
 export function texel(texture: Texture, x: i32, y: i32): v128 {
-  const index = usize(y * texture.width + x);
-  if (texture.format === TexelFormat.Floats) return v128.load(texture.texels + (index << 4));
-  const bytes = load<u32>(texture.texels + (index << 2));
-  const colour = scene.byteValues.from(texture.format << 8);
-  return f32x4(
-    colour[bytes & 255],
-    colour[(bytes >> 8) & 255],
-    colour[(bytes >> 16) & 255],
-    scene.byteValues[bytes >> 24],
-  );
+  return decode(texture.texels, byteValuesOf(texture), y * texture.width + x);
 }
 
 /** Brings a coordinate into [0, 1]. */
@@ -80,10 +100,12 @@ export function bilinear(texture: Texture, u: f32, v: f32, wrapU: Wrap, wrapV: W
   const bottom = i32(y);
   const x0 = wrapTexel(right - 1, texture.width, wrapU);
   const x1 = wrapTexel(right, texture.width, wrapU);
-  const y0 = wrapTexel(bottom - 1, texture.height, wrapV);
-  const y1 = wrapTexel(bottom, texture.height, wrapV);
-  const above = mix(texel(texture, x0, y0), texel(texture, x1, y0), x - f32(right));
-  const below = mix(texel(texture, x0, y1), texel(texture, x1, y1), x - f32(right));
+  const row0 = wrapTexel(bottom - 1, texture.height, wrapV) * texture.width;
+  const row1 = wrapTexel(bottom, texture.height, wrapV) * texture.width;
+  const texels = texture.texels;
+  const values = byteValuesOf(texture);
+  const above = mix(decode(texels, values, row0 + x0), decode(texels, values, row0 + x1), x - f32(right));
+  const below = mix(decode(texels, values, row1 + x0), decode(texels, values, row1 + x1), x - f32(right));
   return mix(above, below, y - f32(bottom));
 }
 
@@ -120,39 +142,81 @@ export class MipJob {
   srgbBytes: Span<u8>;
 }
 
+/** The nearest integers, which adding 2²³ leaves in the low bits. A saturating conversion is much slower. */
+// @inline
+function rounded(values: v128): v128 {
+  return v128.and(add(values, splat(8388608)), i32x4.splat(0xfff));
+}
+
 // @inline
 function storeTexel(job: MipJob, texture: Texture, index: usize, value: v128): void {
   if (texture.format === TexelFormat.Floats) {
     v128.store(texture.texels + (index << 4), value);
     return;
   }
-  const words = i32x4.trunc_sat_f32x4_s(f32x4.nearest(scale(value, 255)));
+  const words = rounded(scale(value, 255));
   const halves = i16x8.narrow_i32x4_s(words, words);
   const target = texture.texels + (index << 2);
   v128.store32_lane(target, i8x16.narrow_i16x8_u(halves, halves), 0);
   if (texture.format === TexelFormat.Bytes) return;
-  const steps = i32x4.trunc_sat_f32x4_s(f32x4.nearest(scale(f32x4.sqrt(value), 4095)));
+  const steps = rounded(scale(f32x4.sqrt(positive(value)), 4095));
   store<u8>(target, job.srgbBytes[i32x4.extract_lane(steps, 0)]);
   store<u8>(target, job.srgbBytes[i32x4.extract_lane(steps, 1)], 1);
   store<u8>(target, job.srgbBytes[i32x4.extract_lane(steps, 2)], 2);
 }
 
-/** Fills one texture's mip chain, averaging in linear light. */
+/**
+ * An odd side of 2m - 1 texels shrinks to m. Coarse texel i then covers i/m of fine texel 2i - 1, all of 2i,
+ * and the part of 2i + 1 that the next one leaves. This is 1/m, or 0 for an even side.
+ */
+// @inline
+function driftOf(fine: i32, coarse: i32): f32 {
+  return f32(fine & 1) / f32(coarse);
+}
+
+/** Halves a row's width. The sums are not yet divided by their weights. */
+function shrinkRow(fine: Texture, y: i32, width: i32, sums: Span<v128>): void {
+  const texels = fine.texels;
+  const values = byteValuesOf(fine);
+  const drift = driftOf(fine.width, width);
+  const first = y * fine.width;
+  const last = first + fine.width - 1;
+  let carried = zero();
+  for (let x = 0; x < width; x++) {
+    const shared = decode(texels, values, min(first + 2 * x + 1, last));
+    const sum = add(add(carried, decode(texels, values, first + 2 * x)), shared);
+    carried = scale(shared, f32(x + 1) * drift);
+    sums[x] = sub(sum, carried);
+  }
+}
+
+/** Row `y` of the coarse level, from three shrunk rows of the fine one. */
+function storeRow(job: MipJob, fine: Texture, y: i32, before: Span<v128>, own: Span<v128>, after: Span<v128>): void {
+  const coarse = changetype<Texture>(fine.coarser);
+  const width = coarse.width;
+  const drift = driftOf(fine.height, coarse.height);
+  const share = f32(1) / ((2 - drift) * (2 - driftOf(fine.width, width)));
+  for (let x = 0; x < width; x++) {
+    const sum = addScaled(addScaled(own[x], before[x], f32(y) * drift), after[x], greatest(0, 1 - f32(y + 1) * drift));
+    storeTexel(job, coarse, usize(y * width + x), scale(sum, share));
+  }
+}
+
+/** Fills one texture's mip chain, averaging in linear light. A call for each row lets the optimized code take over. */
 export function buildMips(job: MipJob, item: i32): void {
+  const widest = (job.textures[item].width + 1) >> 1;
+  const own = scratchSpan<v128>(widest);
+  let before = scratchZeros<v128>(widest);
+  let after = scratchSpan<v128>(widest);
   for (let fine = job.textures[item]; fine.coarser; fine = changetype<Texture>(fine.coarser)) {
     const coarse = changetype<Texture>(fine.coarser);
-    const stepX = f32(fine.width) / f32(coarse.width);
-    const stepY = f32(fine.height) / f32(coarse.height);
     for (let y = 0; y < coarse.height; y++) {
-      const top = i32((f32(y) + 0.25) * stepY);
-      const bottom = i32((f32(y) + 0.75) * stepY);
-      for (let x = 0; x < coarse.width; x++) {
-        const left = i32((f32(x) + 0.25) * stepX);
-        const right = i32((f32(x) + 0.75) * stepX);
-        const above = add(texel(fine, left, top), texel(fine, right, top));
-        const below = add(texel(fine, left, bottom), texel(fine, right, bottom));
-        storeTexel(job, coarse, usize(y * coarse.width + x), scale(add(above, below), 0.25));
-      }
+      shrinkRow(fine, 2 * y, coarse.width, own);
+      shrinkRow(fine, min(2 * y + 1, fine.height - 1), coarse.width, after);
+      storeRow(job, fine, y, before, own, after);
+      const spare = before;
+      before = after;
+      after = spare;
     }
   }
 }

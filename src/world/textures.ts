@@ -54,7 +54,8 @@ export class TextureStore {
         textures: heap.copy(Uint32Array.from(largestFirst, ([, address]) => address)),
         srgbBytes: heap.copy(Uint8Array.from({ length: 4096 }, (_, i) => 255 * linearToSrgb((i / 4095) ** 2) + 0.5)),
       });
-      return this.engine.run('buildMips', job, largestFirst.length);
+      const widest = largestFirst.reduce((most, [{ width }]) => Math.max(most, width), 0);
+      return this.engine.run('buildMips', job, largestFirst.length, { scratchBytes: 24 * widest });
     });
   }
 
