@@ -1,5 +1,18 @@
-import { luminance } from '../scene/math.ts';
+import {
+  dot,
+  identity,
+  luminance,
+  normalize,
+  type Rgb,
+  scale,
+  spreadDirections,
+  transformVector,
+  type Vec3,
+} from '../scene/math.ts';
+import type { Environment, Light } from '../scene/scene.ts';
+import { skyTexel } from '../scene/sky.ts';
 import type { Image } from './image.ts';
+import { srgbToLinear } from './srgb.ts';
 
 /** Where the metered luminance is placed. */
 const KEY = 0.33;
@@ -12,6 +25,11 @@ const HIGHLIGHT_STOPS = 3;
 const OUTLYING_STOPS = 4;
 /** Neighbours closer than this belong to an even area. */
 const EVEN_STOPS = 1e-4;
+
+/** Where the incident meter places white. */
+const WHITE = 0.9;
+/** The incident meter sums a sky into a grid of this many rows, and twice as many columns. */
+const SKY_ROWS = 16;
 
 /** Not finite for a black, broken or mostly transparent pixel. */
 function stopsAt({ data, channels }: Image, pixel: number): number {
@@ -52,4 +70,52 @@ export function autoExposure(image: Image): number {
   const subject = shaded.length > 0.02 * even.length ? trimmedMean(shaded) : undefined;
   const metered = shaded.concat(even.filter((stops) => Math.abs(stops - (subject ?? stops)) < OUTLYING_STOPS));
   return metered.length ? Math.log2(KEY) - trimmedMean(metered) : 0;
+}
+
+type Beam = { toward: Vec3; irradiance: number };
+
+/** Every texel counts, since a few of them may hold the sun. */
+function skyBeams({ radiance, map, transform = identity() }: Environment): Beam[] {
+  const sums = new Float64Array(2 * SKY_ROWS ** 2).fill(map ? 0 : luminance(radiance));
+  if (map) {
+    const { width, height, data, srgb } = map;
+    const bytes = Float32Array.from({ length: 256 }, (_, i) => (srgb ? srgbToLinear(i / 255) : i / 255));
+    const weights = radiance.map((factor, k) => factor * luminance([0, 1, 2].map((i) => Number(i === k)) as Rgb));
+    const span = (cell: number, cells: number, side: number): [number, number] => [
+      Math.floor((cell * side) / cells),
+      Math.ceil(((cell + 1) * side) / cells),
+    ];
+    for (let cell = 0; cell < sums.length; cell++) {
+      const [left, right] = span(cell % (2 * SKY_ROWS), 2 * SKY_ROWS, width);
+      const [top, bottom] = span(Math.floor(cell / (2 * SKY_ROWS)), SKY_ROWS, height);
+      let sum = 0;
+      for (let y = top; y < bottom; y++) {
+        for (let i = 4 * (y * width + left); i < 4 * (y * width + right); i++) {
+          const value = data instanceof Float32Array ? data[i] : bytes[data[i]];
+          if ((i & 3) < 3 && value > 0 && value < Infinity) sum += weights[i & 3] * value;
+        }
+      }
+      sums[cell] = sum / ((right - left) * (bottom - top));
+    }
+  }
+  return Array.from(sums, (mean, cell) => {
+    const { direction, solidAngle } = skyTexel(SKY_ROWS, cell);
+    return { toward: normalize(transformVector(transform, direction)), irradiance: mean * solidAngle };
+  });
+}
+
+/** The exposure in stops at which a white object under the sky and suns looks white; none in the dark. */
+export function incidentExposure(sky: Environment, lights: Light[]): number | undefined {
+  const beams = skyBeams(sky);
+  for (const light of lights) {
+    if (light.type !== 'directional') continue;
+    beams.push({ toward: normalize(scale(light.direction, -1)), irradiance: luminance(light.irradiance) });
+  }
+  const irradiances = spreadDirections(32).map((normal) =>
+    beams.reduce((sum, { toward, irradiance }) => sum + irradiance * Math.max(0, dot(normal, toward)), 0),
+  );
+  const mean = irradiances.reduce((sum, value) => sum + value, 0) / irradiances.length;
+  // Halfway between the mean side and the brightest, so that hard light neither burns out nor leaves all else dark.
+  const stops = Math.log2((WHITE * Math.PI) / Math.sqrt(mean * Math.max(...irradiances)));
+  return Number.isFinite(stops) ? stops : undefined;
 }

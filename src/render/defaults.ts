@@ -1,34 +1,100 @@
 // Makes the first picture of any scene a useful one, and says what was assumed.
+
+import { incidentExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
+import { boundsOf, contains } from '../scene/bounds.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
-import { column, dot, length, subtract, type Vec3 } from '../scene/math.ts';
-import type { Camera, Scene } from '../scene/scene.ts';
+import type { Material } from '../scene/material.ts';
+import { column, dot, length, lookAt, multiply, rotation, subtract, type Vec3 } from '../scene/math.ts';
+import { measureOwnLight } from '../scene/own-light.ts';
+import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
 import type { RenderOptions } from './options.ts';
+import { frontOf, pickCamera, roomInView } from './view.ts';
 
 export interface StagedScene {
   scene: Scene;
   notices: string[];
 }
 
-/** The scene as it is to be rendered. A black sky counts as a choice, and is kept. */
-export function stageScene(source: Scene, options: Pick<RenderOptions, 'diffuseOnly' | 'environment'>): StagedScene {
-  const plain = options.diffuseOnly ? diffuseOnly(source) : source;
-  const instances = plain.instances.filter(({ mesh }) => mesh.indices.length > 0);
-  const scene = { ...plain, instances, environment: options.environment ?? plain.environment };
-  const notices = instances.length === 0 ? ['The scene has no triangles.'] : [];
-  if (scene.environment || scene.lights.length > 0 || instances.some(({ material }) => emits(material))) {
-    return { scene, notices };
-  }
-  notices.push('The scene has no light, so it is lit by a default sky.');
-  return { scene: { ...scene, environment: defaultSky() }, notices };
+/** A cubic room that lacks a wall loses up to a fifth of its light. A model that loses more is not lit by its own. */
+const MOST_ESCAPING = 1 / 4;
+/** The fill sky sends this much light toward the model for each unit that the scene's own lights do. */
+const FILL_SHARE = 0.5;
+
+/** A texture that shines no brighter than white, on a painted surface: made to be seen under a viewer's light. */
+const onlyGlows = ({ emission, emissionMap, baseColorMap }: Material): boolean =>
+  emissionMap !== undefined && baseColorMap !== undefined && Math.max(...emission) <= 1;
+
+const hasLamps = ({ lights, instances }: Scene): boolean =>
+  lights.some(({ type }) => type !== 'directional') ||
+  instances.some(({ material }) => emits(material) && !onlyGlows(material));
+
+function uprightSky(up: Vec3 | undefined, strength: number): Environment {
+  const sky: Environment = { ...defaultSky(), radiance: [strength, strength, strength] };
+  // This turns +Y into `up`, and the sky's bright side toward the model's front.
+  return up ? { ...sky, transform: multiply(lookAt([0, 0, 0], up, frontOf(up)), rotation([1, 0, 0], -90)) } : sky;
 }
 
-export function cameraNotice(scene: Scene, { eye }: RenderOptions): string[] {
-  if (scene.cameras.length > 0 || eye) return [];
-  return ['The scene has no camera, so the view frames the whole model. Give an eye and a target to go inside.'];
+function addDefaultLight(scene: Scene, options: RenderOptions): StagedScene {
+  if (scene.environment || scene.lights.some(({ type }) => type === 'directional')) return { scene, notices: [] };
+  if (!hasLamps(scene)) {
+    const glows = scene.instances.some(({ material }) => emits(material));
+    const lack = `The scene has no light${glows ? ' but glowing textures' : ''}`;
+    const lit = { ...scene, environment: uprightSky(options.up, 1) };
+    const room = roomInView(scene, options);
+    if (room?.kind !== 'closed') return { scene: lit, notices: [`${lack}, so it is lit by a default sky.`] };
+    const strength = room.radius ** 2;
+    const lamp: Light = {
+      type: 'point',
+      name: 'default',
+      position: room.lamp,
+      intensity: [strength, strength, strength],
+    };
+    return {
+      scene: { ...lit, lights: [lamp] },
+      notices: [`${lack}, so it is lit by a default sky and a lamp in the room.`],
+    };
+  }
+  // Whoever placed a camera has composed the picture, dark parts and all.
+  const own = scene.cameras.length > 0 || options.eye ? undefined : measureOwnLight(scene);
+  if (!own || own.escaping <= MOST_ESCAPING) return { scene, notices: [] };
+  return {
+    scene: { ...scene, environment: uprightSky(options.up, FILL_SHARE * own.radiance) },
+    notices: ["Much of the scene's light misses the model, so a default sky fills in. Give an eye to leave it out."],
+  };
+}
+
+/** A model that stands under the sky is exposed for the light that falls on it, so that white is white. */
+function outdoorExposure(scene: Scene, options: RenderOptions): number | undefined {
+  if (!scene.environment || hasLamps(scene) || roomInView(scene, options)) return undefined;
+  const camera = pickCamera(scene, options.camera);
+  const eye = options.eye ?? (camera && column(camera.transform, 3));
+  if (eye && contains(boundsOf(scene.instances), eye)) return undefined;
+  return incidentExposure(scene.environment, scene.lights);
+}
+
+/** The scene as it is to be rendered. A black sky counts as a choice, and is kept. */
+export function stageScene(source: Scene, options: RenderOptions): StagedScene {
+  const plain = options.diffuseOnly ? diffuseOnly(source) : source;
+  const instances = plain.instances.filter(({ mesh }) => mesh.indices.length > 0);
+  const environment = options.environment ?? plain.environment;
+  const { scene, notices } = addDefaultLight({ ...plain, instances, environment }, options);
+  if (instances.length === 0) notices.unshift('The scene has no triangles.');
+  return { scene: { ...scene, exposure: scene.exposure ?? outdoorExposure(scene, options) }, notices };
+}
+
+export function cameraNotice(scene: Scene, options: RenderOptions): string[] {
+  if (scene.cameras.length > 0 || options.eye) return [];
+  const views = {
+    closed: 'is from inside its largest room',
+    open: 'looks in at its open side',
+    none: 'frames the whole model',
+  };
+  const view = views[roomInView(scene, options)?.kind ?? 'none'];
+  return [`The scene has no camera, so the view ${view}. Give an eye and a target to choose another.`];
 }
 
 function blackCause({ scene, sources, bounds }: World, camera: Camera): string {
@@ -46,8 +112,7 @@ function blackCause({ scene, sources, bounds }: World, camera: Camera): string {
   if (scene.instances.every(({ material }) => length(material.baseColor) === 0 || emits(material))) {
     return 'no emitter faces the camera, and every other surface is black';
   }
-  const inside = eye.every((at, axis) => at >= bounds.low[axis] && at <= bounds.high[axis]);
-  if (!inside) return 'the camera is outside the model and looks past it, or the light is shut inside';
+  if (!contains(bounds, eye)) return 'the camera is outside the model and looks past it, or the light is shut inside';
   if (sources.points + sources.emitters === 0)
     return 'the camera is in a closed room or object that the sky and sun cannot reach';
   return 'the camera or the lights are inside a closed object, or the emitters face the other way';

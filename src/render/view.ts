@@ -1,4 +1,6 @@
 // Decides the picture's size and the camera, from the scene and the options.
+
+import type { Bounds } from '../scene/bounds.ts';
 import { OptionError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
 import {
@@ -16,8 +18,8 @@ import {
   subtract,
   type Vec3,
 } from '../scene/math.ts';
+import { findRoom, type Room } from '../scene/room.ts';
 import type { Camera, Scene } from '../scene/scene.ts';
-import type { Bounds } from '../world/world.ts';
 import type { RenderOptions } from './options.ts';
 
 export interface Size {
@@ -28,6 +30,7 @@ export interface Size {
 const DEFAULT_LONGER_SIDE = 1024;
 const DEFAULT_ASPECT = 4 / 3;
 const DEFAULT_FOV = 40;
+const INDOOR_FOV = 60;
 /** The framed model leaves this much of the picture around it. */
 const MARGIN = 1.08;
 
@@ -71,12 +74,18 @@ export function halfExtents({ projection, fov, fovAxis }: Camera, { width, heigh
 
 const centreOf = ({ low, high }: Bounds): Vec3 => scale(add(low, high), 0.5);
 
-/** An eye from which the whole model is seen: in front, a little to the right, and the higher the flatter it is. */
-function framingEye(lens: Camera, size: Size, bounds: Bounds, target: Vec3, up: Vec3): Vec3 {
+/** Toward the eye: from above for what lies flat, from the front for what stands flat, and else from a corner. */
+function showingSide(bounds: Bounds, up: Vec3): Vec3 {
   const extent = subtract(bounds.high, bounds.low);
-  const [right, top, front] = [0, 1, 2].map((axis) => column(lookAt(leastAlong(up), [0, 0, 0], up), axis));
-  const flat = Math.abs(dot(extent, top)) < 0.4 * Math.abs(dot(extent, front));
-  const back = normalize(add(add(front, scale(right, 0.3)), scale(top, flat ? 0.8 : 0.22)));
+  const [right, top, front] = [0, 1, 2].map((axis) => column(lookAt(frontOf(up), [0, 0, 0], up), axis));
+  const [width, height, depth] = [right, top, front].map((axis) => dot(extent, axis.map(Math.abs) as Vec3));
+  const [aside, above] =
+    height < 0.4 * depth ? [0.4, 0.9] : depth < 0.4 * Math.min(width, 2 * height) ? [0.2, 0.15] : [0.55, 0.45];
+  return normalize(add(add(front, scale(right, aside)), scale(top, above)));
+}
+
+/** The nearest eye in the direction `back` from which the whole model is seen. */
+function framingEye(lens: Camera, size: Size, bounds: Bounds, target: Vec3, back: Vec3, up: Vec3): Vec3 {
   const view = lookAt(back, [0, 0, 0], up);
   const [halfWidth, halfHeight] = halfExtents(lens, size);
   let distance = 0;
@@ -90,7 +99,7 @@ function framingEye(lens: Camera, size: Size, bounds: Bounds, target: Vec3, up: 
 }
 
 /** A model's front: +Z, or -Y where Z is up. */
-const leastAlong = (up: Vec3): Vec3 => (Math.abs(normalize(up)[2]) > 0.9 ? [0, -1, 0] : [0, 0, 1]);
+export const frontOf = (up: Vec3): Vec3 => (Math.abs(normalize(up)[2]) > 0.9 ? [0, -1, 0] : [0, 0, 1]);
 
 /** The world axis nearest to a direction. */
 function nearestAxis(direction: Vec3): Vec3 {
@@ -115,14 +124,27 @@ function moveCamera(camera: Camera, bounds: Bounds, { eye, target, up }: RenderO
   return { ...camera, transform: multiply(view, scaling([mirror, 1, 1])), near: eye ? undefined : camera.near };
 }
 
-/** The scene's camera with the options applied, or one that frames the model. */
+/** The room that the view looks into or stands in, if the model is one and nothing else places the camera. */
+export function roomInView(scene: Scene, { eye, up = [0, 1, 0] }: RenderOptions): Room | undefined {
+  return scene.cameras.length > 0 || eye ? undefined : findRoom(scene.instances, nearestAxis(up));
+}
+
+/** The scene's camera with the options applied, or one that shows the model. */
 export function chooseCamera(scene: Scene, bounds: Bounds, size: Size, options: RenderOptions): Camera {
   const own = pickCamera(scene, options.camera);
   const lens = { projection: 'perspective', fov: options.fov ?? DEFAULT_FOV, fovAxis: 'vertical' } as const;
   if (own) return { ...moveCamera(own, bounds, options), ...(options.fov === undefined ? {} : lens) };
-  const { target = centreOf(bounds), up = [0, 1, 0] } = options;
-  const camera: Camera = { name: 'default', transform: [], ...lens };
-  const eye = options.eye ?? framingEye(camera, size, bounds, target, up);
+  const room = roomInView(scene, options);
+  const indoors = room?.kind === 'closed' ? room : undefined;
+  const { target = indoors?.centre ?? centreOf(bounds), up = [0, 1, 0] } = options;
+  const camera: Camera = {
+    name: 'default',
+    transform: [],
+    ...lens,
+    fov: options.fov ?? (indoors ? INDOOR_FOV : DEFAULT_FOV),
+  };
+  const back = room?.kind === 'open' ? room.opening : showingSide(bounds, up);
+  const eye = options.eye ?? indoors?.eye ?? framingEye(camera, size, bounds, target, back, up);
   const to = length(subtract(target, eye)) > 0 ? target : add(eye, [0, 0, -1]);
   return { ...camera, transform: lookAt(eye, to, up) };
 }

@@ -78,3 +78,12 @@ export function lookAt(eye: Vec3, target: Vec3, up: Vec3): Mat4 {
   const right = normalize(candidates.map((axis) => cross(axis, back)).find((v) => length(v) > 1e-6) ?? [1, 0, 0]);
   return fromAxes(right, cross(back, right), back, eye);
 }
+
+/** Unit vectors spread evenly over the sphere, on a Fibonacci spiral. */
+export function spreadDirections(count: number): Vec3[] {
+  return Array.from({ length: count }, (_, i) => {
+    const height = 1 - (2 * i + 1) / count;
+    const [ring, angle] = [Math.sqrt(1 - height * height), i * Math.PI * (3 - Math.sqrt(5))];
+    return [ring * Math.cos(angle), height, ring * Math.sin(angle)];
+  });
+}

@@ -34,16 +34,23 @@ const ZENITH_CHROMATICITY = [
 
 const mix = (from: Rgb, to: Rgb, share: number): Rgb => add(scale(from, 1 - share), scale(to, share));
 
+/** The centre and size of a texel in a latitude-longitude map that is twice as wide as high. */
+export function skyTexel(height: number, texel: number): { direction: Vec3; solidAngle: number } {
+  const width = 2 * height;
+  const polar = (Math.PI * (Math.floor(texel / width) + 0.5)) / height;
+  const azimuth = 2 * Math.PI * (((texel % width) + 0.5) / width - 0.5);
+  const ring = Math.sin(polar);
+  const direction: Vec3 = [ring * Math.cos(azimuth), Math.cos(polar), ring * Math.sin(azimuth)];
+  return { direction, solidAngle: ring * (Math.PI / height) ** 2 };
+}
+
 /** A latitude-longitude map of a function of direction. The top row is painted first. */
 function paint(height: number, radiance: (direction: Vec3, solidAngle: number) => Rgb): Texture {
   const width = 2 * height;
   const data = new Float32Array(4 * width * height).fill(1);
   for (let texel = 0; texel < width * height; texel++) {
-    const polar = (Math.PI * (Math.floor(texel / width) + 0.5)) / height;
-    const azimuth = 2 * Math.PI * (((texel % width) + 0.5) / width - 0.5);
-    const ring = Math.sin(polar);
-    const direction: Vec3 = [ring * Math.cos(azimuth), Math.cos(polar), ring * Math.sin(azimuth)];
-    data.set(radiance(direction, ring * (Math.PI / height) ** 2), 4 * texel);
+    const { direction, solidAngle } = skyTexel(height, texel);
+    data.set(radiance(direction, solidAngle), 4 * texel);
   }
   return { name: 'sky', width, height, data, srgb: false };
 }
