@@ -13,6 +13,7 @@ export { findReceivers, findSenders, readDensities } from './gather/importance';
 export { traceLayers } from './gather/layers';
 export { gatherNearField } from './gather/near-field';
 export { placeInstance } from './geometry/place';
+export { inspectSlice } from './inspect/slice';
 export { buildLightTree, finishLightTree } from './lights/build-tree';
 export { placeEmitterVpls, placeSkyVpls } from './lights/direct-vpls';
 export { measureEmitters } from './lights/emitters';

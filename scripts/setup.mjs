@@ -19,5 +19,11 @@ function refresh(product, sources, command) {
   if (status !== 0) process.exit(status ?? 1);
 }
 
-refresh('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --ignore-scripts --include=dev');
-refresh('dist/cli.js', ['src', 'kernels', 'scripts'], 'npm run --silent build');
+// The prepare script runs when npm has just installed the packages itself.
+if (!process.argv.includes('--installed')) {
+  refresh('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --ignore-scripts --include=dev');
+}
+
+const BUILD_INPUTS = ['src', 'kernels', 'scripts', 'package.json', 'tsdown.config.ts', 'vite.config.ts'];
+// The viewer is built last, so a build that failed halfway is done again.
+refresh('dist/viewer/index.html', BUILD_INPUTS, 'npm run --silent build');

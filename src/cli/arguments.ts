@@ -1,4 +1,5 @@
 import { InvalidArgumentError } from 'commander';
+import type { LightGains } from '../render/options.ts';
 import type { Vec3 } from '../scene/math.ts';
 
 /** Decimal notation only: `Number` alone would take "" for 0 and "0x10" for 16. */
@@ -22,6 +23,13 @@ export function parseVector(text: string): Vec3 {
     throw new InvalidArgumentError('Expected three numbers with commas between, such as -1,2.5,3.');
   }
   return parts.map(Number) as Vec3;
+}
+
+/** Adds NAME=K or NAME=R,G,B to the earlier gains. The name may come with or without its layer's prefix. */
+export function parseGain(text: string, earlier: LightGains = {}): LightGains {
+  const [, name, gain] = /^(?:light_)?([^=]+)=(.+)$/.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Expected a group and its gain, such as sky=0.5 or lamp=2,1.5,1.');
+  return { ...earlier, [`light_${name}`]: gain.includes(',') ? parseVector(gain) : parseNumber(gain) };
 }
 
 export function parsePath(text: string): string {

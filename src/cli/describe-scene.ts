@@ -1,3 +1,4 @@
+import { groupLights } from '../relight/groups.ts';
 import { column, scale, type Vec3 } from '../scene/math.ts';
 import { type Camera, countTriangles, type Instance, type Light, type Scene } from '../scene/scene.ts';
 import { texturesOf } from '../scene/validate.ts';
@@ -11,6 +12,8 @@ export interface SceneDescription {
   textureBytes: number;
   /** `area` counts instances that emit. */
   lights: Record<Light['type'] | 'area', number>;
+  /** The layers of `--light-groups`. */
+  lightGroups: string[];
   environment: 'none' | 'uniform' | 'map';
   cameras: (Pick<Camera, 'name' | 'projection' | 'fov' | 'fovAxis'> & { eye: Vec3; direction: Vec3; up: Vec3 })[];
   bounds: { min: Vec3; max: Vec3 } | null;
@@ -55,6 +58,7 @@ export function describeScene(scene: Scene): SceneDescription {
     textures: textures.length,
     textureBytes: textures.reduce((sum, { data }) => sum + data.byteLength, 0),
     lights,
+    lightGroups: groupLights(scene).map(({ layer }) => layer),
     environment: environment?.map ? 'map' : environment ? 'uniform' : 'none',
     cameras: scene.cameras.map(describeCamera),
     bounds: boundsOf(instances),

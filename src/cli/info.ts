@@ -26,6 +26,7 @@ function rows(scene: SceneDescription): [string, string][] {
     ['Materials', count(scene.materials)],
     ['Textures', scene.textures ? `${count(scene.textures)}, ${megabytes(scene.textureBytes)} decoded` : 'none'],
     ['Lights', lights.map(([type, n]) => `${count(n)} ${type}`).join(', ') || 'none'],
+    ['Groups', scene.lightGroups.join(', ') || 'none'],
     ['Sky', scene.environment],
     ['Bounds', bounds ? `${vector(bounds.min, extent)} to ${vector(bounds.max, extent)}` : 'none'],
     ['Picture', size ? `${size.width}×${size.height}` : 'no size given'],

@@ -30,6 +30,17 @@ function addRender(program: Command, terminal: Terminal): void {
     .action(async (scene, flags) => (await import('./render.ts')).renderCommand(scene, flags, terminal));
 }
 
+function addView(program: Command, terminal: Terminal): void {
+  program
+    .command('view')
+    .description('serve the interactive viewer on this machine')
+    .argument('[scene]', SCENE_HELP, parsePath)
+    .option('--port <n>', 'default: any free one', parseNumber)
+    .option('--root <folder>', ROOT_HELP, parsePath)
+    .addHelpText('after', examples('view', 'view room.glb --port 8080'))
+    .action(async (scene, flags) => (await import('./view.ts')).viewCommand(scene, flags, terminal));
+}
+
 function addCompare(program: Command, terminal: Terminal): void {
   program
     .command('compare')
@@ -89,7 +100,7 @@ export function createProgram(terminal: Terminal): Command {
       terminal.quiet = !!command.opts().quiet;
       terminal.debug = !!command.opts().debug;
     });
-  for (const add of [addRender, addCompare, addInfo, addConvert]) add(program, terminal);
+  for (const add of [addRender, addView, addCompare, addInfo, addConvert]) add(program, terminal);
   for (const command of program.commands) command.showHelpAfterError(`See "lightweave help ${command.name()}".`);
   return program;
 }

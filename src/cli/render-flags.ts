@@ -2,7 +2,7 @@ import { type Command, Option } from 'commander';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../render/options.ts';
 import type { Vec3 } from '../scene/math.ts';
-import { parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
 
 export interface SkyFlags {
   env?: string;
@@ -35,6 +35,7 @@ export function addRenderFlags(command: Command): Command {
     .addOption(new Option('--tone-map <name>', toneMapHelp).choices(TONE_MAPPINGS))
     .option('--transparent', 'leave out the background, and write alpha')
     .option('--layers <list>', `more layers for an EXR file: ${LAYERS.join(',')}`, parseList)
+    .option('--light-groups', 'a layer for each group of lights, for an EXR file; each costs a render')
 
     .optionsGroup('Camera:')
     .option('--camera <name>', "one of the scene's cameras, by name or index")
@@ -52,6 +53,7 @@ export function addRenderFlags(command: Command): Command {
         .conflicts('env'),
     )
     .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
+    .option('--light-gains <name=gain>', 'scale a light group, as in sky=0 or lamp=2,1.5,1; may be repeated', parseGain)
     .option('--diffuse-only', 'make every surface Lambertian, and drop clear glass')
 
     .optionsGroup('Method:')

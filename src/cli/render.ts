@@ -32,10 +32,12 @@ const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [
 
 const now = (): number => performance.now() / 1000;
 
-function checkOutputFlags({ output, exposure = 0, layers, width = 1, height = 1, stride = 1 }: RenderFlags): void {
+function checkOutputFlags(flags: RenderFlags): void {
+  const { output, exposure = 0, layers, lightGroups, width = 1, height = 1, stride = 1 } = flags;
   const format = outputFormat(output);
   checkFits(format, width / stride, height / stride);
   if (format !== 'exr' && layers) throw new OptionError('--layers needs an .exr output');
+  if (format !== 'exr' && lightGroups) throw new OptionError('--light-groups needs an .exr output');
   if (!(Math.abs(exposure) <= MOST_STOPS)) {
     throw new OptionError(`--exposure must be from -${MOST_STOPS} to ${MOST_STOPS} stops, not ${exposure}`);
   }

@@ -4,6 +4,8 @@ import { createHandler, type KernelThread, type Reply } from '../backends/cpu/wo
 
 export const coreCount = (): number => availableParallelism();
 
+export const usableThreads = (wanted: number = coreCount()): number => wanted;
+
 // Running source text instead of a file keeps workers working under any bundler.
 const SOURCE = `
   const { parentPort } = require('node:worker_threads');

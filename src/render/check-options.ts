@@ -12,6 +12,7 @@ interface Rule {
 }
 
 const MOST_CUT_LIGHTS = 16_384;
+const MOST_GAIN = 1e6;
 
 const rule = (expected: string, accepts: Rule['accepts']): Rule => ({ expected, accepts });
 const number = (expected: string, accepts: (value: number) => boolean): Rule =>
@@ -26,6 +27,8 @@ const isVector = (value: unknown): value is Vec3 =>
   value.length === 3 &&
   [...value].every((n) => typeof n === 'number' && Number.isFinite(Math.fround(n)));
 const point = rule('three finite numbers', isVector);
+const isGain = (value: unknown): boolean =>
+  (isVector(value) ? value : [value]).every((n) => typeof n === 'number' && n >= 0 && n <= MOST_GAIN);
 const flag = rule('true or false', (value) => typeof value === 'boolean');
 
 const RULES: Record<keyof RenderOptions, Rule> = {
@@ -58,6 +61,11 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   layers: rule(
     `a list of ${LAYERS.join(', ')}`,
     (value) => Array.isArray(value) && value.every((layer) => LAYERS.includes(layer)),
+  ),
+  lightGroups: flag,
+  lightGains: rule(
+    `one factor or three, from 0 to ${MOST_GAIN}, for each group`,
+    (value) => isObject(value) && !Array.isArray(value) && Object.values(value).every(isGain),
   ),
   debugView: oneOf(DEBUG_VIEWS),
   onProgress: rule('a function', (value) => typeof value === 'function'),
@@ -100,6 +108,9 @@ export function checkOptions(options: RenderOptions, nameOf: (key: keyof RenderO
   }
   if (debugView && isReference) {
     throw new OptionError(`${nameOf('debugView')} has nothing to show with ${nameOf('method')} ${method}`);
+  }
+  if (debugView && options.lightGroups) {
+    throw new OptionError(`${nameOf('debugView')} and ${nameOf('lightGroups')} exclude each other`);
   }
   if (eye && target && length(subtract(eye, target)) === 0) {
     throw new OptionError(`${nameOf('eye')} and ${nameOf('target')} must be different points`);

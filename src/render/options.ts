@@ -1,4 +1,4 @@
-import type { Vec3 } from '../scene/math.ts';
+import type { Rgb, Vec3 } from '../scene/math.ts';
 import type { Environment } from '../scene/scene.ts';
 
 export const METHODS = ['weave', 'sparse', 'lightcuts', 'lightslice', 'mrcs', 'brute', 'path'] as const;
@@ -12,6 +12,11 @@ export type Quality = (typeof QUALITIES)[number];
 export type BackendChoice = (typeof BACKENDS)[number];
 export type Layer = (typeof LAYERS)[number];
 export type DebugView = (typeof DEBUG_VIEWS)[number];
+
+/** The layer that holds one light group's share of the picture. */
+export type LightLayer = `light_${string}`;
+/** Factors on light groups, by the names of their layers. A group that is left out stays as it is. */
+export type LightGains = Partial<Record<LightLayer, number | Rgb>>;
 
 export interface Progress {
   /** What is being worked on, in a few words. */
@@ -65,6 +70,10 @@ export interface RenderOptions {
   transparent?: boolean;
   /** Extra images of the first surface in each pixel. */
   layers?: Layer[];
+  /** Adds a layer `light_NAME` for each light group. They add up to the picture, and each costs about one render. */
+  lightGroups?: boolean;
+  /** Dims, brightens or tints light groups, as in `{ light_sky: 0, light_lamp: [2, 1.5, 1] }`. */
+  lightGains?: LightGains;
   /** Gives a false-colour view of the method's work in place of the picture. */
   debugView?: DebugView;
   onProgress?: (progress: Progress) => void;

@@ -1,5 +1,5 @@
 import type { Image } from '../film/image.ts';
-import type { Layer, Method, Quality } from './options.ts';
+import type { Layer, LightLayer, Method, Quality } from './options.ts';
 
 export interface RenderStats {
   method: Method;
@@ -30,8 +30,8 @@ export interface RenderStats {
 export interface RenderResult {
   /** Linear radiance in the scene's own numbers: RGB, or RGBA if `transparent`. */
   image: Image;
-  /** Albedo, world-space normal, and distance from the camera (0 where nothing is hit). */
-  layers: Partial<Record<Layer, Image>>;
+  /** Albedo, world-space normal, distance from the camera (0 where nothing is hit), and the light groups. */
+  layers: Partial<Record<Layer | LightLayer, Image>>;
   /** Display exposure in stops, if the scene has a convention for it. */
   exposure?: number;
   /** Defaults that were filled in, and the likely cause of a black picture. */

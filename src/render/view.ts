@@ -102,7 +102,7 @@ function framingEye(lens: Camera, size: Size, bounds: Bounds, target: Vec3, back
 export const frontOf = (up: Vec3): Vec3 => (Math.abs(normalize(up)[2]) > 0.9 ? [0, -1, 0] : [0, 0, 1]);
 
 /** The world axis nearest to a direction. */
-function nearestAxis(direction: Vec3): Vec3 {
+export function nearestAxis(direction: Vec3): Vec3 {
   const longest = direction.findIndex((value) => Math.abs(value) === Math.max(...direction.map(Math.abs)));
   return direction.map((value, axis) => (axis === longest ? Math.sign(value) : 0)) as Vec3;
 }

@@ -27,6 +27,8 @@ export class Engine {
   scene: Address = 0;
   /** Aborting makes the running job, and every later one, reject. */
   signal?: AbortSignal;
+  /** Lets a tool look at each job before it runs. */
+  beforeRun?: (kernel: KernelName, job: Address, options: RunOptions) => Promise<void>;
   /** Set when a thread has failed, after which the engine is of no more use. */
   broken = false;
   private readonly threads: KernelThread[];
@@ -49,6 +51,7 @@ export class Engine {
   /** Calls `kernel(job, item)` for each item below `count`, spread over the threads. */
   async run(kernel: KernelName, job: Address, count: number, options: RunOptions = {}): Promise<void> {
     await this.started;
+    await this.beforeRun?.(kernel, job, options);
     const { heap, signal } = this;
     signal?.throwIfAborted();
     const scratchBytes = DEFAULT_SCRATCH_BYTES + Math.ceil(options.scratchBytes ?? 0);

@@ -1,0 +1,10 @@
+// The library in browsers: all of Node's but what needs a disk.
+import { createLibrary, type Library } from './portable/library.ts';
+
+export * from './portable/api.ts';
+
+const library = createLibrary({ codecs: async () => (await import('./codecs.ts')).browserCodecs });
+
+export const loadScene: Library['loadScene'] = library.loadScene;
+export const loadEnvironment: Library['loadEnvironment'] = library.loadEnvironment;
+export const encodeImage: Library['encodeImage'] = library.encodeImage;

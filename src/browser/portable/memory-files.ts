@@ -1,0 +1,52 @@
+import { type FileSystem, folderOf } from '../../formats/file-system.ts';
+import { InputError } from '../../scene/errors.ts';
+import { LIMITS } from '../../scene/limits.ts';
+
+/** Bytes, or a `Blob` or `File`, which is read only if the scene refers to it. */
+export type FileContent = Uint8Array | ArrayBuffer | { size: number; arrayBuffer(): Promise<ArrayBuffer> };
+
+/** Without ".", ".." and outer slashes. The top folder is the empty path. */
+function normalize(path: string): string {
+  const parts: string[] = [];
+  for (const part of path.split('/')) {
+    if (part === '..') parts.pop();
+    else if (part !== '' && part !== '.') parts.push(part);
+  }
+  return parts.join('/');
+}
+
+async function bytesOf(path: string, content: FileContent): Promise<Uint8Array> {
+  const size = 'size' in content ? content.size : content.byteLength;
+  if (size > LIMITS.fileBytes) throw new InputError(path, 'it is past the limit of 2 GB for a file');
+  // Loaders keep views into what they read, so the caller's bytes are copied.
+  if (!('arrayBuffer' in content)) return new Uint8Array(ArrayBuffer.isView(content) ? content : content.slice(0));
+  return content.arrayBuffer().then(
+    (buffer) => new Uint8Array(buffer),
+    (error) => Promise.reject(new InputError(path, `can't read it: ${error.message}`)),
+  );
+}
+
+/** The given files and nothing else. */
+export function memoryFileSystem(given: Map<string, FileContent>): FileSystem {
+  const files = new Map([...given].map(([path, content]) => [normalize(path), content]));
+  const folders = new Map<string, Set<string>>();
+  for (const file of files.keys()) {
+    for (let path = file; path !== ''; path = normalize(folderOf(path))) {
+      const folder = normalize(folderOf(path));
+      folders.set(folder, (folders.get(folder) ?? new Set<string>()).add(path.slice(folderOf(path).length)));
+    }
+  }
+  return {
+    async find(spelling) {
+      const path = normalize(spelling);
+      if (files.has(path)) return { kind: 'file', path };
+      return folders.has(path) ? { kind: 'folder', path: path || '.' } : { kind: 'absent' };
+    },
+    list: async (folder) => [...(folders.get(normalize(folder)) ?? [])],
+    async read(path) {
+      const content = files.get(normalize(path));
+      if (!content) throw new InputError(path, 'there is no such file');
+      return bytesOf(path, content);
+    },
+  };
+}

@@ -1,0 +1,61 @@
+// Changes the lights of a built world, leaving its BVH and textures where they are.
+import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
+import { uploadSources } from '../lights/sources.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { Rgb } from '../scene/math.ts';
+import type { Light } from '../scene/scene.ts';
+import type { World } from '../world/world.ts';
+import type { Source } from './groups.ts';
+
+export type GainOf = (source: Source) => Rgb;
+
+const times = (colour: number[], gain: Rgb): Rgb => gain.map((factor, i) => factor * colour[i]) as Rgb;
+
+function dimLight(light: Light, gain: Rgb): Light {
+  if (light.type === 'directional') return { ...light, irradiance: times(light.irradiance, gain) };
+  return { ...light, intensity: times(light.intensity, gain) };
+}
+
+/** Scales the materials' own light in place, and returns what puts it back. */
+function dimMaterials({ engine, scene }: World, gainOf: GainOf): () => void {
+  const { heap } = engine;
+  const instances = heap.get('Scene', engine.scene, 'instances');
+  const before = new Map<Address, Pick<Fields<'Material'>, 'emission' | 'baseColor'>>();
+  for (const [i, { material }] of scene.instances.entries()) {
+    const address = heap.get('Instance', instances + i * sizeOf('Instance'), 'material');
+    if (before.has(address)) continue;
+    const { emission, baseColor } = heap.getAll('Material', address);
+    before.set(address, { emission, baseColor });
+    heap.set('Material', address, {
+      emission: times(emission, gainOf(material)),
+      baseColor: material.unlit ? times(baseColor, gainOf('unlit')) : undefined,
+    });
+  }
+  return () => {
+    for (const [address, fields] of before) heap.set('Material', address, fields);
+  };
+}
+
+/** Runs `work` on the world with each source scaled by its gain. */
+export function withGains<T>(
+  world: World,
+  gainOf: GainOf,
+  timeline: Timeline,
+  work: (dimmed: World) => Promise<T>,
+): Promise<T> {
+  const { engine, frame, scene } = world;
+  const sky = scene.environment;
+  const isSkyOn = sky && Math.max(...gainOf('sky')) > 0;
+  const environment = isSkyOn ? { ...sky, radiance: times(sky.radiance, gainOf('sky')) } : undefined;
+  const dimmed = { ...scene, environment, lights: scene.lights.map((light) => dimLight(light, gainOf(light))) };
+  return engine.heap.scoped(async () => {
+    const restoreMaterials = dimMaterials(world, gainOf);
+    try {
+      const sources = await timeline.stage('sources', () => uploadSources(engine, frame, dimmed));
+      return await work({ ...world, scene: dimmed, sources });
+    } finally {
+      restoreMaterials();
+      engine.heap.set('Scene', engine.scene, { sources: world.sources.address });
+    }
+  });
+}

@@ -1,0 +1,169 @@
+import { usableThreads } from '#threads';
+import { acquireEngine, releaseEngine } from '../backends/cpu/engines.ts';
+import { groupLights, type LightGroup } from '../relight/groups.ts';
+import { OptionError } from '../scene/errors.ts';
+import type { Scene } from '../scene/scene.ts';
+import { validateScene } from '../scene/validate.ts';
+import { type Bounds, buildWorld, type World } from '../world/world.ts';
+import { checkOptions } from './check-options.ts';
+import { stageScene } from './defaults.ts';
+import type { LightLayer, RenderOptions } from './options.ts';
+import { renderWorld, viewCosts } from './render-world.ts';
+import type { RenderResult } from './result.ts';
+import { resolveSettings } from './settings.ts';
+import { Timeline } from './timeline.ts';
+
+/** The options that are built into a prepared scene. */
+const FIXED = ['threads', 'environment', 'diffuseOnly'] as const;
+const PREPARING = [...FIXED, 'signal', 'onProgress'] as const;
+
+export type PrepareOptions = Pick<RenderOptions, (typeof PREPARING)[number]>;
+export type ViewOptions = Omit<RenderOptions, (typeof FIXED)[number]>;
+
+/** A scene with its BVH, textures and threads, kept for many renders. */
+export interface PreparedScene {
+  /** Of the geometry, in world space. */
+  readonly bounds: Bounds;
+  /** The names that `lightGroups` gives its layers and `lightGains` takes. */
+  readonly lightLayers: LightLayer[];
+  /** Gives the same picture as `render`. Calls that overlap take turns. */
+  render(options?: ViewOptions): Promise<RenderResult>;
+  /** Rejects the renders that are under way, and frees the memory and the threads. */
+  dispose(): Promise<void>;
+}
+
+/** Settles as `promise` does, or at once when the signal is aborted. */
+function unlessAborted(promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
+  return new Promise((resolve, reject) => {
+    signal.throwIfAborted();
+    signal.addEventListener('abort', () => reject(signal.reason));
+    promise.then(resolve);
+  });
+}
+
+/** Owns a world and its engine, and lends them to one piece of work at a time. */
+export class PreparedWorld implements PreparedScene {
+  private readonly pending = new Set<AbortController>();
+  private idle: Promise<void> = Promise.resolve();
+  private disposal?: Promise<void>;
+  private knownGroups?: LightGroup[];
+
+  private constructor(
+    private world: World | undefined,
+    readonly scene: Scene,
+    readonly bounds: Bounds,
+    readonly notices: string[],
+  ) {}
+
+  /** @param timelineFor Gets the scene as it will be rendered, once that is known to be well formed. */
+  static async build(source: Scene, options: PrepareOptions, timelineFor: (scene: Scene) => Timeline) {
+    options.signal?.throwIfAborted();
+    // The threads start while the scene is checked.
+    const engine = acquireEngine(usableThreads(options.threads));
+    try {
+      validateScene(source);
+      const { scene, notices } = stageScene(source, options);
+      engine.signal = options.signal;
+      const world = await buildWorld(engine, scene, timelineFor(scene));
+      engine.signal = undefined;
+      engine.hold(false);
+      return new PreparedWorld(world, scene, world.bounds, notices);
+    } catch (error) {
+      releaseEngine(engine);
+      throw error;
+    }
+  }
+
+  get groups(): LightGroup[] {
+    this.knownGroups ??= groupLights(this.scene);
+    return this.knownGroups;
+  }
+
+  get lightLayers(): LightLayer[] {
+    return this.groups.map(({ layer }) => layer);
+  }
+
+  /** Runs `work` when the earlier work has ended. What it allocates is freed again. */
+  use<T>(work: (world: World) => Promise<T>, signal?: AbortSignal): Promise<T> {
+    const controller = new AbortController();
+    const abort = (): void => controller.abort(signal?.reason);
+    if (signal?.aborted) abort();
+    signal?.addEventListener('abort', abort);
+    this.pending.add(controller);
+    const earlier = this.idle;
+    const result = unlessAborted(earlier, controller.signal)
+      .then(() => this.lend(work, controller.signal))
+      .finally(() => {
+        signal?.removeEventListener('abort', abort);
+        this.pending.delete(controller);
+      });
+    this.idle = Promise.allSettled([earlier, result]).then(() => {});
+    return result;
+  }
+
+  /** @param timeline Carries on from the preparation, for a render that made this world for itself. */
+  async render(options: ViewOptions = {}, timeline?: Timeline): Promise<RenderResult> {
+    checkOptions(options);
+    const fixed = FIXED.find((key) => (options as RenderOptions)[key] !== undefined);
+    if (fixed) throw new OptionError(`${fixed} is built into a prepared scene; give it to prepareScene`);
+    const settings = resolveSettings(options);
+    const groups = settings.lightGroups || settings.lightGains ? this.groups : undefined;
+    const result = await this.use((world) => {
+      const own = timeline ?? new Timeline(viewCosts(this.scene, settings, groups), options.onProgress);
+      return renderWorld(world, settings, own, groups);
+    }, options.signal);
+    return { ...result, notices: [...this.notices, ...result.notices] };
+  }
+
+  dispose(): Promise<void> {
+    const { world } = this;
+    this.world = undefined;
+    for (const controller of this.pending) controller.abort(new DOMException('the scene was disposed', 'AbortError'));
+    this.disposal ??= this.idle.then(() => world && releaseEngine(world.engine));
+    return this.disposal;
+  }
+
+  private async lend<T>(work: (world: World) => Promise<T>, signal: AbortSignal): Promise<T> {
+    const { world } = this;
+    signal.throwIfAborted();
+    if (!world) throw new OptionError('this scene has been disposed; prepare it again');
+    const { engine } = world;
+    if (engine.broken) throw new Error("an earlier failure stopped this scene's threads; prepare it again");
+    engine.signal = signal;
+    engine.hold(true);
+    try {
+      return await engine.heap.scoped(() => work(world));
+    } finally {
+      engine.signal = undefined;
+      engine.hold(false);
+    }
+  }
+}
+
+/** As `prepareScene`, with the inside open to the rest of the package. */
+export async function prepareWorld(scene: Scene, options: PrepareOptions = {}): Promise<PreparedWorld> {
+  checkOptions(options);
+  const misplaced = Object.keys(options).find((key) => !(PREPARING as readonly string[]).includes(key));
+  if (misplaced) throw new OptionError(`${misplaced} belongs to each render, not to prepareScene`);
+  return PreparedWorld.build(scene, options, () => new Timeline({ upload: 1, bvh: 8 }, options.onProgress));
+}
+
+/**
+ * Builds a scene's BVH and textures once, for many renders. Don't change the scene while it is prepared.
+ *
+ * @example
+ * const prepared = await prepareScene(scene);
+ * for (const eye of eyes) pictures.push(await prepared.render({ eye }));
+ * await prepared.dispose();
+ */
+export async function prepareScene(scene: Scene, options: PrepareOptions = {}): Promise<PreparedScene> {
+  const prepared = await prepareWorld(scene, options);
+  return {
+    bounds: structuredClone(prepared.bounds),
+    get lightLayers() {
+      return prepared.lightLayers;
+    },
+    render: (view) => prepared.render(view),
+    dispose: () => prepared.dispose(),
+  };
+}

@@ -1,0 +1,66 @@
+// The ways a scene gets into the page: from the server, the demo menu, a picker or a drop.
+import { type FileSource, listFiles, sceneCandidates } from '../../browser/portable/sources.ts';
+import { DEMO_NAMES } from '../../demos/index.ts';
+import { byId, input, select } from '../dom.ts';
+import { MANIFEST_PATH, type Manifest } from '../hosting.ts';
+
+export interface Opening {
+  /** What the command calls the scene. */
+  label: string;
+  source: string | Map<string, Blob>;
+  /** The scene among the files, and the others that could be. */
+  name?: string;
+  candidates?: string[];
+}
+
+const demo = (label: string): Opening => ({ label, source: label });
+
+async function fromFiles(given: FileSource): Promise<Opening> {
+  const source = (await listFiles(given)) as Map<string, Blob>;
+  const candidates = sceneCandidates([...source.keys()]);
+  return { label: candidates[0], source, name: candidates[0], candidates };
+}
+
+async function download(url: string): Promise<Blob> {
+  const response = await fetch(url).catch(() => Promise.reject(new Error('The server has stopped.')));
+  if (!response.ok) throw new Error(await response.text());
+  return response.blob();
+}
+
+/** The demo in the address, or else the server's scene, or else a first demo. */
+export async function firstOpening(query: URLSearchParams): Promise<Opening> {
+  if (query.has('demo')) return demo(`demo:${query.get('demo')}`);
+  const { source = 'demo:cornell', main, files }: Manifest = JSON.parse(await (await download(MANIFEST_PATH)).text());
+  if (!files) return demo(source);
+  const contents = new Map<string, Blob>();
+  for (const { url, paths } of files) {
+    const blob = await download(url);
+    for (const path of paths) contents.set(path, blob);
+  }
+  return { label: source, source: contents, name: main };
+}
+
+export function watchOpenings(open: (opening: Opening | Promise<Opening>) => void): void {
+  const menu = select('demo');
+  menu.append(...DEMO_NAMES.map((name) => new Option(name, `demo:${name}`)));
+  menu.onchange = () => open(demo(menu.value));
+  for (const id of ['files', 'folder']) {
+    const picker = input(id);
+    byId(`open-${id}`).onclick = () => picker.click();
+    picker.onchange = () => {
+      if (picker.files?.length) open(fromFiles([...picker.files]));
+      picker.value = '';
+    };
+  }
+  const { body } = document;
+  document.ondragover = (event) => {
+    event.preventDefault();
+    body.classList.add('dropping');
+  };
+  document.ondragleave = () => body.classList.remove('dropping');
+  document.ondrop = (event) => {
+    event.preventDefault();
+    body.classList.remove('dropping');
+    if (event.dataTransfer?.types.includes('Files')) open(fromFiles(event.dataTransfer));
+  };
+}

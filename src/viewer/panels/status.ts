@@ -1,0 +1,37 @@
+// What the page says in words: progress, results, notes and errors.
+import { duration, percent, plural } from '../../cli/wording.ts';
+import type { Progress } from '../../render/options.ts';
+import type { RenderStats } from '../../render/result.ts';
+import { byId, create, setText } from '../dom.ts';
+
+export function showStatus(status: string, { stage, fraction }: Progress = { stage: '', fraction: 0 }): void {
+  setText('status', status);
+  setText('detail', stage);
+  byId<HTMLProgressElement>('progress').value = fraction;
+}
+
+export function describeStats({ width, height, seconds, threads, vpls, estimatedError }: RenderStats): string {
+  const facts = [
+    `${width}×${height}`,
+    `${duration(seconds.total)} on ${plural(threads, 'thread')}${crossOriginIsolated ? '' : ' (the page is not isolated)'}`,
+    vpls > 0 && plural(vpls, 'VPL'),
+    estimatedError !== undefined && `estimated error ${percent(estimatedError)}`,
+  ];
+  return facts.filter(Boolean).join(' · ');
+}
+
+export function showNotes(notes: string[]): void {
+  byId('notes').hidden = notes.length === 0;
+  setText('notes-title', plural(notes.length, 'note'));
+  byId('notes-list').replaceChildren(...notes.map((note) => create('li', {}, note)));
+}
+
+export function showError(error: unknown): void {
+  byId('error').hidden = false;
+  setText('error-text', error instanceof Error ? error.message : String(error));
+  showStatus('Stopped');
+}
+
+export function hideError(): void {
+  byId('error').hidden = true;
+}

@@ -1,0 +1,115 @@
+// Decides what to render next: previews while the view changes, then ever better pictures while it rests.
+import type { Progress } from '../render/options.ts';
+import type { ViewOptions } from '../render/prepare.ts';
+import type { RenderResult } from '../render/result.ts';
+import type { Renderer } from './renderer.ts';
+
+export type Step = 'preview' | 'draft' | 'final' | 'rival' | 'lights';
+
+export interface Plan {
+  view: ViewOptions & { width: number; height: number };
+  /** The method to compare with. */
+  rival?: ViewOptions['method'];
+  separateLights: boolean;
+}
+
+export interface RefinerEvents {
+  plan(): Plan | undefined;
+  progress(step: Step, progress: Progress): void;
+  picture(step: Step, result: RenderResult, options: ViewOptions): void;
+  rest(): void;
+  failure(error: unknown): void;
+}
+
+const PREVIEW_SECONDS = 0.08;
+const PREVIEW_VPLS = 1500;
+const [FEWEST_PREVIEW_PIXELS, MOST_PREVIEW_PIXELS] = [8000, 160_000];
+/** How long the view must stay as it is before better pictures start. */
+const REST_MILLISECONDS = 120;
+
+function laterSteps({ view, rival, separateLights }: Plan): [Step, ViewOptions][] {
+  const steps: [Step, ViewOptions | false][] = [
+    [
+      'draft',
+      !view.debugView &&
+        (view.quality !== 'draft' || view.method !== 'weave') && { ...view, method: 'weave', quality: 'draft' },
+    ],
+    ['final', view],
+    ['rival', !!rival && { ...view, method: rival }],
+    ['lights', separateLights && { ...view, lightGains: undefined, lightGroups: true }],
+  ];
+  return steps.filter((step): step is [Step, ViewOptions] => !!step[1]);
+}
+
+export class Refiner {
+  private previewPixels = 2 * FEWEST_PREVIEW_PIXELS;
+  private refinement = new AbortController();
+  private isStale = false;
+  private isPreviewing = false;
+  private restTimer?: ReturnType<typeof setTimeout>;
+  /** The steps whose pictures are of the present view. */
+  private readonly done = new Set<Step>();
+
+  constructor(
+    private readonly renderer: Renderer,
+    private readonly events: RefinerEvents,
+  ) {}
+
+  /** The view has changed. A preview under way may finish, or steady motion would never show one. */
+  restart(): void {
+    this.pause();
+    this.done.clear();
+    this.isStale = true;
+    if (!this.isPreviewing) this.preview().catch(this.events.failure);
+  }
+
+  /** Cancels the better pictures, until `resume`. */
+  pause(): void {
+    this.refinement.abort();
+    clearTimeout(this.restTimer);
+  }
+
+  /** Goes on with the steps that are not done. `again` counts as not done. */
+  resume(...again: Step[]): void {
+    this.pause();
+    for (const step of again) this.done.delete(step);
+    if (this.isPreviewing) return;
+    this.refinement = new AbortController();
+    const { signal } = this.refinement;
+    this.refine(signal).catch((error) => signal.aborted || this.events.failure(error));
+  }
+
+  private async preview(): Promise<void> {
+    this.isPreviewing = true;
+    try {
+      for (let plan = this.events.plan(); plan && this.isStale; plan = this.events.plan()) {
+        this.isStale = false;
+        const { view } = plan;
+        const shrink = Math.min(1, Math.sqrt(this.previewPixels / (view.width * view.height)));
+        const [width, height] = [view.width, view.height].map((side) => Math.ceil(side * shrink));
+        const options = { ...view, width, height, method: 'weave', quality: 'draft', vpls: PREVIEW_VPLS } as const;
+        const result = await this.renderer.call('render', options);
+        const wanted = this.previewPixels * Math.sqrt(PREVIEW_SECONDS / result.stats.seconds.total);
+        this.previewPixels = Math.max(FEWEST_PREVIEW_PIXELS, Math.min(MOST_PREVIEW_PIXELS, wanted));
+        this.events.picture('preview', result, options);
+      }
+    } finally {
+      this.isPreviewing = false;
+    }
+    this.restTimer = setTimeout(() => this.resume(), REST_MILLISECONDS);
+  }
+
+  private async refine(signal: AbortSignal): Promise<void> {
+    const plan = this.events.plan();
+    if (!plan) return;
+    for (const [step, options] of laterSteps(plan)) {
+      if (this.done.has(step)) continue;
+      const onProgress = (progress: Progress): void => this.events.progress(step, progress);
+      onProgress({ stage: 'Starting', fraction: 0 });
+      const result = await this.renderer.call('render', options, { signal, onProgress });
+      this.done.add(step);
+      this.events.picture(step, result, options);
+    }
+    this.events.rest();
+  }
+}

@@ -1,0 +1,191 @@
+// The viewer's state: the open scene and the camera, and what follows when either changes.
+import { plural } from '../cli/wording.ts';
+import type { ViewOptions } from '../render/prepare.ts';
+import type { RenderResult } from '../render/result.ts';
+import { pictureName, renderCommand } from './command.ts';
+import { byId, select, setChoices, setText } from './dom.ts';
+import { LightPanel } from './panels/lights.ts';
+import type { Opening } from './panels/open.ts';
+import { savePicture } from './panels/save.ts';
+import { readSettings } from './panels/settings.ts';
+import { showSlice } from './panels/slice.ts';
+import { describeStats, hideError, showError, showNotes, showStatus } from './panels/status.ts';
+import { cameraOptions, type Pose } from './pose.ts';
+import type { SceneFacts } from './protocol.ts';
+import { type Plan, Refiner, type Step } from './refiner.ts';
+import { Renderer } from './renderer.ts';
+import { Screen, type Shown } from './screen.ts';
+
+const DOING: Record<Step, string> = {
+  preview: 'Preview',
+  draft: 'Rendering a draft',
+  final: 'Rendering',
+  rival: 'Rendering the other method',
+  lights: 'Separating the lights',
+};
+
+export class Viewer {
+  private readonly renderer = new Renderer();
+  private readonly lights = new LightPanel(() => (this.screen.canRelight ? this.screen.redraw() : this.changed()));
+  readonly screen: Screen = new Screen(
+    () => this.lights.gains,
+    (shown) => this.showCommand(shown),
+  );
+  private readonly refiner = new Refiner(this.renderer, {
+    plan: () => this.plan(),
+    progress: (step, progress) => showStatus(DOING[step], progress),
+    picture: (step, result, options) => this.take(step, result, options),
+    rest: () => showStatus('Done', { stage: this.summary, fraction: 0 }),
+    failure: showError,
+  });
+  private scene?: Opening & SceneFacts;
+  /** Undefined while the camera is the scene's own. */
+  private pose?: Pose;
+  private opening?: AbortController;
+  private inspection?: AbortController;
+  private summary = '';
+
+  async open(pending: Opening | Promise<Opening>): Promise<void> {
+    this.opening?.abort();
+    this.opening = new AbortController();
+    const { signal } = this.opening;
+    this.inspection?.abort();
+    this.refiner.pause();
+    hideError();
+    showStatus('Loading');
+    try {
+      const opening = await pending;
+      const { source, name } = opening;
+      const facts = await this.renderer.call(
+        'open',
+        { source, name },
+        { signal, onProgress: (p) => showStatus('Loading', p) },
+      );
+      this.scene = { ...opening, ...facts };
+      this.opening = undefined;
+      this.showScene(this.scene);
+      this.goHome();
+    } catch (error) {
+      if (signal.aborted) return;
+      this.opening = undefined;
+      showError(error);
+      this.changed();
+    }
+  }
+
+  /** Opens another of the files that were given. */
+  switchFile(name: string): void {
+    if (this.scene) this.open({ ...this.scene, name, label: name });
+  }
+
+  async switchCamera(camera: string): Promise<void> {
+    const { scene } = this;
+    if (!scene) return;
+    this.refiner.pause();
+    scene.home = await this.renderer.call('home', { camera });
+    this.goHome();
+  }
+
+  goHome(): void {
+    this.pose = undefined;
+    if (this.scene) byId('frame').style.setProperty('--aspect', String(this.scene.home.aspect));
+    this.changed();
+  }
+
+  move(change: (pose: Pose) => Pose): void {
+    if (!this.scene) return;
+    this.pose = change(this.pose ?? this.scene.home.pose);
+    this.changed();
+  }
+
+  /** Everything rendered so far is out of date. */
+  changed(): void {
+    if (!this.plan()) return;
+    this.inspection?.abort();
+    this.screen.outdate();
+    showStatus(DOING.preview);
+    this.refiner.restart();
+  }
+
+  switchRival(): void {
+    this.screen.dropRival();
+    // A mix of layers is no fair match for the other method.
+    if (this.screen.isMixed) this.changed();
+    else this.refiner.resume('rival');
+  }
+
+  /** Opens the slice at a point of a debug view, given from 0 to 1. */
+  async inspect(across: number, down: number): Promise<void> {
+    const options = this.plan()?.view;
+    if (!options?.debugView || options.method !== 'weave') return;
+    this.refiner.pause();
+    this.inspection?.abort();
+    this.inspection = new AbortController();
+    const { signal } = this.inspection;
+    const request = { options, x: Math.floor(across * options.width), y: Math.floor(down * options.height) };
+    try {
+      const entries = await this.renderer.call('inspect', request, {
+        signal,
+        onProgress: (p) => showStatus('Opening the slice', p),
+      });
+      if (entries) showSlice(entries);
+      else
+        showError(
+          'That point has no sampled slice: it shows no diffuse surface, or its lights are all traced in full.',
+        );
+      this.refiner.resume();
+    } catch (error) {
+      if (!signal.aborted) showError(error);
+    }
+  }
+
+  async save(format: 'png' | 'exr'): Promise<void> {
+    const { shown } = this.screen;
+    if (shown && this.scene) await savePicture(pictureName(this.scene.label), format, shown, this.lights.gains);
+  }
+
+  private plan(): Plan | undefined {
+    if (!this.scene || this.opening) return undefined;
+    const { view, rival } = readSettings(this.scene.home.aspect);
+    // A single group needs no render of its own: an undimmed picture is its layer.
+    const fewestToSeparate = this.lights.gains ? 1 : 2;
+    return {
+      view: { ...view, ...(this.pose && cameraOptions(this.pose)), lightGains: this.lights.gains },
+      rival,
+      separateLights: !view.debugView && !rival && this.scene.lightLayers.length >= fewestToSeparate,
+    };
+  }
+
+  private take(step: Step, result: RenderResult, options: ViewOptions): void {
+    byId('empty').hidden = true;
+    byId('frame').hidden = false;
+    this.screen.take(step, result, options);
+    if (step !== 'final') return;
+    const [only, ...others] = this.scene?.lightLayers ?? [];
+    if (only && others.length === 0 && !options.lightGains && !options.debugView) {
+      this.screen.take('lights', { ...result, layers: { [only]: result.image } }, options);
+    }
+    this.summary = describeStats(result.stats);
+    showNotes([...result.notices, ...(this.scene?.warnings ?? [])]);
+  }
+
+  private showScene({ label, name, candidates = [], triangles, cameras, lightLayers, warnings }: Opening & SceneFacts) {
+    document.title = `${label} · Lightweave`;
+    setText('title', `${label} · ${plural(triangles, 'triangle')}`);
+    select('demo').value = label.startsWith('demo:') ? label : '';
+    setChoices('scene-file', candidates, name);
+    setChoices(
+      'camera',
+      cameras.map((camera, index): [string, string] => [String(index), camera]),
+    );
+    byId('scene-row').hidden = candidates.length < 2;
+    byId('camera-row').hidden = cameras.length < 2;
+    this.lights.list(lightLayers);
+    showNotes(warnings);
+  }
+
+  private showCommand({ display, stops }: Shown): void {
+    const view = this.plan()?.view;
+    if (view && this.scene) setText('command', renderCommand(this.scene.label, view, { ...display, exposure: stops }));
+  }
+}
