@@ -1,11 +1,17 @@
 import { countShadowRays, scene, stack } from '../core/thread';
-import { HUGE, lower, max3, mul, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { HUGE, lower, max3, mul, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { beginPassage, endPassage, Passage, surfaceTransmittance } from '../shading/coverage';
-import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
-import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
+import { appendLanes } from './lanes';
+import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
+import { Hit, loadSlack, ShearedRay, safeInverse, slab } from './ray';
 
 const CANDIDATE: usize = 192;
-const ENTRIES: usize = 224;
+const LEAVES: usize = 224;
+const NODES: usize = 256;
+/** Leaves wait until their list has this many bytes. */
+const LEAF_BATCH: usize = 12;
+/** Past this the queue is used as a stack, which bounds its length. */
+const QUEUE_END: usize = 4096;
 
 /** The leaf that blocked this thread's last shadow ray with an opaque triangle, or 0. Only ever a hint. */
 let lastBlocker: usize = 0;
@@ -57,41 +63,48 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
   const iy = splatY(inverse);
   const iz = splatZ(inverse);
   const limit = lower(splat(HUGE), splat(reach));
-  const bottom = stack + ENTRIES;
-  let top = bottom;
+  const slack = loadSlack();
+  const leaves = stack + LEAVES;
+  let leavesEnd = leaves;
+  let head = stack + NODES;
+  let tail = head;
+  const full = stack + QUEUE_END;
   let node = scene.root;
   let light = splat(1);
   beginPassage();
 
+  // Breadth first: no order helps to find any hit, and a queue needs no branch on the box tests.
   while (true) {
-    if (node & LEAF) {
-      const lanes = ray.crossedLanes(node - LEAF);
-      if (lanes !== 0) {
-        light = passLeaf(ray, node - LEAF, lanes, reach, passage, light);
+    const near = upper(
+      upper(slab(node + nearX, ox, ix), slab(node + nearY, oy, iy)),
+      upper(slab(node + nearZ, oz, iz), zero()),
+    );
+    const far = lower(
+      lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
+      lower(slab(node + (nearZ ^ 16), oz, iz), limit),
+    );
+    const met = i32x4.bitmask(f32x4.le(near, mul(far, slack)));
+    const children = v128.load(node, CHILDREN);
+    const isLeaf = leafLanes(children);
+    tail = appendLanes(tail, children, met & ~isLeaf);
+    leavesEnd = appendLanes(leavesEnd, children, met & isLeaf);
+    if (head === tail || leavesEnd - leaves >= LEAF_BATCH) {
+      for (let at = leaves; at < leavesEnd; at += 4) {
+        const leaf = load<usize>(at) - LEAF;
+        const lanes = ray.crossedLanes(leaf);
+        if (lanes === 0) continue;
+        light = passLeaf(ray, leaf, lanes, reach, passage, light);
         if (max3(light) === 0) return zero();
       }
-    } else {
-      const near = upper(
-        upper(slab(node + nearX, ox, ix), slab(node + nearY, oy, iy)),
-        upper(slab(node + nearZ, oz, iz), zero()),
-      );
-      const far = lower(
-        lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
-        lower(slab(node + (nearZ ^ 16), oz, iz), limit),
-      );
-      let mask = i32x4.bitmask(f32x4.le(near, scale(far, BOX_SLACK)));
-      if (mask !== 0) {
-        const parent = node;
-        node = load<usize>(parent + (usize(ctz(mask)) << 2), CHILDREN);
-        for (mask &= mask - 1; mask !== 0; mask &= mask - 1) {
-          store<usize>(top, load<usize>(parent + (usize(ctz(mask)) << 2), CHILDREN));
-          top += 4;
-        }
-        continue;
-      }
+      if (head === tail) return endPassage(light);
+      leavesEnd = leaves;
     }
-    if (top === bottom) return endPassage(light);
-    top -= 4;
-    node = load<usize>(top);
+    if (tail < full) {
+      node = load<usize>(head);
+      head += 4;
+    } else {
+      tail -= 4;
+      node = load<usize>(tail);
+    }
   }
 }

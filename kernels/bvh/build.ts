@@ -12,7 +12,9 @@ export class BvhJob {
   /** The next free byte for nodes and leaves, and the end of that space. */
   top: usize;
   end: usize;
+  /** They lie within that space, a whole number of chunks in, and the tree steps over them if it gets that far. */
   references: Records<Reference>;
+  workBytes: usize;
   triangleCount: i32;
   referenceCapacity: i32;
   queue: TaskQueue;
@@ -35,6 +37,7 @@ let chunkEnd: usize = 0;
 function allocate(job: BvhJob, bytes: usize): usize {
   if (chunkEnd - chunkTop < bytes) {
     chunkTop = atomic.add<u32>(changetype<usize>(job) + offsetof<BvhJob>('top'), u32(CHUNK_BYTES));
+    if (chunkTop >= changetype<usize>(job.references)) chunkTop += job.workBytes;
     chunkEnd = chunkTop + CHUNK_BYTES;
     if (chunkEnd > job.end) unreachable();
   }

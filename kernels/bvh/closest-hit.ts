@@ -1,14 +1,15 @@
 import { countOtherRay, scene, stack } from '../core/thread';
-import { HUGE, lower, scale, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
+import { HUGE, lower, mul, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { coverageAt } from '../shading/coverage';
 import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
-import { BOX_SLACK, Hit, ShearedRay, safeInverse, slab } from './ray';
+import { BOX_SLACK, Hit, loadSlack, ShearedRay, safeInverse, slab } from './ray';
 
 // The start of the thread's stack memory holds the ray and one node's distances; entries follow.
 const CANDIDATE: usize = 192;
 const DISTANCES: usize = 208;
 const ENTRIES: usize = 224;
 
+// @inline
 function intersectLeaf(ray: ShearedRay, leaf: usize, lanes: i32, hit: Hit): void {
   const candidate = changetype<Hit>(stack + CANDIDATE);
   for (; lanes !== 0; lanes &= lanes - 1) {
@@ -45,6 +46,7 @@ export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit):
   const ix = splatX(inverse);
   const iy = splatY(inverse);
   const iz = splatZ(inverse);
+  const slack = loadSlack();
   let limit = lower(splat(HUGE), splat(reach));
   let top = base + ENTRIES;
   let node = scene.root;
@@ -65,7 +67,7 @@ export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit):
         lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
         lower(slab(node + (nearZ ^ 16), oz, iz), limit),
       );
-      let mask = i32x4.bitmask(f32x4.le(near, scale(far, BOX_SLACK)));
+      let mask = i32x4.bitmask(f32x4.le(near, mul(far, slack)));
       if (mask !== 0) {
         // Go on with the nearest child and stack the others with their distances.
         const parent = node;

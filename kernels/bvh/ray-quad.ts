@@ -1,5 +1,6 @@
 import { Span } from '../core/arrays';
 import { div, lower, mul, splat, splatX, splatY, splatZ, sub, upper, vec3, zero } from '../core/vector';
+import { laneAddresses } from './lanes';
 import { Packet } from './packet';
 import { safeInverse } from './ray';
 import { crossTriangles, planeDistance } from './triangles';
@@ -49,12 +50,11 @@ export class RayQuad {
     const along = v128.bitselect(x, v128.bitselect(y, z, isY), isX);
     this.shearX = div(v128.bitselect(y, v128.bitselect(z, x, isY), isX), along);
     this.shearY = div(v128.bitselect(z, v128.bitselect(x, y, isY), isX), along);
-    // The masks are -1, so these are the cycles (1, 2, 0), (2, 0, 1) and (0, 1, 2) in steps of 16 bytes.
     const isZ = v128.not(v128.or(isX, isY));
     this.axisX = axisOffsets(isX, isY);
     this.axisY = axisOffsets(isZ, isX);
     this.axisZ = axisOffsets(isY, isZ);
-    this.lanes = i32x4.add(i32x4.splat(changetype<i32>(packet)), i32x4(0, 4, 8, 12));
+    this.lanes = laneAddresses(changetype<usize>(packet));
   }
 }
 

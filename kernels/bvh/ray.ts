@@ -1,9 +1,16 @@
 import { Span } from '../core/arrays';
-import { div, longestAxis, mul, splat, sub, upper } from '../core/vector';
+import { div, mul, splat, splatX, splatY, splatZ, sub, upper } from '../core/vector';
 import { crossTriangles, planeDistance } from './triangles';
 
 /** Widens a box's far side by more than the rounding of the box and triangle tests (Ize 2013). */
 export const BOX_SLACK: f32 = 1.000002;
+const SLACK_ADDRESS = memory.data<f32>([BOX_SLACK]);
+
+/** `BOX_SLACK` in every lane. V8 builds a constant vector anew at each use, but keeps a loaded one in a register. */
+// @inline
+export function loadSlack(): v128 {
+  return v128.load32_splat(SLACK_ADDRESS);
+}
 
 @unmanaged
 export class Hit {
@@ -46,7 +53,9 @@ export class ShearedRay {
   aim(origin: v128, direction: v128): void {
     this.origin = origin;
     this.direction = direction;
-    const z = usize(longestAxis(f32x4.abs(direction)));
+    const size = f32x4.abs(direction);
+    const longest = i32x4.bitmask(f32x4.ge(size, upper(upper(splatX(size), splatY(size)), splatZ(size))));
+    const z = usize(ctz(longest | 4));
     const x = (usize(9) >> (z << 1)) & 3;
     const y = 3 - x - z;
     const self = changetype<usize>(this);

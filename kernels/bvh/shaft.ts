@@ -9,8 +9,8 @@ import { Packet } from './packet';
 import { BOX_SLACK, safeInverse } from './ray';
 
 export const MAX_BOXES = 64;
-/** A box is opened if it is this many times wider than the gaps between the rays. */
-const OPENING: f32 = 10;
+/** A box is opened if it is this many times wider than the gaps between the rays: many of them then meet it. */
+const OPENING: f32 = 16;
 /** Widens the far end by more than the rounding of the rays' directions. */
 const END_SLACK: f32 = 2e-6;
 
@@ -47,8 +47,8 @@ export class Shaft {
   /** The boxes that wait to be opened. */
   queue: usize;
 
-  /** Fits the shaft to the rays that are to be traced. False if there are none. */
-  enclose(packets: Records<Packet>, count: i32, distant: bool, reach: f32): bool {
+  /** Fits the shaft to the rays that are to be traced, of which there must be some. */
+  enclose(packets: Records<Packet>, count: i32, distant: bool, reach: f32): void {
     const huge = splat(HUGE);
     let lowX = huge;
     let lowY = huge;
@@ -79,7 +79,6 @@ export class Shaft {
       negatedEndHigh = lower(negatedEndHigh, f32x4.neg(target));
       rays += popcnt(lanes);
     }
-    if (rays === 0) return false;
 
     const low = leastLanes(lowX, lowY, lowZ);
     const high = f32x4.neg(leastLanes(negatedHighX, negatedHighY, negatedHighZ));
@@ -99,7 +98,6 @@ export class Shaft {
     const opening = OPENING / sqrt<f32>(f32(rays));
     this.width = sum3(sub(high, low)) * opening;
     this.widening = sum3(sub(highStep, lowStep)) * opening;
-    return true;
   }
 
   /** Lists the leaves that the shaft touches, and the nodes that are too small beside it to be worth opening. */

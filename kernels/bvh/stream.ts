@@ -5,7 +5,7 @@ import { max3, xOf, yOf, zOf } from '../core/vector';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
 import { appendLanes, laneAddresses } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
-import { BOX_SLACK, Hit, ShearedRay } from './ray';
+import { Hit, loadSlack, ShearedRay } from './ray';
 import { overlaps, QuadRay, RayQuad } from './ray-quad';
 
 /** A list of pairs is a run of addresses, and their rays this many bytes further on. */
@@ -13,8 +13,6 @@ const RAYS: usize = 2112;
 export const LIST_BYTES: usize = 2 * RAYS;
 /** The bytes of a list that are taken down at once. They make at most four times as many. */
 export const WAVE: usize = 512;
-
-const SLACK = memory.data<f32>([BOX_SLACK]);
 
 /** Marks a ray whose light `transmittance` has to find. */
 export const UNRESOLVED: f32 = -1;
@@ -27,7 +25,7 @@ function rayAt(pair: usize): QuadRay {
 /** Pairs the four rays with the contents of each box that they meet. Returns the list's new end. */
 // @inline
 export function pairWithBoxes(rays: RayQuad, boxes: usize, boxesEnd: usize, end: usize): usize {
-  const slack = v128.load32_splat(SLACK);
+  const slack = loadSlack();
   const lanes = laneAddresses(changetype<usize>(rays));
   const ox = rays.originX;
   const oy = rays.originY;
@@ -112,7 +110,7 @@ export function crossLeaves(list: usize, end: usize): void {
 export function descend(list: usize, end: usize, leaves: usize): void {
   const below = list + LIST_BYTES;
   for (let pair = list; pair < end; ) {
-    const slack = v128.load32_splat(SLACK);
+    const slack = loadSlack();
     let belowEnd = below;
     let leavesEnd = leaves;
     for (const waveEnd = min(end, pair + WAVE); pair < waveEnd; pair += 4) {
