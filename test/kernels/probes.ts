@@ -1,11 +1,12 @@
 // AssemblyScript: kernels that let tests call the shading and light code directly, and those that build a world.
+// biome-ignore-all lint/style/useImportType: AssemblyScript has no type imports.
 import { forgetBlocker, transmittance } from '../../kernels/bvh/any-hit';
-import type { Span } from '../../kernels/core/arrays';
+import { Span } from '../../kernels/core/arrays';
 import { uniform } from '../../kernels/core/random';
-import { enterThread, type Thread } from '../../kernels/core/thread';
+import { enterThread, Thread } from '../../kernels/core/thread';
 import { brightness, HUGE, splat, vec3, withW, wOf, xOf, yOf, zero, zOf } from '../../kernels/core/vector';
 import { weightedEmission, weightedSky } from '../../kernels/lights/direct';
-import { Emission, type EmissionGuide } from '../../kernels/lights/emission';
+import { Emission, EmissionGuide } from '../../kernels/lights/emission';
 import { Passage } from '../../kernels/shading/coverage';
 import { evaluate } from '../../kernels/shading/scatter';
 import { Walker } from '../../kernels/shading/walker';
