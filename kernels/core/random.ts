@@ -32,6 +32,14 @@ export function uniform(seed: u32, value: u32): f32 {
   return toUnit(hashPair(seed, value));
 }
 
+/** Four independent uniform numbers, of 16 bits each. */
+// @inline
+export function hashedLanes(seed: u32): v128 {
+  const first = hash(seed);
+  const halves = i64x2.splat((u64(hash(first + GOLDEN)) << 32) | u64(first));
+  return scale(f32x4.convert_i32x4_s(i32x4.extend_low_i16x8_u(halves)), f32(1.0 / 65536.0));
+}
+
 /** The R2 lattice (Roberts 2018): the cells whose phase lies in any interval are evenly spread over the plane. */
 // @inline
 export function latticePhase(x: i32, y: i32): u32 {
@@ -42,6 +50,20 @@ export function latticePhase(x: i32, y: i32): u32 {
 // @inline
 export function secondPhase(x: i32, y: i32): u32 {
   return u32(x) * 0x6a09e667 + u32(y) * 0xbb67ae85;
+}
+
+/** Two 2D offsets for a pixel. Shifting a sequence by them interleaves the samples of neighbouring pixels. */
+// @inline
+export function latticeOffsets(x: i32, y: i32): v128 {
+  const phases = i32x4(latticePhase(x, y), secondPhase(x, y), secondPhase(y, x), latticePhase(y, x));
+  return scale(f32x4.convert_i32x4_s(i32x4.shr_u(phases, 8)), f32(1.0 / 16777216.0));
+}
+
+/** Adds modulo 1 (Cranley and Patterson 1976). */
+// @inline
+export function shifted(point: v128, offsets: v128): v128 {
+  const sum = f32x4.add(point, offsets);
+  return f32x4.sub(sum, f32x4.floor(sum));
 }
 
 // @inline

@@ -150,6 +150,12 @@ export function sum4(v: v128): f32 {
 }
 
 // @inline
+export function min4(v: v128): f32 {
+  const pairs = lower(v, v128.shuffle<f32>(v, v, 2, 3, 0, 1));
+  return xOf(lower(pairs, splatY(pairs)));
+}
+
+// @inline
 export function max3(v: v128): f32 {
   return xOf(upper(upper(v, splatY(v)), splatZ(v)));
 }

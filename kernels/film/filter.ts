@@ -2,15 +2,14 @@
 // Taps count in opposite pairs, so a linear ramp passes unchanged and does not stop the filter.
 import { Records, Span } from '../core/arrays';
 import { greatest, least } from '../core/scalar';
-import { highHalves, lowHalves, spares, sums3 } from '../core/transpose';
+import { spares, sums3 } from '../core/transpose';
 import {
   add,
   div,
   dot,
-  dotLanes,
   HUGE,
-  lengthSquared,
   lower,
+  min4,
   mul,
   positive,
   scale,
@@ -26,8 +25,8 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { Row } from '../gather/row';
 import { ABSENT, Tile } from '../gather/tile';
+import { likeness, tapAt } from './neighbours';
 
 @unmanaged
 export class FilterJob {
@@ -44,49 +43,10 @@ export class FilterJob {
   batch: i32;
 }
 
-/** Taps whose normals are further apart than this cosine do not count. */
-const LEAST_COSINE: f32 = 0.75;
-
-/** The row of a cell that is most like `centre`. */
-// @inline
-function tapAt(tile: Tile, x: i32, y: i32, centre: Row, inverseReach: f32): i32 {
-  if (u32(x) >= u32(tile.width) || u32(y) >= u32(tile.height)) return tile.unusedRow;
-  const first = y * tile.width + x;
-  return tile.rows[first].next === 0 ? first : likestRow(tile.rows, first, centre, inverseReach);
-}
-
-function likestRow(rows: Records<Row>, index: i32, centre: Row, inverseReach: f32): i32 {
-  let best = index;
-  let leastCost = HUGE;
-  do {
-    const row = rows[index];
-    const cost =
-      lengthSquared(scale(sub(row.position, centre.position), inverseReach)) * 0.02 -
-      dot(row.smoothNormal, centre.smoothNormal);
-    best = select<i32>(index, best, cost < leastCost);
-    leastCost = least(leastCost, cost);
-    index = row.next;
-  } while (index !== 0);
-  return best;
-}
-
-/** From 0 to 1 for each of four taps: whether it lies on the same surface as the centre. */
-function likeness(centre: Row, a: Row, b: Row, c: Row, d: Row, inverseReach: f32): v128 {
-  const n = centre.smoothNormal;
-  const cosines = sums3(mul(a.smoothNormal, n), mul(b.smoothNormal, n), mul(c.smoothNormal, n), mul(d.smoothNormal, n));
-  const ac = lowHalves(a.position, c.position);
-  const bd = lowHalves(b.position, d.position);
-  const unit = splat(inverseReach);
-  const dx = mul(sub(lowHalves(ac, bd), splatX(centre.position)), unit);
-  const dy = mul(sub(highHalves(ac, bd), splatY(centre.position)), unit);
-  const zs = lowHalves(highHalves(a.position, c.position), highHalves(b.position, d.position));
-  const dz = mul(sub(zs, splatZ(centre.position)), unit);
-  const height = dotLanes(dx, dy, dz, splatX(n), splatY(n), splatZ(n));
-  // A slanted surface spreads its taps far apart, but only along itself.
-  const apart = add(scale(mul(height, height), 2), scale(dotLanes(dx, dy, dz, dx, dy, dz), 0.002));
-  const facing = scale(sub(cosines, splat(LEAST_COSINE)), 1 / (1 - LEAST_COSINE));
-  return mul(positive(facing), positive(sub(splat(1), apart)));
-}
+/** An outlier's variance is at least this share of its squared difference from the nearest pair. */
+const OUTLIER_VARIANCE: f32 = 0.25;
+/** In variances of the neighbourhood. What stands out further is a detail, however small. */
+const OUTLIER_LIMIT: f32 = 3;
 
 // @inline
 function weightedSum(weights: v128, a: v128, b: v128, c: v128, d: v128): v128 {
@@ -114,6 +74,10 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
   const surfaceA = likeness(centre, rows[a0], rows[a1], rows[a2], rows[a3], inverseReach);
   const surfaceB = likeness(centre, rows[b0], rows[b1], rows[b2], rows[b3], inverseReach);
 
+  // Light changes quickly where the surface does, so there a difference is more likely to be real.
+  const openness = sum4(add(surfaceA, surfaceB)) / 8;
+  const tolerance = job.tolerance * (0.4 + openness * openness * 0.6);
+
   for (let band = 0; band < job.bandCount; band++) {
     const values = job.sources[band];
     const own = values[index];
@@ -140,15 +104,23 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
     const meansA = mul(shareA, sums3(values[a0], values[a1], values[a2], values[a3]));
     const means = add(meansA, mul(shareB, sums3(values[b0], values[b1], values[b2], values[b3])));
     const differences = scale(sub(means, splat(dot(own, vec3(1, 1, 1)))), 1.0 / 3.0);
-    const allowed = scale(add(splat(greatest(pooled, wOf(own))), pairVariances), job.tolerance);
-    const agreement = positive(sub(splat(1), lower(splat(1), div(mul(differences, differences), allowed))));
+    const squares = mul(differences, differences);
+    // A feature runs in some direction. A row that differs from the pairs in all of them is an outlier.
+    const outlying = min4(v128.bitselect(squares, splat(HUGE), f32x4.gt(likeBoth, splat(0.2))));
+    const ownVariance = greatest(
+      wOf(own),
+      outlying < HUGE ? least(outlying * OUTLIER_VARIANCE, pooled * OUTLIER_LIMIT) : 0,
+    );
+    const allowed = scale(add(splat(greatest(pooled, ownVariance)), pairVariances), tolerance);
+    const excess = lower(splat(1), div(squares, allowed));
+    const agreement = sub(splat(1), mul(excess, excess));
     const weights = mul(kernel, mul(agreement, agreement));
     const total = sum4(weights) + 1;
     const fromA = weightedSum(mul(weights, shareA), values[a0], values[a1], values[a2], values[a3]);
     const fromB = weightedSum(mul(weights, shareB), values[b0], values[b1], values[b2], values[b3]);
     // After the first pass the taps share samples, so averaging them gains less than if they were independent.
     const overlap: f32 = step === 1 ? 1 : 2 - 1 / total;
-    const variance = ((wOf(own) + sum4(mul(mul(weights, weights), pairVariances))) * overlap) / (total * total);
+    const variance = ((ownVariance + sum4(mul(mul(weights, weights), pairVariances))) * overlap) / (total * total);
     job.targets[band][index] = withW(scale(add(own, add(fromA, fromB)), 1 / total), variance);
   }
 }

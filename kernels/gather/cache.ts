@@ -19,6 +19,8 @@ export class IrradianceCache {
   cellSize: f32;
   /** How many more cells fit before searches grow slow. */
   room: i32;
+  /** The median brightness of its irradiance. */
+  typical: f32;
 
   @inline
   private keyAt(position: v128, normal: v128, level: i32): u32 {

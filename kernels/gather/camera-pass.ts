@@ -1,6 +1,6 @@
 // Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
 import { Records, reserve } from '../core/arrays';
-import { hashPair } from '../core/random';
+import { hashPair, latticeOffsets } from '../core/random';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, addScaled, brightness, HUGE, max3, scale, withW, wOf, zero } from '../core/vector';
 import { tentOffset } from '../core/warps';
@@ -8,6 +8,7 @@ import { IrradianceCache } from './cache';
 import { Camera } from './camera';
 import { CameraSampler } from './camera-sample';
 import { highlights } from './gloss';
+import { GlossBudget } from './gloss-budget';
 import { MAX_SPOTS, Spot } from './pixel';
 import { foldBroadGloss, PROBE_WIDTH, Probe } from './probe';
 import { Clamp, cellTag } from './row';
@@ -107,7 +108,7 @@ class Block {
   /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
   private shadeGloss(at: i32, spot: Spot): void {
     const sampler = this.sampler;
-    const samples = max(1, i32(sampler.glossQuota(brightness(spot.glossWeight), brightness(spot.diffuse)) + 0.5));
+    const samples = max(1, i32(sampler.budget.quota(brightness(spot.glossWeight), brightness(spot.diffuse)) + 0.5));
     const probes = samples < 5 || this.job.skipCorners ? 1 : 5;
     for (let k = 0; k < probes; k++) {
       const probe = this.probe(at, k);
@@ -167,9 +168,9 @@ export function traceCamera(job: CameraJob, item: i32): void {
   const top = (item / blocksAcross) * job.block;
   const width = min(job.block, tile.width - left);
   const height = min(job.block, tile.height - top);
-  const sampler = CameraSampler.prepare(job.camera, job.cache);
+  const sampler = CameraSampler.prepare(job.camera, job.cache, job.seed);
   sampler.transparent = job.transparent;
-  sampler.glossSamples = job.glossSamples;
+  sampler.budget = GlossBudget.create(width, job.glossSamples, job.cache.typical);
   const block = scratchRecord<Block>();
   block.job = job;
   block.sampler = sampler;
@@ -193,9 +194,18 @@ export function traceCamera(job: CameraJob, item: i32): void {
       const filmY = tile.top + y;
       spare += job.spareRows;
       sampler.seed = hashPair(job.seed, filmY * job.camera.width + filmX);
+      sampler.glossTracer.offsets = latticeOffsets(filmX, filmY);
+      sampler.budget.moveTo(x - left);
       sampler.pixel.begin(min(MAX_SPOTS, 1 + spare));
       const samples = block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY);
       block.store(y * tile.width + x, cellTag(filmX, filmY), f32(1) / f32(samples));
+      const spot = sampler.pixel.spots[0];
+      if (sampler.pixel.count > 0 && spot.glossCount > 0) {
+        sampler.budget.learn(
+          brightness(spot.glossSum) / f32(spot.glossCount),
+          wOf(spot.glossSum) / f32(spot.glossCount),
+        );
+      }
       spare -= max(0, sampler.pixel.count - 1);
     }
   }

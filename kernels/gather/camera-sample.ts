@@ -12,8 +12,9 @@ import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { Camera } from './camera';
 import { GlossTracer, highlights } from './gloss';
+import { GlossBudget } from './gloss-budget';
 import { Pixel, Spot } from './pixel';
-import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight, SHARP_GLOSS, shadowsAt } from './probe';
+import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight, shadowsAt, sharpGlossLimit } from './probe';
 
 @unmanaged
 class Branch {
@@ -50,8 +51,7 @@ export class CameraSampler extends Walker {
   current: Branch;
   pending: i32;
   transparent: bool;
-  /** The gloss samples of a pixel that is all gloss. */
-  glossSamples: f32;
+  budget: GlossBudget;
 
   // Set for each pixel.
   seed: u32;
@@ -63,12 +63,12 @@ export class CameraSampler extends Walker {
   /** A hash of what the last ray met. */
   signature: u32;
 
-  static prepare(camera: Camera, cache: IrradianceCache): CameraSampler {
+  static prepare(camera: Camera, cache: IrradianceCache, seed: u32): CameraSampler {
     const sampler = scratchRecord<CameraSampler>();
     sampler.equip();
     sampler.camera = camera;
     sampler.pixel = Pixel.create();
-    sampler.glossTracer = GlossTracer.prepare(cache);
+    sampler.glossTracer = GlossTracer.prepare(cache, seed);
     sampler.lobes = scratchRecord<Bsdf>();
     sampler.branches = scratchRecords<Branch>(3 * SPLIT_DEPTH + MAX_DEPTH + 4);
     sampler.current = scratchRecord<Branch>();
@@ -92,12 +92,6 @@ export class CameraSampler extends Walker {
       copyRecord(this.current, this.branches[--this.pending]);
       this.follow(this.current, index);
     }
-  }
-
-  /** How many gloss samples a surface deserves, by the share of gloss in its albedo. */
-  @inline
-  glossQuota(gloss: f32, diffuse: f32): f32 {
-    return (this.glossSamples * gloss) / (gloss + diffuse);
   }
 
   /** Takes one sample of `lobes` at `surface`. */
@@ -153,7 +147,7 @@ export class CameraSampler extends Walker {
     let gloss = zero();
     if (this.bsdf.roughAlbedo > 0) {
       this.addLight(mul(ray.weight, highlights(surface, this.isolate(0, HUGE))));
-      gloss = mul(ray.weight, glossWeightOf(this.isolate(SHARP_GLOSS, HUGE)));
+      gloss = mul(ray.weight, glossWeightOf(this.isolate(sharpGlossLimit(this.bsdf), HUGE)));
     }
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
@@ -164,7 +158,7 @@ export class CameraSampler extends Walker {
     spot.addDiffuse(diffuse, surface.normal);
     if (max3(gloss) === 0) return;
     spot.glossWeight = add(spot.glossWeight, gloss);
-    const quota = this.glossQuota(brightness(glossWeightOf(this.lobes)), brightness(this.bsdf.diffuse));
+    const quota = this.budget.quota(brightness(glossWeightOf(this.lobes)), brightness(this.bsdf.diffuse));
     for (spot.glossCredit += quota * this.glossRate * max3(ray.weight); spot.glossCredit > 0; spot.glossCredit -= 1) {
       this.sampleGloss(spot);
     }
@@ -172,7 +166,7 @@ export class CameraSampler extends Walker {
 
   private followSharpGloss(ray: Branch, index: u32): void {
     const tracer = this.glossTracer;
-    const lobes = this.isolate(0, SHARP_GLOSS);
+    const lobes = this.isolate(0, sharpGlossLimit(this.bsdf));
     const seed = hashPair(this.seed, ray.depth);
     this.addLight(mul(ray.weight, tracer.sampleLight(this.surface, lobes, sobolPairs(index, seed))));
     copyRecord(tracer.bsdf, lobes);

@@ -1,9 +1,9 @@
 // Rough reflection and refraction, which VPLs render badly: a short path that ends in the irradiance cache.
 import { transmittance } from '../bvh/any-hit';
-import { copyRecord } from '../core/arrays';
-import { sobolPairs } from '../core/random';
+import { copyRecord, Span } from '../core/arrays';
+import { hashedLanes, hashPair, shifted, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
-import { scene, scratchRecord } from '../core/thread';
+import { scene, scratchRecord, scratchSpan } from '../core/thread';
 import {
   add,
   addScaled,
@@ -29,6 +29,7 @@ import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 
 const MAX_DEPTH = 16;
+const SHARED_POINTS = 64;
 /** Where gloss is less than this share of the albedo, a path treats it as diffuse and ends. */
 const MINOR_SHARE: f32 = 0.4;
 
@@ -62,12 +63,24 @@ export function highlights(surface: Surface, bsdf: Bsdf): v128 {
 @unmanaged
 export class GlossTracer extends Walker {
   cache: IrradianceCache;
+  /** All pixels share the first points of a sequence for the light and the first bounce, each with its own offsets. */
+  points: Span<v128>;
+  offsets: v128;
 
-  static prepare(cache: IrradianceCache): GlossTracer {
+  static prepare(cache: IrradianceCache, seed: u32): GlossTracer {
     const tracer = scratchRecord<GlossTracer>();
     tracer.equip();
     tracer.cache = cache;
+    tracer.lights.thrifty = true;
+    tracer.points = scratchSpan<v128>(2 * SHARED_POINTS);
+    for (let i = 0; i < 2 * SHARED_POINTS; i++) tracer.points[i] = sobolPairs(i >> 1, seed + (i & 1));
     return tracer;
+  }
+
+  /** Random numbers for sample `index`: `use` is 0 for the light and 1 for the first bounce. */
+  @inline
+  numbers(index: u32, use: i32): v128 {
+    return shifted(this.points[2 * (index % SHARED_POINTS) + use], this.offsets);
   }
 
   /** One light sample at the first surface, less what `highlights` accounts for. Sets `vertex`. */
@@ -82,14 +95,14 @@ export class GlossTracer extends Walker {
     const surface = this.surface;
     const bsdf = this.bsdf;
     const vertex = this.vertex;
-    let radiance = this.sampleLight(start, startBsdf, sobolPairs(index, seed));
+    let radiance = this.sampleLight(start, startBsdf, this.numbers(index, 0));
     let weight = splat(1);
     let from = start;
     let before = vertex.position;
     let normalBefore = vertex.normal;
     copyRecord(bsdf, startBsdf);
     for (let depth = 0; depth < MAX_DEPTH; depth++) {
-      const random = sobolPairs(index, seed + 2 * depth + 1);
+      const random = depth === 0 ? this.numbers(index, 1) : hashedLanes(hashPair(seed, index) + 2 * depth);
       if (!this.turn(random)) break;
       weight = mul(weight, this.scattered.weight);
       const survival = least(1, (max3(weight) * (depth === 0 ? 1e6 : 4)) / startBsdf.roughAlbedo);
@@ -112,7 +125,7 @@ export class GlossTracer extends Walker {
       if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
       if (surface.material.unlit) radiance = addScaled(radiance, mul(weight, surface.baseColor()), surface.coverage);
       if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < brightness(bsdf.diffuse) * MINOR_SHARE) bsdf.foldGloss(0);
-      const more = sobolPairs(index, seed + 2 * depth + 2);
+      const more = hashedLanes(hashPair(seed, index) + 2 * depth + 1);
       if (max3(bsdf.diffuse) > 0) {
         const irradiance = this.cache.lookUp(surface.above, surface.smoothNormal, 1, more);
         radiance = addScaled(radiance, mul(mul(weight, bsdf.diffuse), irradiance), INVERSE_PI);

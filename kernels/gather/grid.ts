@@ -44,6 +44,22 @@ export class DensityGrid {
     reserve(this.counter(position, normal, size * COARSE, 2 * level + 1), 1);
   }
 
+  /** Counts a point in open space, which faces no way. */
+  countAir(position: v128): void {
+    reserve(this.airCounter(position), 1);
+  }
+
+  @inline
+  airCounter(position: v128): Span<i32> {
+    const level = this.levelAt(position);
+    return this.counter(position, splat(0), this.cellSize * f32(1 << level), 64 + level);
+  }
+
+  @inline
+  sizeAt(position: v128): f32 {
+    return this.cellSize * f32(1 << this.levelAt(position));
+  }
+
   /** The coarse cell speaks for fine ones that hold only a sliver of surface, or happen to be empty. */
   density(position: v128, normal: v128): f32 {
     const level = this.levelAt(position);

@@ -1,10 +1,11 @@
 // A survey of where light is gathered, and of the surfaces that it is gathered from.
 import { Records, Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
-import { clamp } from '../core/scalar';
-import { splat, withTag, xOf, yOf } from '../core/vector';
+import { clamp, greatest, least } from '../core/scalar';
+import { addScaled, dot, splat, withTag, xOf, yOf, zOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { Lobe } from '../shading/scatter';
+import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { Camera } from './camera';
 import { DensityGrid } from './grid';
@@ -23,6 +24,8 @@ export class SurveyJob {
 }
 
 const MAX_DEPTH = 12;
+/** Each ray marks the space that it crosses at this many points. */
+const AIR_POINTS = 4;
 
 /** Follows camera paths until they scatter diffusely. */
 export function findReceivers(job: SurveyJob, item: i32): void {
@@ -66,6 +69,11 @@ export function findSenders(job: SurveyJob, item: i32): void {
     for (let depth = 0; depth < MAX_DEPTH && walker.advance(origin, direction, 1, 0); depth++) {
       sender.place(surface, 0, 0);
       job.grid.count(surface.above, surface.geometricNormal);
+      for (let k = 0; k < AIR_POINTS; k++) {
+        job.grid.countAir(
+          addScaled(origin, direction, (walker.hit.distance * (f32(k) + zOf(random))) / f32(AIR_POINTS)),
+        );
+      }
       if (!surface.material.seeThrough || (surface.coverage === 1 && surface.material.transmission === 0)) break;
       origin = surface.originToward(direction);
     }
@@ -91,6 +99,7 @@ export function readDensities(job: DensityJob, _item: i32): void {
 
 /** No surface is ruled out, since the survey is only a sample. */
 const LEAST_IMPORTANCE: f32 = 0.002;
+const AIR_IMPORTANCE: f32 = 0.7;
 
 /** How much a VPL matters to the picture, from nearly 0 to 1. */
 @unmanaged
@@ -99,8 +108,19 @@ export class Importance {
   /** The density at which it reaches 1. */
   saturation: f32;
 
-  @inline
-  at(position: v128, normal: v128): f32 {
-    return clamp(this.grid.density(position, normal) / this.saturation, LEAST_IMPORTANCE, 1);
+  /**
+   * The survey misses crevices and ledges, where a heavy VPL would show as a spot. So a surface also counts if
+   * its light came through space that the survey's rays cross. Looking back a cell's depth rules out the far
+   * side of a wall.
+   */
+  at(surface: Surface): f32 {
+    const grid = this.grid;
+    const seen = grid.density(surface.above, surface.geometricNormal) / this.saturation;
+    if (seen >= 1) return 1;
+    const depth = (grid.sizeAt(surface.position) * 1.5) / (dot(surface.outgoing, surface.geometricNormal) + 0.01);
+    const air = grid.airCounter(
+      addScaled(surface.position, surface.outgoing, least(depth, surface.hit.distance * 0.5)),
+    )[0];
+    return greatest(seen, clamp(f32(air - 1) * 0.1, LEAST_IMPORTANCE, AIR_IMPORTANCE));
   }
 }

@@ -1,6 +1,6 @@
 // Gives back the light that clamping takes from VPLs, with short rays (Kollig and Keller 2004).
 import { Records, Span } from '../core/arrays';
-import { GOLDEN, hash, secondPhase, sobolPairs, toUnit } from '../core/random';
+import { GOLDEN, hash, hashedLanes, secondPhase, toUnit } from '../core/random';
 import { fraction, greatest, square } from '../core/scalar';
 import { scene } from '../core/thread';
 import { add, addScaled, brightness, dot, max3, mul, PI, scale, splat, withW, wOf, zero } from '../core/vector';
@@ -43,7 +43,7 @@ function missingLight(job: NearFieldJob, walker: Walker, row: Row, direction: v1
     distance += walker.hit.distance;
     const material = surface.material;
     if (surface.front || material.transmission === 0 || material.thin) {
-      const irradiance = job.cache.lookUp(surface.above, surface.smoothNormal, cacheLevelOf(row), sobolPairs(0, seed));
+      const irradiance = job.cache.lookUp(surface.above, surface.smoothNormal, cacheLevelOf(row), hashedLanes(seed));
       sum = addScaled(sum, mul(mul(irradiance, walker.bsdf.reflectance), passed), 1 - square(distance / reach));
     }
     const emission = surface.emission();

@@ -12,7 +12,7 @@ import { Walker } from '../shading/walker';
 import { Camera } from './camera';
 
 /** Rough lobes with a smaller α are followed to gather points, like mirrors. */
-export const SHARP_GLOSS: f32 = 0.02;
+const SHARP_GLOSS: f32 = 0.02;
 /** From this α on, a weak lobe is as good as diffuse. */
 const BROAD_GLOSS: f32 = 0.5;
 /** The width, in pixels, over which each of a pixel's five probes filters textures. */
@@ -28,10 +28,16 @@ export function glossWeightOf(bsdf: Bsdf): v128 {
   return addScaled(bsdf.gloss, splat(1), bsdf.coat + bsdf.glass);
 }
 
+/** The α below which this BSDF's lobes are followed. A dielectric's faint reflection does well with the cache. */
+// @inline
+export function sharpGlossLimit(bsdf: Bsdf): f32 {
+  const strong = bsdf.glass > 0 || (brightness(bsdf.gloss) > 0 && brightness(bsdf.glossF0) > 0.15);
+  return strong && bsdf.alpha < SHARP_GLOSS ? SHARP_GLOSS : 0;
+}
+
 // @inline
 export function hasSharpGloss(bsdf: Bsdf): bool {
-  const base = bsdf.alpha < SHARP_GLOSS && brightness(bsdf.gloss) + bsdf.glass > 0;
-  return base || (bsdf.coat > 0 && bsdf.coatAlpha < SHARP_GLOSS);
+  return sharpGlossLimit(bsdf) > 0;
 }
 
 /** Emitted or unlit colour. */

@@ -279,9 +279,16 @@ export function finishLightTree(job: LightTreeJob, item: i32): void {
   const tree = job.tree;
   const root = tree.roots[item];
   mergeTop(job, root);
-  let sum: f64 = 0;
-  for (let i = root.first; i < root.first + root.count; i++) {
-    tree.cumulative[i] = sum;
-    sum += f64(wOf(tree.lights[i].intensity));
+  const end = root.first + root.count;
+  let total: f64 = 0;
+  for (let i = root.first; i < end; i++) {
+    tree.cumulative[i] = total;
+    total += f64(wOf(tree.lights[i].intensity));
+  }
+  const factor = f64(root.count) / total;
+  for (let i = root.first; i < end; i++) tree.cumulative[i] = f64(root.first) + tree.cumulative[i] * factor;
+  for (let whole = root.first, light = whole; whole < end; whole++) {
+    while (light + 1 < end && tree.cumulative[light + 1] <= f64(whole)) light++;
+    tree.guide[whole] = light;
   }
 }

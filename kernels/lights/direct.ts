@@ -126,24 +126,32 @@ export class LightSampler {
   density: f32;
   point: EmitterPoint;
   skySample: SkySample;
+  /** Traces the shadow ray of a light far off the lobe only now and then. Still unbiased. */
+  thrifty: bool;
 
   static create(): LightSampler {
     const sampler = scratchRecord<LightSampler>();
     sampler.point = EmitterPoint.create();
     sampler.skySample = scratchRecord<SkySample>();
+    sampler.thrifty = false;
     return sampler;
   }
 
-  /** One sample of the light that the BSDF reflects straight from the sources. Uses the first three lanes. */
+  /** One sample of the light that the BSDF reflects straight from the sources. */
   estimate(surface: Surface, bsdf: Bsdf, from: Vertex, random: v128): v128 {
     if (!this.draw(from, xOf(random), yOf(random), zOf(random))) return zero();
     const value = evaluate(bsdf, this.direction);
     if (!(max3(value) > 0)) return zero();
+    let share = this.density === 0 ? f32(1) : powerHeuristic(this.density, wOf(value));
+    if (this.thrifty) {
+      const chance = least(1, share * 4) * least(1, wOf(value) * 8);
+      if (!(wOf(random) < chance)) return zero();
+      share /= chance;
+    }
     // No BSDF sample can find a point light or a sun behind solid glass, so their shadow rays go straight through.
     const passage = this.density === 0 ? Passage.SmoothGlass : Passage.SmoothSheets;
     const origin = surface.originToward(this.direction);
     const light = transmittance(origin, this.direction, this.distance - surface.clearance * 2, passage);
-    const share = this.density === 0 ? f32(1) : powerHeuristic(this.density, wOf(value));
     return withW(scale(mul(mul(value, light), this.weight), share), 0);
   }
 

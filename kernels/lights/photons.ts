@@ -52,7 +52,9 @@ class Photon {
   depth: i32;
   /** Picks its random sequence, which differs between the branches of a split. */
   seed: u32;
-  padding: f64;
+  /** That of the surface it left: what that surface sees matters too. */
+  importance: f32;
+  padding: i32;
 }
 
 const MAX_DEPTH = 512;
@@ -89,6 +91,7 @@ class PhotonTracer extends Walker {
     first.direction = this.emission.direction;
     first.flux = this.emission.flux;
     first.depth = 0;
+    first.importance = 0;
     first.seed = this.job.seed + 2;
     this.score = 0;
     this.rays = 0;
@@ -110,9 +113,8 @@ class PhotonTracer extends Walker {
     // Gloss and mirrors send their share into the VPL too, so caustics keep their energy and lose their shape.
     const reflected = mul(flux, bsdf.reflectance);
     const insideGlass = !surface.front && surface.material.transmission > 0 && !surface.material.thin;
-    const worth: f32 = insideGlass
-      ? 0
-      : brightness(reflected) * this.job.importance.at(surface.above, surface.geometricNormal);
+    const importance = this.job.importance.at(surface);
+    const worth: f32 = insideGlass ? 0 : brightness(reflected) * greatest(importance, photon.importance * 0.5);
     const wanted = worth / this.job.target;
     this.score += worth;
     if (uniform(seed, path) < wanted) this.deposit(scale(reflected, INVERSE_PI / least(1, wanted)));
@@ -131,6 +133,7 @@ class PhotonTracer extends Walker {
       next.flux = scale(mul(flux, this.scattered.weight), 1 / children);
       next.depth = depth + 1;
       next.seed = childSeed;
+      next.importance = importance;
       count += i32(brightness(next.flux) > 0);
     }
     return count;

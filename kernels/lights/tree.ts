@@ -69,8 +69,10 @@ export class LightTree {
   lightCount: i32;
   roots: Span<LightNode>;
   rootCount: i32;
-  /** For each light, the sum of the brightness of those before it in its tree. */
+  /** Running sums of brightness, one more than the lights. Each tree's are scaled to rise by its number of lights. */
   cumulative: Span<f64>;
+  /** For each whole number, the last light whose running sum does not exceed it. */
+  guide: Span<i32>;
 
   /** The first so many lights are the scene's own point lights and suns, in trees of their own. */
   realCount: i32;
@@ -89,7 +91,17 @@ export class LightTree {
   /** One of a cluster's lights, in proportion to brightness, for `u` in [0, 1). */
   @inline
   draw(node: LightNode, u: f32): i32 {
-    const sums = this.cumulative.from(node.first);
-    return node.first + findInterval<f64>(sums, node.count, sums[0] + f64(u * node.brightness));
+    const start = this.cumulative[node.first];
+    const target = start + f64(u) * (this.cumulative[node.first + node.count] - start);
+    return this.settle(node, this.guide[i32(target)], target);
+  }
+
+  /** The cluster's light at a running sum, given a light that is not past it. */
+  @inline
+  settle(node: LightNode, light: i32, target: f64): i32 {
+    if (this.cumulative[light + 1] <= target) {
+      light += findInterval<f64>(this.cumulative.from(light), this.guide[i32(target) + 1] - light + 1, target);
+    }
+    return max(node.first, min(node.first + node.count - 1, light));
   }
 }

@@ -1,18 +1,20 @@
 // Decides how many rays each column gets: in proportion to its deviation, until the slice meets its tolerance.
+// Each round is an unbiased estimate of its own, and is a held-out test of the model that planned it.
 import { clamp, greatest, least, square } from '../core/scalar';
-import { sum3, wOf, xOf, yOf, zOf } from '../core/vector';
+import { brightness, wOf, xOf, yOf, zOf } from '../core/vector';
 import { Cut } from './cut';
 import { WeaveJob } from './job';
 import { Samples } from './samples';
 
 /** Hidden columns together get at most this many rays for each that the others get. */
 const HIDDEN_SHARE: f32 = 0.3;
-/** Direct light has sharper features, so filtering takes less of its noise away. */
-const DIRECT_BOOST: f32 = 1.5;
-/** A slice samples again only if its variance is this much too high. */
-const SLACK: f32 = 1.5;
+/** The share of the rays that the pilot asks for which is spent before the first check. */
+const FIRST_SHARE: f32 = 0.35;
+/** A further round is made only if it would add this share of rays. */
+const WORTHWHILE: f32 = 0.3;
 /** The pilot's prediction counts as this many samples. */
 const PILOT_WEIGHT: f32 = 8;
+const FEWEST_RAYS: f32 = 0.02;
 export const MAX_ROUNDS = 3;
 
 function limitHiddenColumns(cut: Cut): void {
@@ -28,40 +30,43 @@ function limitHiddenColumns(cut: Cut): void {
   }
 }
 
-/** Tops the coverage of the columns in [first, end) up to `rate` times their deviation, in whole turns. */
-function sampleBand(samples: Samples, first: i32, end: i32, rate: f32, leastTurns: f32): f32 {
-  const columns = samples.cut.columns;
-  let wanted: f32 = 0;
-  for (let j = first; j < end; j++) wanted += greatest(0, columns[j].deviation * rate - columns[j].coverage);
-  if (!(wanted > 0)) return 0;
-  const turns = greatest(leastTurns, wanted < 0.7 ? wanted : nearest<f32>(wanted));
-  samples.beginLine();
-  for (let j = first; j < end; j++) {
-    const missing = columns[j].deviation * rate - columns[j].coverage;
-    if (missing > 0) samples.take(columns[j], (missing / wanted) * turns);
-  }
-  return turns;
+function sumDeviations(cut: Cut, first: i32, end: i32): f32 {
+  let sum: f32 = 0;
+  for (let j = first; j < end; j++) sum += cut.columns[j].deviation;
+  return sum;
 }
 
-/** Replaces predicted deviations by what the samples showed, and returns the variance of a row's sum. */
-function reassess(cut: Cut): f32 {
-  let variance: f32 = 0;
+/** Shares about `rays` for each row, and at least `fewest`, among the columns in [first, end). */
+function sampleBand(samples: Samples, first: i32, end: i32, rays: f32, fewest: f32): f32 {
+  const cut = samples.cut;
+  const sum = sumDeviations(cut, first, end);
+  if (!(sum > 0)) return 0;
+  const spent = samples.beginLines(rays, fewest);
+  for (let j = first; j < end; j++) {
+    if (cut.columns[j].deviation > sum * 1e-12) samples.take(cut.columns[j], cut.columns[j].deviation / sum);
+  }
+  samples.flush();
+  return spent;
+}
+
+/** Blends the pilot's deviations with the scatter of the samples about the fitted model. */
+function reassess(cut: Cut): void {
   for (let j = 0; j < cut.count; j++) {
     const column = cut.columns[j];
-    if (column.coverage === 0) continue;
     const moments = column.moments;
-    // The samples had no part in the pilot's prediction, so they are a held-out test of it.
-    const fitted = least(
-      2,
-      (sum3(column.sums) / 3 + column.size * column.visibility * 4) /
-        (wOf(column.sums) * column.node.brightness + column.size * 4),
-    );
+    const prior = column.size * 4;
+    const modelled = wOf(column.sums) * column.node.brightness;
+    const fitted = least(2, (brightness(column.sums) + prior * column.visibility) / (modelled + prior));
     const residual = greatest(0, xOf(moments) - fitted * (2 * yOf(moments) - fitted * zOf(moments)));
-    const squared = (residual + square(column.deviation) * PILOT_WEIGHT) / (wOf(moments) + PILOT_WEIGHT);
-    column.deviation = sqrt<f32>(squared);
-    variance += squared / column.coverage;
+    column.deviation = sqrt<f32>((residual + square(column.deviation) * PILOT_WEIGHT) / (wOf(moments) + PILOT_WEIGHT));
   }
-  return variance;
+}
+
+/** A thin shadow that the pilot missed needs a ray on each of its rows. */
+function isDirectlyLit(cut: Cut, directCount: i32): bool {
+  let level: f32 = 0;
+  for (let j = 0; j < directCount; j++) level += cut.columns[j].mean * cut.columns[j].visibility;
+  return level > cut.level * 0.15;
 }
 
 /**
@@ -72,26 +77,22 @@ export function sampleToTolerance(job: WeaveJob, samples: Samples, directCount: 
   const cut = samples.cut;
   limitHiddenColumns(cut);
   let spent: f32 = 0;
+  let promised: f32 = 0;
   for (let round = 0; round < MAX_ROUNDS; round++) {
-    let direct: f32 = 0;
-    let directLevel: f32 = 0;
-    let indirect: f32 = 0;
-    for (let j = 0; j < cut.count; j++) {
-      const column = cut.columns[j];
-      if (j < directCount) {
-        direct += column.deviation * DIRECT_BOOST;
-        directLevel += column.mean * column.visibility;
-      } else indirect += column.deviation;
-    }
-    const sum = direct + indirect;
+    if (round > 0) reassess(cut);
+    const direct = sumDeviations(cut, 0, directCount);
+    const sum = direct + sumDeviations(cut, directCount, cut.count);
     if (!(sum > 0)) break;
-    // The first round leaves room for a second, which knows better where rays are needed.
-    const rays = clamp(square(sum / allowed), job.leastRays, round === 0 ? job.mostRays * 0.5 : job.mostRays);
-    // A thin shadow that the pilot missed needs a ray on each of its rows.
-    const leastDirect: f32 = round === 0 && directLevel > cut.level * 0.15 ? 1 : 0;
-    spent += sampleBand(samples, 0, directCount, (rays / sum) * DIRECT_BOOST, leastDirect);
-    spent += sampleBand(samples, directCount, cut.count, rays / sum, 0);
-    if (spent >= job.mostRays * 0.9 || reassess(cut) <= square(allowed) * SLACK) break;
+    let rays = greatest(promised, clamp(square(sum / allowed), job.leastRays, job.mostRays) - spent);
+    if (promised === 0 && rays <= spent * WORTHWHILE) break;
+    // Stopping after a quiet first round would favour the rounds that missed something, so a second is promised.
+    promised = round === 0 && rays * FIRST_SHARE >= 1.5 ? rays * FIRST_SHARE : 0;
+    if (promised > 0) rays = promised;
+
+    samples.beginRound(rays);
+    const leastDirect: f32 = round === 0 && isDirectlyLit(cut, directCount) ? 1 : FEWEST_RAYS;
+    spent += sampleBand(samples, 0, directCount, (rays * direct) / sum, leastDirect);
+    spent += sampleBand(samples, directCount, cut.count, (rays * (sum - direct)) / sum, FEWEST_RAYS);
   }
   return spent;
 }

@@ -1,10 +1,12 @@
 import { greatest, least, safeSqrt, square } from '../core/scalar';
-import { zero } from '../core/vector';
+import { scale, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { LightKind } from '../lights/light';
-import { LightNode } from '../lights/tree';
+import { LightNode, LightTree } from '../lights/tree';
 
 /** A partly hidden column passes on to its parts no more trust than this many rays would give. */
-const MIXED_TRUST: f32 = 1.5;
+const MIXED_TRUST: f32 = 3;
+/** Doubt fades once more terms than this have been evaluated. */
+const DOUBT_TERMS: f32 = 16;
 
 /** A cluster in a cut, with what is known of its light on some rows. Amounts are brightnesses of irradiance. */
 @unmanaged
@@ -13,6 +15,11 @@ export class Column {
   sums: v128;
   /** With s a sample's brightness and u the model's: the sums of s², s·u and u², and the number of samples. */
   moments: v128;
+  /** With g a pilot's unshadowed term: the sums of g, g² and (g − model)², and their number. */
+  terms: v128;
+  /** Its stretch of the tree's running sums. */
+  start: f64;
+  width: f64;
   node: LightNode;
   /** Pilot rays, and the sum of their transmittances. */
   trials: f32;
@@ -23,21 +30,34 @@ export class Column {
   misfit: f32;
   /** The standard deviation of one sample, after the model is taken off. */
   deviation: f32;
-  /** How many times each row is sampled, on average. */
-  coverage: f32;
+  /** The packets that it has been given, before rounding. */
+  packets: f32;
+  /** What the pilot may have missed of the unshadowed light. */
+  doubt: f32;
+  padding: f64;
+  morePadding: i32;
 
   @inline
-  reset(node: LightNode): void {
+  place(tree: LightTree, node: LightNode): void {
     this.node = node;
-    this.sums = this.moments = zero();
-    this.trials = this.hits = this.coverage = 0;
+    this.start = tree.cumulative[node.first];
+    this.width = tree.cumulative[node.first + node.count] - this.start;
   }
 
-  /** Starts from what is known of a larger cluster or of more rows, trusting at most `trust` of its rays. */
-  inherit(node: LightNode, trials: f32, hits: f32, trust: f32): void {
+  /** Forgets all that is known of its light. */
+  @inline
+  reset(): void {
+    this.sums = this.moments = this.terms = zero();
+    this.trials = this.hits = this.packets = 0;
+  }
+
+  /** Keeps only what at most `trust` of its rays showed, for a part of the cluster or of the rows. */
+  narrow(trust: f32): void {
+    const trials = this.trials;
+    const hits = this.hits;
     const pure = hits === 0 || hits >= trials * 0.999;
     const share = trials > 0 ? least(trials, pure ? trust : MIXED_TRUST) / trials : f32(0);
-    this.reset(node);
+    this.reset();
     this.trials = trials * share;
     this.hits = hits * share;
   }
@@ -56,6 +76,17 @@ export class Column {
   @inline
   get visibility(): f32 {
     return this.isHidden ? square(0.5 / (this.trials + 1)) : (this.hits + 0.05) / (this.trials + 0.3);
+  }
+
+  /** Turns the sums of the pilot's terms into estimates. */
+  summarise(): void {
+    const total = this.node.brightness;
+    const means = scale(this.terms, 1 / wOf(this.terms));
+    const doubt = square(this.doubt / total) * least(1, DOUBT_TERMS / wOf(this.terms));
+    this.mean = total * xOf(means);
+    this.size = total * sqrt<f32>(yOf(means) + doubt);
+    this.misfit = total * sqrt<f32>(zOf(means) + doubt);
+    this.predict();
   }
 
   /** The deviation that the pilot rays predict: from hidden parts, and from the model's misfit. */

@@ -14,12 +14,14 @@ import { Samples } from './samples';
 
 /** The fit trusts the pilot like this many samples. */
 const PILOT_WEIGHT: f32 = 3;
+const FEWEST_PACKETS: f32 = 2;
 
 /** Replaces the column's sums by its colour times its visibility, which the model is multiplied by. */
 function fitVisibility(column: Column): void {
   const node = column.node;
-  if (column.coverage === 0 || (column.isHidden && brightness(column.sums) === 0)) {
-    column.sums = zero();
+  // With so few samples, a fit to them would swallow what their weights are meant to make up for.
+  if (column.packets < FEWEST_PACKETS || (column.isHidden && brightness(column.sums) === 0)) {
+    column.sums = column.isHidden || column.packets === 0 ? zero() : withW(scale(node.intensity, column.visibility), 0);
     return;
   }
   const prior = (column.size / node.brightness) * PILOT_WEIGHT;
@@ -89,25 +91,27 @@ export function completeBand(
 
   const residuals = scratchColours(cut.quadCount);
   const squares = scratchZeros<v128>(cut.quadCount);
+  const previous = scratchZeros<v128>(cut.quadCount);
   const counts = scratchZeros<f32>(cut.quadCount);
   for (let i = 0; i < samples.count; i++) {
     const sample = samples.list[i];
     const column = sample.column;
     if (column.isDirect !== (band === 0)) continue;
-    const weight = splat(1 / column.coverage);
+    const weight = splat(sample.weight / samples.shareSum);
     sample.addScaled(neg(column.sums), sample.model);
     residuals[sample.quad].addWeighted(sample, weight);
     const difference = mul(sample.brightness, weight);
-    squares[sample.quad] = add(squares[sample.quad], mul(difference, difference));
+    const jump = counts[sample.quad] > 0 ? sub(difference, previous[sample.quad]) : zero();
+    squares[sample.quad] = add(squares[sample.quad], mul(jump, jump));
+    previous[sample.quad] = difference;
     counts[sample.quad] += 1;
   }
 
   const target = band === 0 ? job.direct : job.indirect;
   for (let quad = 0; quad < cut.quadCount; quad++) {
-    // What a row's samples have in common is signal; only their scatter is noise.
+    // A row's samples are stratified, so only the jumps from each to the next count as noise.
     const n = counts[quad];
-    const sum = residuals[quad].brightness;
-    const variances = n < 2 ? squares[quad] : scale(sub(squares[quad], scale(mul(sum, sum), 1 / n)), n / (n - 1));
+    const variances = n < 2 ? mul(previous[quad], previous[quad]) : scale(squares[quad], n / (2 * n - 2));
     for (let i = 4 * quad; i < min(cut.slice.count, 4 * quad + 4); i++) {
       const model = models[quad].lane(i & 3);
       const relief =

@@ -7,7 +7,8 @@ import { copyRecord, Records, Span } from '../core/arrays';
 import { GOLDEN, hash, toIndex, toUnit } from '../core/random';
 import { greatest, least } from '../core/scalar';
 import { scratchRecord, scratchRecords } from '../core/thread';
-import { add, brightness, lengthSquared, mul, sub, sum4, vec3, wOf, zero } from '../core/vector';
+import { sums4 } from '../core/transpose';
+import { add, brightness, lengthSquared, mul, splat, sub, vec3, wOf, zero } from '../core/vector';
 import { cosineBound } from '../lights/bounds';
 import { LightKind, reachOf, towardLight } from '../lights/light';
 import { LightNode, LightTree } from '../lights/tree';
@@ -15,13 +16,14 @@ import { Slice } from '../matrix/matrix';
 import { geometryLanes, Quad } from '../matrix/quad';
 import { Passage } from '../shading/coverage';
 import { Column } from './column';
+import { Draws } from './draws';
 
 /** A point light or sun that could give this share of the light gets a column of its own. */
 export const STRONG_SHARE: f32 = 0.05;
 /** Splitting a hidden column only explores, so it must promise this much more. */
 const HIDDEN_RELUCTANCE: f32 = 6;
-/** A column that gave no light in the pilot, but might, counts as this share of its rough bound. */
-const UNSEEN_SHARE: f32 = 0.04;
+/** A few samples may miss a column's light, so it counts as at least this share of its rough bound. */
+const UNSEEN_SHARE: f32 = 0.12;
 const MAX_PASSES = 24;
 
 /** The cluster taken as one light at its centroid: the model that samples are compared with. */
@@ -42,6 +44,7 @@ export class Cut {
   capacity: i32;
   spare: Records<Column>;
   packet: Packet;
+  draws: Draws;
   state: u32;
   // Set by `total`.
   /** The estimated brightness of the rows' irradiance. */
@@ -59,6 +62,7 @@ export class Cut {
     cut.count = 0;
     cut.capacity = capacity;
     cut.packet = scratchRecord<Packet>();
+    cut.draws = Draws.create(tree);
     cut.state = seed;
     return cut;
   }
@@ -69,44 +73,34 @@ export class Cut {
     return hash(this.state);
   }
 
-  /** Evaluates `count` lights on four rows each, and traces one ray to each if `trace` is set. */
+  /** Asks for `count` more lights to be evaluated on four rows each. The column knows of them after `flush`. */
   measure(column: Column, count: i32, trace: bool): void {
-    const node = column.node;
-    const kind = node.kind;
-    const packet = this.packet;
     const shift = toUnit(this.random());
-    let phase = this.random();
-    let terms = zero();
-    let squares = zero();
-    let misfits = zero();
-    for (let i = 0; i < count; i++, phase += GOLDEN) {
-      const quad = this.quads[toIndex(phase, this.quadCount)];
-      quad.aim(packet, this.tree.lights[this.tree.draw(node, (f32(i) + shift) / f32(count))], kind);
-      const misfit = sub(packet.term, modelLanes(quad, node, kind));
-      terms = add(terms, packet.term);
-      squares = add(squares, mul(packet.term, packet.term));
-      misfits = add(misfits, mul(misfit, misfit));
-      if (trace) this.traceOneLane(column, kind, phase);
+    if (wOf(column.terms) === 0) column.doubt = this.roughBound(column.node) * UNSEEN_SHARE;
+    for (let i = 0, phase = this.random(); i < count; i++, phase += GOLDEN) {
+      if (this.draws.add(column, (f32(i) + shift) / f32(count), toIndex(phase, this.quadCount))) this.flush(trace);
     }
-    const share = f32(0.25) / f32(count);
-    column.mean = node.brightness * sum4(terms) * share;
-    column.size = node.brightness * sqrt<f32>(sum4(squares) * share);
-    column.misfit = node.brightness * sqrt<f32>(sum4(misfits) * share);
-    if (!(column.size > 0 && column.size < Infinity))
-      column.size = column.misfit = this.roughBound(node) * UNSEEN_SHARE;
-    column.predict();
   }
 
-  /** Traces `count` more pilot rays. */
-  private look(column: Column, count: i32): void {
-    const node = column.node;
-    const shift = toUnit(this.random());
-    for (let i = 0, phase = this.random(); i < count; i++, phase += GOLDEN) {
-      const light = this.tree.lights[this.tree.draw(node, (f32(i) + shift) / f32(count))];
-      this.quads[toIndex(phase, this.quadCount)].aim(this.packet, light, node.kind);
-      this.traceOneLane(column, node.kind, phase);
+  /** Evaluates the lights asked for, and traces one ray to each if `trace` is set. */
+  flush(trace: bool): void {
+    const draws = this.draws;
+    const packet = this.packet;
+    draws.fetch();
+    for (let i = 0; i < draws.count; i++) {
+      const column = draws.columns[i];
+      const kind = column.node.kind;
+      const quad = this.quads[draws.quads[i]];
+      quad.aim(packet, draws.lights[i], kind);
+      const misfit = sub(packet.term, modelLanes(quad, column.node, kind));
+      column.terms = add(
+        column.terms,
+        sums4(packet.term, mul(packet.term, packet.term), mul(misfit, misfit), splat(1)),
+      );
+      if (trace) this.traceOneLane(column, kind, this.random());
+      if (i + 1 === draws.count || draws.columns[i + 1] !== column) column.summarise();
     }
-    column.predict();
+    draws.count = 0;
   }
 
   private traceOneLane(column: Column, kind: LightKind, random: u32): void {
@@ -151,9 +145,10 @@ export class Cut {
     let due = toUnit(this.random());
     for (let j = 0; j < this.count; j++) {
       due += least(rays * 0.125, this.columns[j].deviation * rate);
-      if (due >= 1) this.look(this.columns[j], i32(due));
+      if (due >= 1) this.measure(this.columns[j], i32(due), true);
       due -= floor<f32>(due);
     }
+    this.flush(true);
   }
 
   /** Splits columns until none has more than its share of the deviation, had the cut `wanted` columns. */
@@ -173,16 +168,14 @@ export class Cut {
         }
         for (let side = 0; side < 2; side++) {
           const child = target[count++];
-          child.inherit(
-            side === 0 ? column.node.left : column.node.right,
-            column.trials,
-            column.hits,
-            column.trials * 0.5,
-          );
+          copyRecord(child, column);
+          child.place(this.tree, side === 0 ? column.node.left : column.node.right);
+          child.narrow(column.trials * 0.5);
           this.measure(child, raysEach, true);
         }
         changed = true;
       }
+      this.flush(true);
       this.spare = this.columns;
       this.columns = target;
       this.count = count;
@@ -214,7 +207,7 @@ export class Cut {
         // The merged column has been tried as thinly as its more thinly tried half.
         const size = left.size + right.size;
         left.trials = size / (greatest(left.size / (left.trials + 0.1), right.size / (right.trials + 0.1)) + 1e-30);
-        left.node = left.node.parentOfLeft;
+        left.place(this.tree, left.node.parentOfLeft);
         left.mean += right.mean;
         left.size = size;
         left.misfit += right.misfit;

@@ -1,4 +1,5 @@
 import { Records, Span } from '../core/arrays';
+import { Tile } from '../gather/tile';
 import { Matrix, Slice } from '../matrix/matrix';
 import { Column } from './column';
 
@@ -14,6 +15,8 @@ export class RegionCut {
 @unmanaged
 export class WeaveJob {
   matrix: Matrix;
+  /** Says which rows are neighbours, or 0 if they are not filtered. */
+  tile: Tile;
   regions: Records<Slice>;
   regionCuts: Records<RegionCut>;
   /** The columns that a cut aims at, and the most that it may have. */
@@ -21,8 +24,8 @@ export class WeaveJob {
   cutCapacity: i32;
   /** Pilot rays for each row, spent once by the region and once by the slice. */
   pilotRays: f32;
-  /** The relative deviation that a row may have before filtering. */
-  noise: f32;
+  /** The relative deviation that a slice's rows may have, on average, after filtering. */
+  tolerance: f32;
   /** The mean brightness of the picture's diffuse light. */
   pictureLevel: f32;
   leastRays: f32;

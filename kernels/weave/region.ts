@@ -24,9 +24,11 @@ export function surveyRegion(job: WeaveJob, item: i32): void {
   const wanted = (job.cutSize * 3) >> 2;
   const raysEach = max(4, min(16, i32((rays * 0.3) / f32(wanted))));
   for (; cut.count < matrix.tree.rootCount; cut.count++) {
-    cut.columns[cut.count].reset(matrix.tree.roots[cut.count]);
+    cut.columns[cut.count].place(matrix.tree, matrix.tree.roots[cut.count]);
+    cut.columns[cut.count].reset();
     cut.measure(cut.columns[cut.count], raysEach, true);
   }
+  cut.flush(true);
   for (let round = 0; round < 2; round++) {
     cut.refine(wanted, raysEach);
     cut.explore(rays * 0.2);

@@ -1,15 +1,17 @@
 // Traces a slice's sparse entries. The columns lie end to end on a line that winds round the rows in order of
 // phase, so every row gets as many samples as any other, and neighbours in the picture get different lights.
 import { Packet, traceBundle } from '../bvh/bundle';
-import { Records, Span } from '../core/arrays';
+import { Records } from '../core/arrays';
 import { toIndex, toUnit } from '../core/random';
-import { scratchRecord, scratchRecords, scratchSpan } from '../core/thread';
+import { scratchRecord, scratchRecords } from '../core/thread';
 import { sums4 } from '../core/transpose';
-import { add, mul, scale, wOf } from '../core/vector';
+import { add, mul, scale, splat, wOf } from '../core/vector';
 import { LightKind } from '../lights/light';
 import { QuadColour } from '../matrix/quad';
+import { CLASS_COUNT, Classes } from './classes';
 import { Column } from './column';
 import { Cut, modelLanes } from './cut';
+import { MOST_DRAWS } from './draws';
 
 /** One light of a column, traced from four rows, as if it had the whole column's brightness. */
 @unmanaged
@@ -18,77 +20,118 @@ export class Sample extends QuadColour {
   model: v128;
   column: Column;
   quad: i32;
-  padding: f64;
+  /** Its round's share, over the number of times that its rows get a sample of this column on average. */
+  weight: f32;
+  padding: i32;
 }
 
-const BUNDLE = 64;
+/** One class's line. */
+@unmanaged
+class Line {
+  turns: f32;
+  /** The next quad, and how far off its sample is. */
+  quad: i32;
+  offset: f32;
+}
 
 @unmanaged
 export class Samples {
   cut: Cut;
+  classes: Classes;
   list: Records<Sample>;
+  /** Those that are traced; the cut's draws follow them. */
   count: i32;
   capacity: i32;
   packets: Records<Packet>;
-  /** The colour of each packet's light, at the column's brightness. */
-  intensities: Span<v128>;
-  /** Where the line has got to: the next quad, and how far off its sample is. */
-  quad: i32;
-  offset: f32;
+  lines: Records<Line>;
+  /** Rounds count by their rays: this round's, and those of all so far. */
+  share: f32;
+  shareSum: f32;
 
-  static create(cut: Cut, capacity: i32): Samples {
+  static create(cut: Cut, classes: Classes, capacity: i32): Samples {
     const samples = scratchRecord<Samples>();
     samples.cut = cut;
+    samples.classes = classes;
     samples.list = scratchRecords<Sample>(capacity);
     samples.count = 0;
     samples.capacity = capacity;
-    samples.packets = scratchRecords<Packet>(BUNDLE);
-    samples.intensities = scratchSpan<v128>(BUNDLE);
+    samples.packets = scratchRecords<Packet>(MOST_DRAWS);
+    samples.lines = scratchRecords<Line>(CLASS_COUNT);
+    samples.shareSum = 0;
     return samples;
   }
 
-  beginLine(): void {
-    this.quad = toIndex(this.cut.random(), this.cut.quadCount);
-    this.offset = toUnit(this.cut.random());
+  beginRound(rays: f32): void {
+    this.share = rays;
+    this.shareSum += rays;
   }
 
-  /** Gives the column the next stretch of the line, `coverage` turns long. */
-  take(column: Column, coverage: f32): void {
-    const length = coverage * f32(this.cut.quadCount);
-    const count = max(0, min(this.capacity - this.count, i32(ceil<f32>(length - this.offset))));
-    for (let first = 0; first < count; first += BUNDLE) {
-      this.trace(column, min(BUNDLE, count - first), (this.offset + f32(first)) / length, 1 / length);
+  /** Starts lines of about `rays` turns, on average over the classes, and at least `fewest`. Returns that average. */
+  beginLines(rays: f32, fewest: f32): f32 {
+    let total: f32 = 0;
+    for (let c = 0; c < CLASS_COUNT; c++) {
+      const line = this.lines[c];
+      const quads = this.classes.starts[c + 1] - this.classes.starts[c];
+      const wanted = rays * this.classes.efforts[c];
+      // Whole turns give all rows the same number of samples.
+      line.turns = max<f32>(fewest, wanted < 0.7 ? wanted : nearest<f32>(wanted));
+      line.quad = this.classes.starts[c] + toIndex(this.cut.random(), quads);
+      line.offset = toUnit(this.cut.random());
+      total += line.turns * f32(quads);
     }
-    this.offset = max<f32>(0, this.offset + f32(count) - length);
-    column.coverage += coverage;
+    return total / f32(this.cut.quadCount);
   }
 
-  /** `along` and `step` place the samples among the column's lights, from 0 to 1. */
-  private trace(column: Column, count: i32, along: f32, step: f32): void {
+  /** Gives the column the next stretch of each line: `portion` of its length. */
+  take(column: Column, portion: f32): void {
+    const draws = this.cut.draws;
+    const starts = this.classes.starts;
+    for (let c = 0; c < CLASS_COUNT; c++) {
+      const line = this.lines[c];
+      const length = portion * line.turns * f32(starts[c + 1] - starts[c]);
+      const weight = this.share / (portion * line.turns);
+      let along = line.offset;
+      for (; along < length && this.count + draws.count < this.capacity; along += 1) {
+        this.list[this.count + draws.count].weight = weight;
+        if (draws.add(column, along / length, line.quad)) this.flush();
+        line.quad = line.quad + 1 === starts[c + 1] ? starts[c] : line.quad + 1;
+      }
+      line.offset = max<f32>(0, along - length);
+      column.packets += length;
+    }
+  }
+
+  /** Traces what has been taken. */
+  flush(): void {
+    const draws = this.cut.draws;
+    draws.fetch();
+    for (let first = 0, end = 1; first < draws.count; first = end++) {
+      while (end < draws.count && draws.columns[end] === draws.columns[first]) end++;
+      this.trace(draws.columns[first], first, end - first);
+    }
+    this.count += draws.count;
+    draws.count = 0;
+  }
+
+  private trace(column: Column, first: i32, count: i32): void {
     const cut = this.cut;
     const node = column.node;
     const kind = node.kind;
-    const samples = this.list.from(this.count);
-    for (let i = 0; i < count; i++) {
-      const light = cut.tree.lights[cut.tree.draw(node, along + f32(i) * step)];
-      const quad = cut.quads[this.quad];
-      quad.aim(this.packets[i], light, kind);
-      this.intensities[i] = scale(light.intensity, node.brightness / wOf(light.intensity));
-      samples[i].model = modelLanes(quad, node, kind);
-      samples[i].column = column;
-      samples[i].quad = this.quad;
-      this.quad = this.quad + 1 === cut.quadCount ? 0 : this.quad + 1;
-    }
+    const lights = cut.draws.lights.from(first);
+    const quads = cut.draws.quads.from(first);
+    for (let i = 0; i < count; i++) cut.quads[quads[i]].aim(this.packets[i], lights[i], kind);
     traceBundle(this.packets, count, kind === LightKind.Distant);
     for (let i = 0; i < count; i++) {
-      const sample = samples[i];
+      const sample = this.list[this.count + first + i];
+      sample.column = column;
+      sample.quad = quads[i];
+      sample.model = modelLanes(cut.quads[quads[i]], node, kind);
       sample.clear();
-      sample.addTraced(this.intensities[i], this.packets[i]);
+      sample.addTraced(scale(lights[i].intensity, node.brightness / wOf(lights[i].intensity)), this.packets[i]);
       const s = sample.brightness;
       const u = scale(sample.model, node.brightness);
       column.sums = add(column.sums, sums4(sample.red, sample.green, sample.blue, sample.model));
-      column.moments = add(column.moments, sums4(mul(s, s), mul(s, u), mul(u, u), f32x4.splat(1)));
+      column.moments = add(column.moments, sums4(mul(s, s), mul(s, u), mul(u, u), splat(1)));
     }
-    this.count += count;
   }
 }

@@ -1,10 +1,10 @@
 import { copyRecord, isSet, Span } from '../core/arrays';
 import { hashPair } from '../core/random';
-import { greatest, least, square } from '../core/scalar';
+import { clamp, square } from '../core/scalar';
 import { add, positive, scale, withW, wOf } from '../core/vector';
 import { FullColumns } from '../matrix/full-columns';
-import { sortByPhase } from '../matrix/quad';
 import { MAX_ROUNDS, sampleToTolerance } from './budget';
+import { CLASS_COUNT, Classes } from './classes';
 import { completeBand, loadSmoothQuads } from './complete';
 import { Cut, STRONG_SHARE } from './cut';
 import { RegionCut, WeaveJob } from './job';
@@ -14,19 +14,24 @@ import { Samples } from './samples';
 const MAX_FULL_COLUMNS = 8;
 /** A slice trusts no more of its region's rays to a column that they all found visible. */
 const VISIBLE_TRUST: f32 = 12;
+/** Lights evaluated, with no ray, to find what an inherited column means to this slice. */
+const INHERITED_PACKETS = 3;
 
 function inheritCut(cut: Cut, region: RegionCut): void {
-  for (let j = 0; j < region.count; j++) {
-    const known = region.columns[j];
-    const column = cut.columns[cut.count];
-    column.inherit(known.node, known.trials, known.hits, known.isHidden ? known.trials : VISIBLE_TRUST);
-    cut.measure(column, 2, false);
+  cut.count = region.count;
+  for (let j = 0; j < cut.count; j++) {
+    const column = cut.columns[j];
+    copyRecord(column, region.columns[j]);
+    column.narrow(column.isHidden ? column.trials : VISIBLE_TRUST);
+    cut.measure(column, INHERITED_PACKETS, false);
+  }
+  cut.flush(false);
+  for (let j = 0; j < cut.count; j++) {
+    const column = cut.columns[j];
     // A cluster that is much nearer to this slice than to most of the region may well be seen from here alone.
-    if (column.isHidden && column.size > known.size) {
-      column.trials *= square(known.size / column.size);
-      column.predict();
-    }
-    cut.count += i32(column.size > 0);
+    if (!column.isHidden || column.size <= region.columns[j].size) continue;
+    column.trials *= square(region.columns[j].size / column.size);
+    column.predict();
   }
 }
 
@@ -58,7 +63,8 @@ function traceStrongLights(cut: Cut, full: FullColumns): i32 {
 export function weaveSlice(job: WeaveJob, item: i32): void {
   const matrix = job.matrix;
   const slice = matrix.slices[item];
-  const order = sortByPhase(matrix, slice);
+  const classes = Classes.create(matrix, slice, job.tile);
+  const order = classes.order;
   const full = FullColumns.create(matrix, order, slice.count);
   const seed = hashPair(matrix.seed + 1, slice.first);
   const cut = Cut.create(matrix.tree, slice, full.quads, full.quadCount, job.cutCapacity, seed);
@@ -69,14 +75,15 @@ export function weaveSlice(job: WeaveJob, item: i32): void {
   const traced = traceStrongLights(cut, full);
 
   // Error shows in proportion to the picture's brightness as well as to the slice's own, so both count.
-  const pictureLevel = job.pictureLevel / slice.weight;
-  const allowed =
-    job.noise *
-    sqrt<f32>(greatest(cut.level, pictureLevel * 0.01)) *
-    sqrt<f32>(least(pictureLevel, cut.level * 64 + pictureLevel * 0.25));
+  const level = clamp(cut.level * slice.weight, job.pictureLevel * 0.01, job.pictureLevel * 16);
+  const allowed = (job.tolerance * sqrt<f32>(level) * sqrt<f32>(job.pictureLevel)) / classes.exposure;
   let directCount = 0;
   while (directCount < cut.count && cut.columns[directCount].isDirect) directCount++;
-  const samples = Samples.create(cut, (2 * i32(job.mostRays) + 4 * MAX_ROUNDS) * cut.quadCount);
+  const samples = Samples.create(
+    cut,
+    classes,
+    (2 * i32(job.mostRays) + 4 * MAX_ROUNDS) * (cut.quadCount + CLASS_COUNT),
+  );
   slice.rays = f32(traced) + sampleToTolerance(job, samples, directCount, allowed);
 
   const smoothQuads = loadSmoothQuads(job, order, slice.count);

@@ -1,20 +1,21 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
 import type { MatrixTask } from '../matrix/matrix.ts';
-import { type WeaveSettings, weaveWith } from '../methods/weave.ts';
+import { weaveWith } from '../methods/weave.ts';
+import type { WeaveSettings } from '../methods/weave-settings.ts';
 import { Timeline } from '../render/timeline.ts';
 import type { Lighting } from './lighting.ts';
 import { gatherNearField } from './near-field.ts';
-import { SURVEY_BATCH, type Survey } from './survey.ts';
+import { quantile, SURVEY_BATCH, type Survey } from './survey.ts';
 
 /** The same for every method, so that they all share one cache. Each lookup averages many rows, so these may be noisy. */
 const SOLVER: WeaveSettings = {
-  tolerance: 0.02,
-  cutSize: 128,
-  sliceSize: 512,
-  pilotRays: 1,
-  leastRays: 4,
-  mostRays: 16,
+  tolerance: 0.1,
+  cutSize: 256,
+  sliceSize: 1000,
+  pilotRays: 1.5,
+  leastRays: 8,
+  mostRays: 24,
 };
 
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
@@ -101,5 +102,8 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     const [values, extra] = [irradiance, near].map((address) => heap.floats(address, 4 * count));
     for (let i = 0; i < values.length; i++) values[i] += extra[i];
     await fill();
+    const step = Math.ceil(count / 512);
+    const sample = Array.from({ length: count / step || 0 }, (_, i) => values[4 * step * i + 1]);
+    heap.set('IrradianceCache', lighting.cache, { typical: quantile(sample, 0.5) });
   });
 }

@@ -3,9 +3,8 @@ import type { Address } from '../backends/cpu/heap.ts';
 import { rowCountOf } from './tile.ts';
 
 const LINES_EACH_ITEM = 8;
-
-/** How far, in cells, that many passes reach. */
-export const filterReach = (passes: number): number => 2 ** passes - 1;
+/** Wide taps can blur more, so they are judged more strictly. */
+const TOLERANCE_DECAY = 0.8;
 
 /**
  * Filters bands of light over a tile's rows, and returns where the results are: in the bands themselves, or in
@@ -25,7 +24,8 @@ export async function filterBands(
   for (const band of [...sources, ...targets]) heap.floats(band + 16 * unusedRow, 4).fill(0);
   for (let pass = 0; pass < passes; pass++) {
     const job = heap.create('FilterJob', {
-      ...{ tile, bandCount: bands.length, step: 2 ** pass, tolerance, batch: LINES_EACH_ITEM },
+      ...{ tile, bandCount: bands.length, step: 2 ** pass, batch: LINES_EACH_ITEM },
+      tolerance: tolerance * TOLERANCE_DECAY ** pass,
       sources: heap.copy(Uint32Array.from(sources)),
       targets: heap.copy(Uint32Array.from(targets)),
     });

@@ -17,7 +17,7 @@ export interface TileContext {
   timeline: Timeline;
 }
 
-const NEAR_FILTER_TOLERANCE = 16;
+const NEAR_FILTER_TOLERANCE = 14;
 
 function develop(
   { world: { engine } }: TileContext,

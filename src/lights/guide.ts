@@ -96,7 +96,7 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
       const numbers = heap.floats(trialNumbers, DIMENSIONS * paths);
       const [sums, squares] = [0, 1].map(() => new Float64Array(CHANNELS));
       const binSquares = new Float64Array(CHANNELS * DIMENSIONS * BINS);
-      let [score, scoreSquares, scoreOverFlux, rays] = [0, 0, 0, 0];
+      let [score, scoreSquares, scoreTimesFlux, rays] = [0, 0, 0, 0];
       for (let path = 0; path < paths; path++) {
         const value = records[4 * path];
         const channel = records[4 * path + 3];
@@ -104,7 +104,7 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
         if (!(value > 0 && value < Infinity)) continue;
         score += value;
         scoreSquares += value * value;
-        scoreOverFlux += value / records[4 * path + 1];
+        scoreTimesFlux += value * records[4 * path + 1];
         sums[channel] += value;
         squares[channel] += value * value;
         for (let k = 0; k < DIMENSIONS; k++) {
@@ -114,7 +114,7 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
       }
       const efficiency = effectiveCount(score, scoreSquares) / paths;
       if (round === MOST_ROUNDS || efficiency * round > 0.3) {
-        return { address, score: score / paths, usefulFlux: score / scoreOverFlux, raysEachPath: rays / paths };
+        return { address, score: score / paths, usefulFlux: scoreTimesFlux / score, raysEachPath: rays / paths };
       }
       improve(heap.floats(channelSums, CHANNELS + 1), squares, present, LEAST_UNIFORM);
       for (let table = 0; table < CHANNELS * DIMENSIONS; table++) {

@@ -27,8 +27,20 @@ export async function buildLightTree(engine: Engine, options: LightTreeOptions):
     return [{ node: heap.records('LightNode', 2 * count - 1), first: lightCount - count, count, kind }];
   });
   const roots = heap.copy(Uint32Array.from(tasks, ({ node }) => node));
-  const cumulative = heap.allocate(8 * lightCount);
-  const tree = heap.create('LightTree', { lights, lightCount, roots, rootCount: tasks.length, cumulative, realCount });
+  const cumulative = heap.allocate(8 * (lightCount + 2));
+  const guide = heap.allocate(4 * (lightCount + 2));
+  // Searches may step just past the last light.
+  heap.doubles(cumulative + 8 * lightCount, 2).set([lightCount, Infinity]);
+  heap.integers(guide + 4 * lightCount, 2).fill(lightCount);
+  const tree = heap.create('LightTree', {
+    lights,
+    lightCount,
+    roots,
+    rootCount: tasks.length,
+    cumulative,
+    guide,
+    realCount,
+  });
   await heap.scoped(async () => {
     const queue = engine.createQueue('LightTreeTask', 2 * TASKS + groups.length);
     const pending = heap.get('TaskQueue', queue, 'next');

@@ -2,30 +2,10 @@ import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
 import { filterBands } from '../gather/filter.ts';
 import type { MatrixTask, Solver } from '../matrix/matrix.ts';
 import { type Slicing, sliceMatrix } from '../matrix/slicing.ts';
-import type { Quality } from '../render/options.ts';
+import { type WeaveSettings, weaveSettings } from './weave-settings.ts';
 
-export interface WeaveSettings {
-  /** The relative error aimed at. */
-  tolerance: number;
-  cutSize: number;
-  sliceSize: number;
-  /** For each row. */
-  pilotRays: number;
-  leastRays: number;
-  mostRays: number;
-}
-
-const PRESETS: Record<Quality, WeaveSettings> = {
-  draft: { tolerance: 0.04, cutSize: 96, sliceSize: 1600, pilotRays: 0.25, leastRays: 1, mostRays: 6 },
-  normal: { tolerance: 0.012, cutSize: 320, sliceSize: 800, pilotRays: 1, leastRays: 4, mostRays: 48 },
-  high: { tolerance: 0.005, cutSize: 640, sliceSize: 800, pilotRays: 2, leastRays: 16, mostRays: 256 },
-};
-
-const E = globalThis.process?.env ?? {};
-export const FILTER_PASSES = Number(E.PASSES ?? 4);
-const FILTER_TOLERANCE = Number(E.FT ?? 12);
-/** A row's deviation before filtering, over the mean error that is left after it. */
-const FILTER_GAIN = Number(E.GAIN ?? 8);
+const FILTER_PASSES = 4;
+const FILTER_TOLERANCE = 10;
 const MERGE_BATCH = 16_384;
 
 /** Surveys each region, and returns the mean brightness of the rows' light. */
@@ -64,7 +44,8 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
     ...{ matrix, cutSize, cutCapacity, pilotRays, leastRays, mostRays },
     regions: slicing.regions,
     regionCuts: heap.createAll('RegionCut', cuts),
-    noise: settings.tolerance * FILTER_GAIN,
+    tolerance: settings.tolerance,
+    tile,
     direct: bands[0],
     indirect: bands[1],
     relief: task.bumpy ? heap.allocate(8 * rowCount) : 0,
@@ -82,7 +63,7 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
       bands.length,
     );
     const scratchBytes =
-      2 * cutCapacity * sizeOf('Column') + ((mostRays + 8) * (slicing.largest + 4) * sizeOf('Sample')) / 2;
+      2 * cutCapacity * sizeOf('Column') + ((mostRays + 8) * (slicing.largest + 16) * sizeOf('Sample')) / 2;
     await engine.run('weaveSlice', job, slicing.sliceCount, { onProgress, scratchBytes });
   });
   await timeline.stage('filter', async () => {
@@ -92,16 +73,4 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
   });
 }
 
-export const weave: Solver = (task) => {
-  const preset = PRESETS[task.settings.quality];
-  const { tolerance = preset.tolerance, cutSize = preset.cutSize } = task.settings;
-  // A tighter tolerance raises the preset's bounds on rays with it.
-  const effort = Math.min(1024 / preset.mostRays, Math.max(1, (preset.tolerance / tolerance) ** 2));
-  return weaveWith(task, {
-    ...preset,
-    tolerance,
-    cutSize,
-    mostRays: preset.mostRays * effort,
-    ...JSON.parse(E.W ?? '{}'),
-  });
-};
+export const weave: Solver = (task) => weaveWith(task, weaveSettings(task.settings));

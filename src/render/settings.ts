@@ -3,14 +3,14 @@ import type { Method, Quality, RenderOptions } from './options.ts';
 interface Preset {
   vpls: number;
   spp: number;
-  /** The most samples that a pixel of pure rough gloss gets. */
+  /** The samples of a pixel of pure gloss whose deviation equals its mean. Noisier ones get up to four times as many. */
   glossSamples: number;
 }
 
 const PRESETS: Record<Quality, Preset> = {
-  draft: { vpls: 16_000, spp: 16, glossSamples: 2 },
-  normal: { vpls: 250_000, spp: 128, glossSamples: 12 },
-  high: { vpls: 1_000_000, spp: 1024, glossSamples: 48 },
+  draft: { vpls: 16_000, spp: 16, glossSamples: 1 },
+  normal: { vpls: 250_000, spp: 128, glossSamples: 6 },
+  high: { vpls: 1_000_000, spp: 1024, glossSamples: 28 },
 };
 
 /** The options, with the defaults that all methods share. Each method fills in its own. */

@@ -1,0 +1,94 @@
+// Which rows of nearby cells lie on the same surface as a given row.
+import { Records } from '../core/arrays';
+import { least } from '../core/scalar';
+import { highHalves, lowHalves, sums3 } from '../core/transpose';
+import {
+  add,
+  dot,
+  dotLanes,
+  HUGE,
+  lengthSquared,
+  mul,
+  positive,
+  scale,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  sum4,
+} from '../core/vector';
+import { Row } from '../gather/row';
+import { Tile } from '../gather/tile';
+
+/** Taps whose normals are further apart than this cosine do not count. */
+const LEAST_COSINE: f32 = 0.85;
+/** Nor do those that are off the plane, or along it, by these many steps. */
+const MOST_HEIGHT: f32 = 0.35;
+const MOST_DISTANCE: f32 = 13;
+
+/** The row of a cell that is most like `centre`. */
+// @inline
+export function tapAt(tile: Tile, x: i32, y: i32, centre: Row, inverseReach: f32): i32 {
+  if (u32(x) >= u32(tile.width) || u32(y) >= u32(tile.height)) return tile.unusedRow;
+  const first = y * tile.width + x;
+  return tile.rows[first].next === 0 ? first : likestRow(tile.rows, first, centre, inverseReach);
+}
+
+function likestRow(rows: Records<Row>, index: i32, centre: Row, inverseReach: f32): i32 {
+  let best = index;
+  let leastCost = HUGE;
+  do {
+    const row = rows[index];
+    const cost =
+      lengthSquared(scale(sub(row.position, centre.position), inverseReach)) * 0.02 -
+      dot(row.smoothNormal, centre.smoothNormal);
+    best = select<i32>(index, best, cost < leastCost);
+    leastCost = least(leastCost, cost);
+    index = row.next;
+  } while (index !== 0);
+  return best;
+}
+
+/** From 0 to 1 for each of four taps: whether it lies on the same surface as the centre. */
+export function likeness(centre: Row, a: Row, b: Row, c: Row, d: Row, inverseReach: f32): v128 {
+  const n = centre.smoothNormal;
+  const cosines = sums3(mul(a.smoothNormal, n), mul(b.smoothNormal, n), mul(c.smoothNormal, n), mul(d.smoothNormal, n));
+  const ac = lowHalves(a.position, c.position);
+  const bd = lowHalves(b.position, d.position);
+  const unit = splat(inverseReach);
+  const dx = mul(sub(lowHalves(ac, bd), splatX(centre.position)), unit);
+  const dy = mul(sub(highHalves(ac, bd), splatY(centre.position)), unit);
+  const zs = lowHalves(highHalves(a.position, c.position), highHalves(b.position, d.position));
+  const dz = mul(sub(zs, splatZ(centre.position)), unit);
+  const height = dotLanes(dx, dy, dz, splatX(n), splatY(n), splatZ(n));
+  // A slanted surface spreads its taps far apart, but only along itself.
+  const apart = add(
+    scale(mul(height, height), 1 / (MOST_HEIGHT * MOST_HEIGHT)),
+    scale(dotLanes(dx, dy, dz, dx, dy, dz), 1 / (MOST_DISTANCE * MOST_DISTANCE)),
+  );
+  const facing = scale(sub(cosines, splat(LEAST_COSINE)), 1 / (1 - LEAST_COSINE));
+  return mul(positive(facing), positive(sub(splat(1), apart)));
+}
+
+/** How far off the neighbours are that `filterGain` asks. */
+const PROBE_STEP = 3;
+/** Filtering divides the deviation by about this much on an open surface. */
+const FULL_GAIN: f32 = 10;
+
+/** Predicts by how much filtering will divide a row's deviation, from how many of its neighbours are like it. */
+export function filterGain(tile: Tile, row: Row): f32 {
+  const x = (row.cellX - tile.left) & 0x3fff;
+  const y = (row.cellY - tile.top) & 0x3fff;
+  const inverseReach = f32(1) / (row.footprint * f32(PROBE_STEP) + 1e-20);
+  let sum: f32 = 0;
+  for (let step = -PROBE_STEP; step <= PROBE_STEP; step += 2 * PROBE_STEP) {
+    const a = tile.rows[tapAt(tile, x + step, y, row, inverseReach)];
+    const b = tile.rows[tapAt(tile, x, y + step, row, inverseReach)];
+    const c = tile.rows[tapAt(tile, x + step, y + step, row, inverseReach)];
+    const d = tile.rows[tapAt(tile, x - step, y + step, row, inverseReach)];
+    sum += sum4(likeness(row, a, b, c, d, inverseReach));
+  }
+  const gain = (FULL_GAIN * sum) / 8;
+  return sqrt<f32>(gain * gain + 2);
+}
