@@ -11,7 +11,6 @@ import {
   lower,
   min4,
   mul,
-  positive,
   scale,
   splat,
   splatW,

@@ -63,7 +63,7 @@ class Block {
   shade(at: i32, x: i32, y: i32): i32 {
     const centre = this.centres[at];
     const stride = this.stride;
-    let smooth = true;
+    let smooth: bool = true;
     let shadows = 0;
     for (let k = 1; k <= 4; k++) {
       const corner = this.probe(at, k);

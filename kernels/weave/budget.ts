@@ -62,6 +62,16 @@ function reassess(cut: Cut): void {
   }
 }
 
+/**
+ * The rays that meet the tolerance, while those are few. A slice that would need many is not worth them all:
+ * a picture's mean error is least, for its rays, if they grow with the cube root of that need.
+ */
+function raysFor(job: WeaveJob, deviationOverAllowed: f32): f32 {
+  const needed = square(deviationOverAllowed);
+  const rays = needed > job.ampleRays ? job.ampleRays * Mathf.cbrt(needed / job.ampleRays) : needed;
+  return clamp(rays, job.leastRays, job.mostRays);
+}
+
 /** A thin shadow that the pilot missed needs a ray on each of its rows. */
 function isDirectlyLit(cut: Cut, directCount: i32): bool {
   let level: f32 = 0;
@@ -83,7 +93,7 @@ export function sampleToTolerance(job: WeaveJob, samples: Samples, directCount: 
     const direct = sumDeviations(cut, 0, directCount);
     const sum = direct + sumDeviations(cut, directCount, cut.count);
     if (!(sum > 0)) break;
-    let rays = greatest(promised, clamp(square(sum / allowed), job.leastRays, job.mostRays) - spent);
+    let rays = greatest(promised, raysFor(job, sum / allowed) - spent);
     if (promised === 0 && rays <= spent * WORTHWHILE) break;
     // Stopping after a quiet first round would favour the rounds that missed something, so a second is promised.
     promised = round === 0 && rays * FIRST_SHARE >= 1.5 ? rays * FIRST_SHARE : 0;

@@ -28,7 +28,9 @@ export class WeaveJob {
   tolerance: f32;
   /** The mean brightness of the picture's diffuse light. */
   pictureLevel: f32;
+  /** Bounds on a row's samples, and the number beyond which more are granted only slowly. */
   leastRays: f32;
+  ampleRays: f32;
   mostRays: f32;
   /** By row number: the sampled light, with the variance of its brightness in the spare lane. */
   direct: Span<v128>;

@@ -6,6 +6,8 @@ import { type WeaveSettings, weaveSettings } from './weave-settings.ts';
 
 const FILTER_PASSES = 4;
 const FILTER_TOLERANCE = 10;
+/** Bounds a slice's memory, whatever the tolerance. */
+const MOST_RAYS = 1024;
 const MERGE_BATCH = 16_384;
 
 /** Surveys each region, and returns the mean brightness of the rows' light. */
@@ -34,14 +36,15 @@ async function surveyRegions(
 export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Promise<void> {
   const { engine, matrix, tile, timeline } = task;
   const { heap } = engine;
-  const { cutSize, pilotRays, leastRays, mostRays } = settings;
+  const { cutSize, pilotRays, leastRays, ampleRays } = settings;
+  const mostRays = Math.min(MOST_RAYS, Math.max(leastRays, 6 * ampleRays));
   const slicing = await sliceMatrix(task, settings.sliceSize);
   const rowCount = heap.get('Matrix', matrix, 'rowCount');
   const cutCapacity = 2 * cutSize + 16;
   const cuts = Array.from({ length: slicing.regionCount }, () => ({ columns: heap.records('Column', cutCapacity) }));
   const bands = [0, 1].map(() => heap.allocate(16 * rowCount));
   const job = heap.create('WeaveJob', {
-    ...{ matrix, cutSize, cutCapacity, pilotRays, leastRays, mostRays },
+    ...{ matrix, cutSize, cutCapacity, pilotRays, leastRays, ampleRays, mostRays },
     regions: slicing.regions,
     regionCuts: heap.createAll('RegionCut', cuts),
     tolerance: settings.tolerance,
