@@ -2,8 +2,25 @@
 // split the same cluster share its bounds in SIMD and trace its new representative as one bundle.
 import { Packet, traceBundle } from '../bvh/bundle';
 import { copyRecord, Records, Span } from '../core/arrays';
+import { greatest, least } from '../core/scalar';
 import { scratchRecord, scratchRecords, scratchSpan, scratchZeros } from '../core/thread';
-import { add, dotLanes, mul, scale, splat, splatX, splatY, splatZ, sub, sum4, upper, zero } from '../core/vector';
+import {
+  add,
+  dotLanes,
+  HUGE,
+  max3,
+  mul,
+  scale,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
+  sub,
+  sum4,
+  upper,
+  wOf,
+  zero,
+} from '../core/vector';
 import { LightKind } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { FullColumns } from '../matrix/full-columns';
@@ -61,7 +78,6 @@ class Refinement {
   // For each quad.
   estimates: Span<v128>;
   sizes: Span<v128>;
-  floors: Span<v128>;
   rays: i32;
 
   start(root: LightNode): void {
@@ -76,22 +92,26 @@ class Refinement {
     this.enter(root, count);
   }
 
-  /** Splits the bounds that are too large and within half of their row's largest. Returns whether there were any. */
-  pass(): bool {
+  /** The largest bound that some row wants split, or 0. */
+  largestBound(): f32 {
+    let largest = zero();
+    for (let i = 0; i < this.count; i++) {
+      largest = upper(largest, v128.and(this.pieces[i].bound, this.lanesToSplit(this.pieces[i], zero())));
+    }
+    return greatest(max3(largest), wOf(largest));
+  }
+
+  /** Splits all that is too large and above `floor`, the new pieces included. */
+  pass(floor: v128): void {
     const quadCount = this.columns.quadCount;
     const pieces = this.pieces;
-    for (let q = 0; q < quadCount; q++) this.floors[q] = zero();
-    for (let i = 0; i < this.count; i++) {
-      this.floors[pieces[i].quad] = upper(this.floors[pieces[i].quad], scale(pieces[i].bound, 0.5));
-    }
     let kept = 0;
-    let changed = false;
     for (let i = 0; i < this.count; ) {
       const node = pieces[i].node;
       let count = 0;
       for (; i < this.count && pieces[i].node === node && count < quadCount; i++) {
         const piece = pieces[i];
-        const lanes = this.lanesToSplit(piece);
+        const lanes = this.lanesToSplit(piece, floor);
         if (v128.any_true(lanes)) {
           this.sizes[piece.quad] = add(this.sizes[piece.quad], v128.and(lanes, splat(1)));
           copyRecord(this.splitting[count], piece);
@@ -106,17 +126,14 @@ class Refinement {
         if (kept !== i) copyRecord(pieces[kept], piece);
         kept++;
       }
-      if (count === 0) continue;
-      this.split(node, count);
-      changed = true;
+      if (count > 0) this.split(node, count);
     }
     this.count = kept;
-    return changed;
   }
 
   @inline
-  private lanesToSplit(piece: CutPiece): v128 {
-    const allowed = upper(this.floors[piece.quad], scale(this.estimates[piece.quad], this.job.tolerance));
+  private lanesToSplit(piece: CutPiece, floor: v128): v128 {
+    const allowed = upper(floor, scale(this.estimates[piece.quad], this.job.tolerance));
     const hasRoom = f32x4.lt(this.sizes[piece.quad], splat(f32(this.job.cutSize)));
     return v128.and(f32x4.gt(piece.bound, allowed), hasRoom);
   }
@@ -187,11 +204,12 @@ export function refineLightcuts(job: LightcutsJob, item: i32): void {
   cuts.lanes = scratchSpan<v128>(quadCount);
   cuts.estimates = scratchZeros<v128>(quadCount);
   cuts.sizes = scratchZeros<v128>(quadCount);
-  cuts.floors = scratchSpan<v128>(quadCount);
   cuts.count = cuts.rays = 0;
 
   for (let r = 0; r < tree.rootCount; r++) cuts.start(tree.roots[r]);
-  while (cuts.pass());
+  // In place of a heap for each row: large bounds still go first, within a factor of two.
+  for (let bound = cuts.largestBound(); bound > 0; bound = cuts.largestBound())
+    cuts.pass(splat(least(bound, HUGE) * 0.5));
   for (let i = 0; i < cuts.count; i++) cuts.settle(cuts.pieces[i]);
   columns.flush();
   for (let q = 0; q < quadCount; q++) slice.cutSize += sum4(cuts.sizes[q]) / f32(slice.count);

@@ -41,7 +41,7 @@ export class GlobalCut {
   }
 }
 
-/** Bounds are summed over this many rows. */
+/** A cluster is ranked by the 2-norm of its bounds on this many rows. */
 const PROBES = 2048;
 
 /** A row from each of `count` equal runs of the matrix's order. After slicing they cover the scene evenly. */
@@ -95,7 +95,10 @@ export function cutGlobally(cut: GlobalCut, _item: i32): void {
       if (cut.nodes[queued].cluster.isLeaf) continue;
       bounds.select(cut.nodes[queued].cluster);
       let sum = zero();
-      for (let q = 0; q < quadCount; q++) sum = add(sum, mul(bounds.on(q), weights.lanes(4 * q)));
+      for (let q = 0; q < quadCount; q++) {
+        const bound = mul(bounds.on(q), weights.lanes(4 * q));
+        sum = add(sum, mul(bound, bound));
+      }
       heap.push(sum4(sum), queued);
     }
     if (heap.size === 0) break;

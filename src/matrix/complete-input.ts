@@ -16,7 +16,7 @@ export interface PartialMatrix {
 export interface CompletionOptions {
   /** The inner size of the factors, from 1 to 64. Default 16. */
   rank?: number;
-  /** The most iterations. Default 100. */
+  /** The most iterations. Default 500. */
   iterations?: number;
   /** It stops early once the relative residual, or its change, stays below this. 0 never stops early. Default 1e-5. */
   tolerance?: number;

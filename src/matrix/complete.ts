@@ -26,7 +26,7 @@ export interface Completion {
   at(row: number, column: number): number;
 }
 
-const DEFAULTS = { rank: 16, iterations: 100, tolerance: 1e-5, seed: 0 };
+const DEFAULTS = { rank: 16, iterations: 500, tolerance: 1e-5, seed: 0 };
 
 /** Floats in a factor's row: the twin of the kernels' `strideFor`. */
 export const strideFor = (rank: number): number => (rank <= 8 ? 8 : 16 * Math.ceil(rank / 16));

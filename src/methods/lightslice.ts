@@ -8,6 +8,8 @@ const CLUSTERS: Record<Quality, number> = { draft: 150, normal: 600, high: 2400 
 /** The share of the clusters that all slices have in common. */
 const GLOBAL_SHARE = 0.3;
 const SLICE_SIZE = 800;
+/** A small picture gets smaller slices, because a few sampled rows can't tell lights apart. */
+const LEAST_SLICES = 256;
 /** As in slicing: an eighth of the mean side of the points' box. */
 const NORMAL_SCALE = 1 / (8 * Math.sqrt(3));
 /** Of the progress. */
@@ -18,8 +20,9 @@ export const lightslice: Solver = async (task) => {
   const { engine, matrix, settings, timeline } = task;
   const { heap } = engine;
   const { cutSize: clusterCount = CLUSTERS[settings.quality] } = settings;
-  if (heap.get('Matrix', matrix, 'count') === 0 || lightCountOf(task) <= clusterCount) return brute(task);
-  const { sliceCount } = await sliceMatrix(task, SLICE_SIZE);
+  const rows = heap.get('Matrix', matrix, 'count');
+  if (rows === 0 || lightCountOf(task) <= clusterCount) return brute(task);
+  const { sliceCount } = await sliceMatrix(task, Math.min(SLICE_SIZE, Math.ceil(rows / LEAST_SLICES)));
   await timeline.stage('matrix', async (report) => {
     const { centres, columnCount } = await clusterReducedMatrix(task, {
       rowCount: sliceCount,
