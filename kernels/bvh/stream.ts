@@ -8,7 +8,7 @@ import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
 import { Hit, loadSlack, ShearedRay } from './ray';
 import { overlaps, QuadRay, RayQuad } from './ray-quad';
 
-/** A list of pairs is a run of addresses, and their rays this many bytes further on. */
+/** A list of pairs is up to four waves of addresses, with their rays this many bytes further on. */
 const RAYS: usize = 2112;
 export const LIST_BYTES: usize = 2 * RAYS;
 /** The bytes of a list that are taken down at once. They make at most four times as many. */
