@@ -12,8 +12,13 @@ import { validateScene } from '../../scene/validate.ts';
 import { memoryFileSystem } from './memory-files.ts';
 import { type FileSource, listFiles, sceneCandidates } from './sources.ts';
 
+/** A glTF Transform `Document`. Its own type would make every user of this package need the ES2025 typings. */
+export interface GltfDocument {
+  getRoot(): unknown;
+}
+
 /** A path (in Node), `demo:NAME`, files in memory, or a glTF Transform document. */
-export type SceneSource = string | FileSource | Document;
+export type SceneSource = string | FileSource | GltfDocument;
 
 export interface LoadOptions {
   /** With a path: nothing outside this folder is read, the named file included, even through symbolic links. */
@@ -61,7 +66,7 @@ interface Host {
 
 const DEMO_PREFIX = 'demo:';
 
-const isDocument = (source: unknown): source is Document => typeof Object(source).getRoot === 'function';
+const isDocument = (source: unknown): source is GltfDocument => typeof Object(source).getRoot === 'function';
 
 /** A misspelled `root` must not pass for no confinement. */
 function checkCall(source: unknown, options: LoadOptions, known: (keyof LoadOptions)[]): void {
@@ -103,7 +108,7 @@ export function createLibrary({ codecs, disk }: Host): Library {
         return (await import('../../demos/index.ts')).createDemo(source.slice(DEMO_PREFIX.length));
       }
       if (!isDocument(source)) return loadSceneFile(...(await open(source, options)), { signal, onWarning });
-      return loadDocument(source, name, platformOver(memoryFileSystem(new Map())), { signal, onWarning });
+      return loadDocument(source as Document, name, platformOver(memoryFileSystem(new Map())), { signal, onWarning });
     },
     async loadEnvironment(source, options = {}) {
       checkCall(source, options, ['root', 'name', 'signal']);
