@@ -101,7 +101,8 @@ test('an unlit surface and the alpha count once', async () => {
     material: createMaterial({ unlit: true, baseColor: [0.2, 0.4, 0.6] }),
     transform: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1],
   };
-  const scene = createScene({ instances: [sign], lights: [point('a', 1, [0, 0, 1]), point('b', 1, [1, 0, 1])] });
+  const lights = [point('a', 1, [0, 0, 1]), point('b', 1, [1, 0, 1])];
+  const scene = createScene({ instances: [sign], lights, environment: { radiance: [0, 0, 0] } });
   const { image, layers } = await render(scene, { ...SMALL, lightGroups: true, transparent: true });
   expect(Object.keys(layers)).toEqual(['light_a', 'light_b', 'light_unlit']);
   const centre = 4 * (20 * 40 + 20);
