@@ -139,7 +139,7 @@ describe.skipIf(noBrowser)('the viewer', () => {
     await settled(page);
     expect(await page.textContent('#notes-list')).toContain('<b>gone.png');
     expect(await page.textContent('#notes-list')).not.toContain('b.exr');
-    const { image } = await render(await loadScene(at('room/<img src=x>.obj')), SAME);
+    const { image } = await render(await loadScene(at('room/<img src=x>.obj')), { ...SAME, lightGroups: true });
     expect(errorOf(await saved(page, 'exr'), image)).toBeLessThan(1e-5);
 
     await page.setInputFiles('#files', at('bad.glb'));
