@@ -11,7 +11,7 @@ export { seedGloss, seedNearField } from './gather/cache-seeds';
 export { traceCamera } from './gather/camera-pass';
 export { findReceivers, findSenders, readDensities } from './gather/importance';
 export { traceLayers } from './gather/layers';
-export { gatherNearField } from './gather/near-field';
+export { gatherNearField, probeNearField } from './gather/near-field';
 export { placeInstance } from './geometry/place';
 export { inspectSlice } from './inspect/slice';
 export { buildLightTree, finishLightTree } from './lights/build-tree';

@@ -54,14 +54,17 @@ export class Records<T> {
   }
 }
 
-/** For records made of whole vectors, or alone in scratch memory. Small copies are much faster this way than by `memory.copy`. */
+/** Small copies are much faster this way than by `memory.copy`. The last vector overlaps the one before if need be. */
 // @inline
 export function copyRecord<T>(target: T, source: T): void {
-  for (let at: usize = 0; at < offsetof<T>(); at += 16) {
+  const last = offsetof<T>() - 16;
+  for (let at: usize = 0; at < last; at += 16) {
     v128.store(changetype<usize>(target) + at, v128.load(changetype<usize>(source) + at));
   }
+  v128.store(changetype<usize>(target) + last, v128.load(changetype<usize>(source) + last));
 }
 
+/** For records made of whole vectors. */
 // @inline
 export function swapRecords<T>(a: T, b: T): void {
   for (let at: usize = 0; at < offsetof<T>(); at += 16) {

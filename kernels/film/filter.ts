@@ -10,6 +10,7 @@ import {
   HUGE,
   lower,
   min4,
+  mix,
   mul,
   scale,
   splat,
@@ -91,7 +92,9 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
     const likeBoth = add(likeA, likeB);
     const shareA = div(likeA, add(likeBoth, splat(1e-6)));
     const shareB = div(likeB, add(likeBoth, splat(1e-6)));
-    const kernel = mul(likeBoth, f32x4(0.5, 0.5, 0.25, 0.25));
+    // A tap without its opposite is biased on a ramp, the more so the further off it is.
+    const paired = scale(lower(likeA, likeB), 2);
+    const kernel = mul(mix(paired, likeBoth, step < 4 ? 1 : 0.5), f32x4(0.5, 0.5, 0.25, 0.25));
     const pairVariances = add(mul(mul(shareA, shareA), variancesA), mul(mul(shareB, shareB), variancesB));
     // A row's own variance is itself noisy, so the test uses that of the neighbourhood.
     const around = sum4(mul(kernel, add(mul(shareA, variancesA), mul(shareB, variancesB))));

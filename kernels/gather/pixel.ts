@@ -41,7 +41,6 @@ export class Spot {
   glossCredit: f32;
   /** Which of the sharp lights are hidden. */
   shadows: i32;
-  padding: i32;
 
   @inline
   addDiffuse(albedo: v128, normal: v128): void {

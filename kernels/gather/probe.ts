@@ -80,7 +80,6 @@ export class Probe {
   shadows: i32;
   /** Has a lobe that must be followed further. */
   specular: i32;
-  padding: i32;
 
   @inline
   get hit(): Hit {

@@ -54,7 +54,6 @@ class Photon {
   seed: u32;
   /** That of the surface it left: what that surface sees matters too. */
   importance: f32;
-  padding: i32;
 }
 
 const MAX_DEPTH = 512;

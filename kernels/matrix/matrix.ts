@@ -20,7 +20,6 @@ export class Slice {
   // What the method reports: the means over the rows.
   cutSize: f32;
   rays: f32;
-  padding: f64;
 
   @inline
   get centre(): v128 {

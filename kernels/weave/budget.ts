@@ -10,6 +10,8 @@ import { Samples } from './samples';
 const HIDDEN_SHARE: f32 = 0.3;
 /** The share of the rays that the pilot asks for which is spent before the first check. */
 const FIRST_SHARE: f32 = 0.35;
+/** No more than these, since one long round is better stratified than two short ones. */
+const FIRST_RAYS: f32 = 4;
 /** A further round is made only if it would add this share of rays. */
 const WORTHWHILE: f32 = 0.3;
 /** The pilot's prediction counts as this many samples. */
@@ -96,7 +98,7 @@ export function sampleToTolerance(job: WeaveJob, samples: Samples, directCount: 
     let rays = greatest(promised, raysFor(job, sum / allowed) - spent);
     if (promised === 0 && rays <= spent * WORTHWHILE) break;
     // Stopping after a quiet first round would favour the rounds that missed something, so a second is promised.
-    promised = round === 0 && rays * FIRST_SHARE >= 1.5 ? rays * FIRST_SHARE : 0;
+    promised = round === 0 && rays * FIRST_SHARE >= 1.5 ? least(FIRST_RAYS, rays * FIRST_SHARE) : 0;
     if (promised > 0) rays = promised;
 
     samples.beginRound(rays);

@@ -34,8 +34,6 @@ export class Column {
   packets: f32;
   /** What the pilot may have missed of the unshadowed light. */
   doubt: f32;
-  padding: f64;
-  morePadding: i32;
 
   @inline
   place(tree: LightTree, node: LightNode): void {

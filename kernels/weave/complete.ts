@@ -111,7 +111,9 @@ export function completeBand(
   for (let quad = 0; quad < cut.quadCount; quad++) {
     // A row's samples are stratified, so only the jumps from each to the next count as noise.
     const n = counts[quad];
-    const variances = n < 2 ? mul(previous[quad], previous[quad]) : scale(squares[quad], n / (2 * n - 2));
+    // With few samples the jumps may vanish by chance, so their sum is doubted too.
+    const mean = scale(residuals[quad].brightness, 1 / greatest(1, n));
+    const variances = addScaled(mul(mean, mean), squares[quad], n / greatest(1, 2 * n - 2));
     for (let i = 4 * quad; i < min(cut.slice.count, 4 * quad + 4); i++) {
       const model = models[quad].lane(i & 3);
       const relief =

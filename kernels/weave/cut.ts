@@ -176,10 +176,16 @@ export class Cut {
         changed = true;
       }
       this.flush(true);
-      this.spare = this.columns;
-      this.columns = target;
+      this.swapLists();
       this.count = count;
     }
+  }
+
+  /** Makes the spare list the current one. */
+  swapLists(): void {
+    const columns = this.columns;
+    this.columns = this.spare;
+    this.spare = columns;
   }
 
   @inline

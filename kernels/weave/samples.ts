@@ -22,7 +22,6 @@ export class Sample extends QuadColour {
   quad: i32;
   /** Its round's share, over the number of times that its rows get a sample of this column on average. */
   weight: f32;
-  padding: i32;
 }
 
 /** One class's line. */

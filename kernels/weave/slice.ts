@@ -8,6 +8,7 @@ import { CLASS_COUNT, Classes } from './classes';
 import { completeBand, loadSmoothQuads } from './complete';
 import { Cut, STRONG_SHARE } from './cut';
 import { RegionCut, WeaveJob } from './job';
+import { orderByDirection } from './order';
 import { Samples } from './samples';
 
 /** The most columns of a slice that are traced in full. */
@@ -77,8 +78,7 @@ export function weaveSlice(job: WeaveJob, item: i32): void {
   // Error shows in proportion to the picture's brightness as well as to the slice's own, so both count.
   const level = clamp(cut.level * slice.weight, job.pictureLevel * 0.01, job.pictureLevel * 16);
   const allowed = (job.tolerance * sqrt<f32>(level) * sqrt<f32>(job.pictureLevel)) / classes.exposure;
-  let directCount = 0;
-  while (directCount < cut.count && cut.columns[directCount].isDirect) directCount++;
+  const directCount = orderByDirection(cut);
   const samples = Samples.create(
     cut,
     classes,

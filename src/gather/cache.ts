@@ -98,7 +98,13 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     await fill();
 
     // The seeds lie in corners, where clamping takes most, so they need their own near field.
-    const near = await gatherNearField(engine, lighting, seeds, count, 2, settings.seed + 11);
+    const near = await gatherNearField(engine, lighting, {
+      rows: seeds,
+      count,
+      tile: 0,
+      samples: 3,
+      seed: settings.seed + 11,
+    });
     const [values, extra] = [irradiance, near].map((address) => heap.floats(address, 4 * count));
     for (let i = 0; i < values.length; i++) values[i] += extra[i];
     await fill();

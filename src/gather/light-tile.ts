@@ -36,15 +36,9 @@ function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void
   return engine.heap.scoped(() =>
     timeline.stage('nearField', async (report) => {
       const { rows, gloss } = engine.heap.getAll('Tile', tile);
-      const near = await gatherNearField(
-        engine,
-        lighting,
-        rows,
-        rowCountOf(engine, tile),
-        effort.nearSamples,
-        settings.seed,
-        report,
-      );
+      const count = rowCountOf(engine, tile);
+      const options = { rows, count, tile, samples: effort.nearSamples, seed: settings.seed, onProgress: report };
+      const near = await gatherNearField(engine, lighting, options);
       const filtered = await filterBands(
         engine,
         tile,

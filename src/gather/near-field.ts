@@ -3,28 +3,37 @@ import type { Address } from '../backends/cpu/heap.ts';
 import type { Lighting } from './lighting.ts';
 
 const BATCH = 2048;
+/** As in kernels/gather/near-field.ts. */
+const BLOCK_SIDE = 4;
+
+export interface NearFieldOptions {
+  rows: Address;
+  count: number;
+  /** The `Tile` of the rows, or 0 if they are scattered. */
+  tile: Address;
+  /** The rays of a row that is shut in, after its first. */
+  samples: number;
+  seed: number;
+  onProgress?: (fraction: number) => void;
+}
 
 /** Returns a band with the irradiance that clamping takes from each row. */
 export async function gatherNearField(
   engine: Engine,
   { cache, clampRadius }: Lighting,
-  rows: Address,
-  count: number,
-  samples: number,
-  seed: number,
-  onProgress?: (fraction: number) => void,
+  { onProgress, ...options }: NearFieldOptions,
 ): Promise<Address> {
-  const result = engine.heap.allocate(16 * count);
-  const job = engine.heap.create('NearFieldJob', {
-    rows,
-    count,
-    batch: BATCH,
-    cache,
-    radius: clampRadius,
-    samples,
-    seed,
-    result,
+  const { heap } = engine;
+  const { tile, count } = options;
+  const result = heap.allocate(16 * count);
+  await heap.scoped(async () => {
+    const [blocksAcross, blocksDown] = (['width', 'height'] as const).map((side) =>
+      tile ? Math.ceil(heap.get('Tile', tile, side) / BLOCK_SIDE) + 2 : 0,
+    );
+    const hits = { ownHits: heap.allocate(count), blockHits: heap.zeros(4 * blocksAcross * blocksDown), blocksAcross };
+    const job = heap.create('NearFieldJob', { ...options, ...hits, batch: BATCH, cache, radius: clampRadius, result });
+    await engine.run('probeNearField', job, Math.ceil(count / BATCH));
+    await engine.run('gatherNearField', job, Math.ceil(count / BATCH), { onProgress });
   });
-  await engine.run('gatherNearField', job, Math.ceil(count / BATCH), { onProgress });
   return result;
 }

@@ -29,6 +29,7 @@ export interface Effort {
   edgeSamples: number;
   /** Takes a plain pixel from the ray through its centre alone. */
   skipCorners: boolean;
+  /** Short rays for a gather point that is shut in. */
   nearSamples: number;
   nearPasses: number;
 }
@@ -37,7 +38,9 @@ export interface Effort {
 export function effortFor(vpls: number, pixels: number): Effort {
   const preview = vpls <= PRESETS.draft.vpls;
   const surveyPoints = Math.round(Math.min(preview ? 8192 : 49_152, 4096 + pixels / 4));
+  // In a small picture a corner is only a few pixels wide, and the filter has few rows to average.
+  const nearBoost = Math.min(8, Math.max(1, Math.sqrt(800_000 / pixels)));
   return preview
-    ? { surveyPoints, edgeSamples: 4, skipCorners: true, nearSamples: 1, nearPasses: 3 }
-    : { surveyPoints, edgeSamples: 16, skipCorners: false, nearSamples: 2, nearPasses: 3 };
+    ? { surveyPoints, edgeSamples: 4, skipCorners: true, nearSamples: 2 * nearBoost, nearPasses: 3 }
+    : { surveyPoints, edgeSamples: 16, skipCorners: false, nearSamples: 7 * nearBoost, nearPasses: 3 };
 }
