@@ -1,16 +1,18 @@
 // The picture of every VPL method: survey the view, make the VPLs, then light the pixels tile by tile.
 import type { Address } from '../backends/cpu/heap.ts';
-import type { Image } from '../film/image.ts';
+import { createImage, type Image } from '../film/image.ts';
 import { lightTile, type TileContext } from '../gather/light-tile.ts';
 import { createLighting } from '../gather/lighting.ts';
-import { emptyTotals, reportTile } from '../gather/report.ts';
+import { emptyTotals, reportTile, type Totals } from '../gather/report.ts';
 import { surveyView } from '../gather/survey.ts';
 import { createTile, planTiles, type Rectangle, type TilePlan, trimTile } from '../gather/tile.ts';
+import type { Method } from './options.ts';
 import { effortFor } from './settings.ts';
 import type { MethodStats, Shot } from './shot.ts';
+import type { Size } from './view.ts';
 
 /** Bounds the memory of a large picture. */
-const TILE_PIXELS = 1 << 20;
+const TILE_SIZE = 1024;
 /** Covers the reach of the filters. */
 const HALO = 16;
 const BLOCK = 32;
@@ -39,45 +41,99 @@ async function traceCamera(
   return tile;
 }
 
-function copyCells(cells: Float32Array, { inner, outer }: TilePlan, stride: number, image: Image): void {
-  const { data, channels } = image;
-  for (let y = Math.ceil(inner.top / stride); y * stride < inner.top + inner.height; y++) {
-    for (let x = Math.ceil(inner.left / stride); x * stride < inner.left + inner.width; x++) {
+/** A finished tile. */
+export interface LitTile {
+  /** Of the tile's `strided` area. */
+  pixels: Image;
+  totals: Totals;
+}
+
+/** The tiles of a picture. They are the same wherever it is rendered. */
+export function planPicture(size: Size, { tileSize = TILE_SIZE }: { method: Method; tileSize?: number }): TilePlan[] {
+  return planTiles(size, tileSize ** 2, HALO);
+}
+
+/** Where an area of the full picture lies in a result that holds every `stride`th pixel. */
+export function strided(area: Rectangle, stride: number): Rectangle {
+  const [left, top, right, bottom] = [area.left, area.top, area.left + area.width, area.top + area.height].map((edge) =>
+    Math.ceil(edge / stride),
+  );
+  return { left, top, width: right - left, height: bottom - top };
+}
+
+function cropCells(
+  cells: Float32Array,
+  { inner, outer }: TilePlan,
+  stride: number,
+  channels: Image['channels'],
+): Image {
+  const { left, top, width, height } = strided(inner, stride);
+  const image = createImage(width, height, channels);
+  for (let y = top, to = 0; y < top + height; y++) {
+    for (let x = left; x < left + width; x++) {
       const from = 4 * ((y * stride - outer.top) * outer.width + x * stride - outer.left);
-      const to = channels * (y * image.width + x);
-      for (let channel = 0; channel < channels; channel++) data[to + channel] = cells[from + channel];
+      for (let channel = 0; channel < channels; channel++) image.data[to++] = cells[from + channel];
     }
+  }
+  return image;
+}
+
+/** Copies `data`, the pixels of `area`, to their place in the image. */
+export function pasteArea(image: Image, area: Rectangle, data: Float32Array): void {
+  const line = image.channels * area.width;
+  for (let y = 0; y < area.height; y++) {
+    image.data.set(
+      data.subarray(y * line, (y + 1) * line),
+      image.channels * ((area.top + y) * image.width + area.left),
+    );
   }
 }
 
-export async function renderManyLights(
-  { world, camera, size, settings, timeline }: Shot,
-  image: Image,
-): Promise<MethodStats> {
+/** Makes what all tiles of a view share. It stays allocated. */
+export async function lightView({ world, camera, size, settings, timeline }: Shot): Promise<TileContext> {
   const { engine } = world;
-  const { heap } = engine;
   const effort = effortFor(settings.vpls, size.width * size.height);
   const survey = await timeline.stage('survey', () => surveyView(engine, camera, effort.surveyPoints, settings.seed));
   const lighting = await createLighting(world, survey, world.glossy ? camera : 0, settings, timeline);
-  const context = { world, lighting, settings, effort, timeline };
+  return { world, lighting, settings, effort, timeline };
+}
 
-  const plans = planTiles(size, TILE_PIXELS, HALO);
-  const totals = emptyTotals();
+/** The result does not depend on which tiles came before. */
+export function renderTile(context: TileContext, camera: Address, plan: TilePlan): Promise<LitTile> {
+  const { world, settings } = context;
+  const { heap } = world.engine;
+  return heap.scoped(async () => {
+    const totals = emptyTotals();
+    const tile = await traceCamera(context, camera, plan.outer);
+    await reportTile(world.engine, tile, await lightTile(context, tile), plan, totals, settings.debugView);
+    const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * plan.outer.width * plan.outer.height);
+    return { pixels: cropCells(cells, plan, settings.stride, settings.transparent ? 4 : 3), totals };
+  });
+}
+
+/** A picture's figures, from those of its tiles. */
+export function statsOfTiles(tiles: Totals[], vpls: number, method: Method): MethodStats {
+  const sum = (key: keyof Totals): number => tiles.reduce((total, tile) => total + tile[key], 0);
+  const estimatedError = (MEAN_OVER_DEVIATION * sum('deviations')) / sum('brightness') || 0;
+  return {
+    vpls,
+    gatherPoints: sum('rows'),
+    cutSize: sum('cutSizes') / sum('solvedRows') || 0,
+    ...(method === 'weave' ? { estimatedError } : {}),
+  };
+}
+
+export async function renderManyLights(shot: Shot, image: Image): Promise<MethodStats> {
+  const { camera, size, settings, timeline } = shot;
+  const context = await lightView(shot);
+  const plans = planPicture(size, settings);
+  const tiles: Totals[] = [];
   timeline.share = 1 / plans.length;
   for (const plan of plans) {
-    await heap.scoped(async () => {
-      const tile = await traceCamera(context, camera, plan.outer);
-      await reportTile(engine, tile, await lightTile(context, tile), plan, totals, settings.debugView);
-      const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * plan.outer.width * plan.outer.height);
-      copyCells(cells, plan, settings.stride, image);
-    });
+    const { pixels, totals } = await renderTile(context, camera, plan);
+    pasteArea(image, strided(plan.inner, settings.stride), pixels.data);
+    tiles.push(totals);
   }
   timeline.share = 1;
-  const estimatedError = (MEAN_OVER_DEVIATION * totals.deviations) / totals.brightness || 0;
-  return {
-    vpls: lighting.vpls,
-    gatherPoints: totals.rows,
-    cutSize: totals.cutSizes / totals.solvedRows || 0,
-    ...(settings.method === 'weave' ? { estimatedError } : {}),
-  };
+  return statsOfTiles(tiles, context.lighting.vpls, settings.method);
 }
