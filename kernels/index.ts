@@ -4,6 +4,7 @@ import { enterThread, Thread } from './core/thread';
 
 export * from './bvh/index';
 export { developLine } from './film/develop';
+export { fillLine } from './film/fill';
 export { clearBand, filterLines } from './film/filter';
 export { reportLine, reportSlice } from './film/report';
 export { fillCache, thinSeeds } from './gather/cache';

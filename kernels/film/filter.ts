@@ -14,10 +14,6 @@ import {
   mul,
   scale,
   splat,
-  splatW,
-  splatX,
-  splatY,
-  splatZ,
   sub,
   sum4,
   vec3,
@@ -26,7 +22,7 @@ import {
   zero,
 } from '../core/vector';
 import { ABSENT, Tile } from '../gather/tile';
-import { likeness, tapAt } from './neighbours';
+import { likeness, tapAt, weightedSum } from './neighbours';
 
 @unmanaged
 export class FilterJob {
@@ -48,14 +44,6 @@ const OUTLIER_VARIANCE: f32 = 0.25;
 /** In variances of the neighbourhood. What stands out further is a detail, however small. */
 const OUTLIER_LIMIT: f32 = 3;
 
-// @inline
-function weightedSum(weights: v128, a: v128, b: v128, c: v128, d: v128): v128 {
-  return add(
-    add(mul(a, splatX(weights)), mul(b, splatY(weights))),
-    add(mul(c, splatZ(weights)), mul(d, splatW(weights))),
-  );
-}
-
 function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
   const tile = job.tile;
   const rows = tile.rows;
@@ -71,8 +59,8 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
   const b1 = tapAt(tile, x, y + step, centre, inverseReach);
   const b2 = tapAt(tile, x + step, y + step, centre, inverseReach);
   const b3 = tapAt(tile, x - step, y + step, centre, inverseReach);
-  const surfaceA = likeness(centre, rows[a0], rows[a1], rows[a2], rows[a3], inverseReach);
-  const surfaceB = likeness(centre, rows[b0], rows[b1], rows[b2], rows[b3], inverseReach);
+  const surfaceA = likeness(tile, centre, rows[a0], rows[a1], rows[a2], rows[a3], inverseReach);
+  const surfaceB = likeness(tile, centre, rows[b0], rows[b1], rows[b2], rows[b3], inverseReach);
 
   // Light changes quickly where the surface does, so there a difference is more likely to be real.
   const openness = sum4(add(surfaceA, surfaceB)) / 8;
@@ -94,7 +82,7 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
     const shareB = div(likeB, add(likeBoth, splat(1e-6)));
     // A tap without its opposite is biased on a ramp, the more so the further off it is.
     const paired = scale(lower(likeA, likeB), 2);
-    const kernel = mul(mix(paired, likeBoth, step < 4 ? 1 : 0.5), f32x4(0.5, 0.5, 0.25, 0.25));
+    const kernel = mul(mix(paired, likeBoth, step < 4 * tile.spacing ? 1 : 0.5), f32x4(0.5, 0.5, 0.25, 0.25));
     const pairVariances = add(mul(mul(shareA, shareA), variancesA), mul(mul(shareB, shareB), variancesB));
     // A row's own variance is itself noisy, so the test uses that of the neighbourhood.
     const around = sum4(mul(kernel, add(mul(shareA, variancesA), mul(shareB, variancesB))));
@@ -121,7 +109,7 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
     const fromA = weightedSum(mul(weights, shareA), values[a0], values[a1], values[a2], values[a3]);
     const fromB = weightedSum(mul(weights, shareB), values[b0], values[b1], values[b2], values[b3]);
     // After the first pass the taps share samples, so averaging them gains less than if they were independent.
-    const overlap: f32 = step === 1 ? 1 : 2 - 1 / total;
+    const overlap: f32 = step === tile.spacing ? 1 : 2 - 1 / total;
     const variance = ((ownVariance + sum4(mul(mul(weights, weights), pairVariances))) * overlap) / (total * total);
     job.targets[band][index] = withW(scale(add(own, add(fromA, fromB)), 1 / total), variance);
   }
@@ -131,6 +119,7 @@ export function filterLines(job: FilterJob, item: i32): void {
   const tile = job.tile;
   for (let y = item * job.batch, end = min(y + job.batch, tile.height); y < end; y++) {
     for (let x = 0; x < tile.width; x++) {
+      if (!tile.isLit(tile.left + x, tile.top + y)) continue;
       let index = y * tile.width + x;
       do {
         if (tile.rows[index].isUsed) filterRow(job, index, x, y);

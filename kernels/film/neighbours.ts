@@ -12,6 +12,7 @@ import {
   positive,
   scale,
   splat,
+  splatW,
   splatX,
   splatY,
   splatZ,
@@ -23,6 +24,7 @@ import { Tile } from '../gather/tile';
 
 /** Taps whose normals are further apart than this cosine do not count. */
 const LEAST_COSINE: f32 = 0.85;
+const DRAFT_COSINE: f32 = 0.4;
 /** Nor do those that are off the plane, or along it, by these many steps. */
 const MOST_HEIGHT: f32 = 0.35;
 const MOST_DISTANCE: f32 = 13;
@@ -51,7 +53,7 @@ function likestRow(rows: Records<Row>, index: i32, centre: Row, inverseReach: f3
 }
 
 /** From 0 to 1 for each of four taps: whether it lies on the same surface as the centre. */
-export function likeness(centre: Row, a: Row, b: Row, c: Row, d: Row, inverseReach: f32): v128 {
+export function likeness(tile: Tile, centre: Row, a: Row, b: Row, c: Row, d: Row, inverseReach: f32): v128 {
   const n = centre.smoothNormal;
   const cosines = sums3(mul(a.smoothNormal, n), mul(b.smoothNormal, n), mul(c.smoothNormal, n), mul(d.smoothNormal, n));
   const ac = lowHalves(a.position, c.position);
@@ -67,8 +69,17 @@ export function likeness(centre: Row, a: Row, b: Row, c: Row, d: Row, inverseRea
     scale(mul(height, height), 1 / (MOST_HEIGHT * MOST_HEIGHT)),
     scale(dotLanes(dx, dy, dz, dx, dy, dz), 1 / (MOST_DISTANCE * MOST_DISTANCE)),
   );
-  const facing = scale(sub(cosines, splat(LEAST_COSINE)), 1 / (1 - LEAST_COSINE));
+  const leastCosine = tile.spacing > 1 ? DRAFT_COSINE : LEAST_COSINE;
+  const facing = scale(sub(cosines, splat(leastCosine)), 1 / (1 - leastCosine));
   return mul(positive(facing), positive(sub(splat(1), apart)));
+}
+
+// @inline
+export function weightedSum(weights: v128, a: v128, b: v128, c: v128, d: v128): v128 {
+  return add(
+    add(mul(a, splatX(weights)), mul(b, splatY(weights))),
+    add(mul(c, splatZ(weights)), mul(d, splatW(weights))),
+  );
 }
 
 /** How far off the neighbours are that `filterGain` asks. */
@@ -80,14 +91,15 @@ const FULL_GAIN: f32 = 10;
 export function filterGain(tile: Tile, row: Row): f32 {
   const x = (row.cellX - tile.left) & 0x3fff;
   const y = (row.cellY - tile.top) & 0x3fff;
-  const inverseReach = f32(1) / (row.footprint * f32(PROBE_STEP) + 1e-20);
+  const reach = PROBE_STEP * tile.spacing;
+  const inverseReach = f32(1) / (row.footprint * f32(reach) + 1e-20);
   let sum: f32 = 0;
-  for (let step = -PROBE_STEP; step <= PROBE_STEP; step += 2 * PROBE_STEP) {
+  for (let step = -reach; step <= reach; step += 2 * reach) {
     const a = tile.rows[tapAt(tile, x + step, y, row, inverseReach)];
     const b = tile.rows[tapAt(tile, x, y + step, row, inverseReach)];
     const c = tile.rows[tapAt(tile, x + step, y + step, row, inverseReach)];
     const d = tile.rows[tapAt(tile, x - step, y + step, row, inverseReach)];
-    sum += sum4(likeness(row, a, b, c, d, inverseReach));
+    sum += sum4(likeness(tile, row, a, b, c, d, inverseReach));
   }
   const gain = (FULL_GAIN * sum) / 8;
   return sqrt<f32>(gain * gain + 2);

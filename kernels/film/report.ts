@@ -30,7 +30,7 @@ export function reportLine(job: ReportJob, item: i32): void {
     let index = cell;
     do {
       const weight = brightness(tile.rows[index].weight);
-      deviation += weight * weight * wOf(job.matrix.irradiance[index]);
+      deviation += weight * weight * max<f32>(0, wOf(job.matrix.irradiance[index]));
       rows += f32(i32(weight > 0));
       index = tile.rows[index].next;
     } while (index !== 0);

@@ -1,7 +1,7 @@
 // A coarse record of irradiance, for rays whose ends are blurred anyway: rough gloss, and the near field.
 import { Records, Span } from '../core/arrays';
-import { greatest, roughLog2 } from '../core/scalar';
-import { add, addScaled, div, dot, splat, splatW, sub, withW, wOf, zero } from '../core/vector';
+import { clamp, greatest, roughLog2, square } from '../core/scalar';
+import { add, addScaled, brightness, div, dot, scale, splat, splatW, sub, withW, wOf, zero } from '../core/vector';
 import { cellKey } from './grid';
 import { Row } from './row';
 
@@ -9,6 +9,10 @@ import { Row } from './row';
 const LEVELS = 8;
 /** Further seeds in a finest cell are dropped. */
 const SEEDS_EACH_CELL: f32 = 2;
+/** The levels whose cells hold too few seeds to average their noise away. */
+const FINE_LEVELS = 2;
+/** How much true irradiance is taken to vary within a cell of the next level. */
+const TRUE_SPREAD: f32 = 0.25;
 
 @unmanaged
 export class IrradianceCache {
@@ -47,6 +51,14 @@ export class IrradianceCache {
     }
     this.sums[slot] = add(this.sums[slot], withW(irradiance, 1));
     return wOf(this.sums[slot]);
+  }
+
+  /** The sum of the row's cell, or of an empty slot if there was no room for it. */
+  @inline
+  cellOf(row: Row, level: i32): Span<v128> {
+    const slot = this.find(this.keyAt(row.position, row.smoothNormal, level));
+    if (this.keys[slot] === 0) this.sums[slot] = withW(zero(), 1);
+    return this.sums.from(slot);
   }
 
   /** From the finest level on, from `level`, that has a cell here. `random` blends between neighbouring cells. */
@@ -98,5 +110,19 @@ export function fillCache(job: CacheJob, _item: i32): void {
     for (let i = 0; i < job.count; i++) {
       job.cache.addTo(job.seeds[i], cacheLevelOf(job.seeds[i]) + above, job.irradiance[i]);
     }
+  }
+  for (let i = 0; i < job.count; i++) steadySeed(job.cache, job.seeds[i], job.irradiance[i]);
+}
+
+/** In the fine cells, moves a seed toward the mean around it by as much as its noise calls for. */
+function steadySeed(cache: IrradianceCache, seed: Row, irradiance: v128): void {
+  const level = cacheLevelOf(seed);
+  const around = cache.cellOf(seed, level + FINE_LEVELS)[0];
+  const mean = div(around, splatW(around));
+  const doubt = wOf(irradiance) / (wOf(irradiance) + square(brightness(mean) * TRUE_SPREAD) + 1e-36);
+  const change = withW(scale(sub(mean, irradiance), clamp(doubt, 0, 1)), 0);
+  for (let above = 0; above < FINE_LEVELS; above++) {
+    const cell = cache.cellOf(seed, level + above);
+    cell[0] = add(cell[0], change);
   }
 }

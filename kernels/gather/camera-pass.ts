@@ -102,7 +102,7 @@ class Block {
     const spot = pixel.spotFor(centre.position, centre.smoothNormal, 1, 0, false);
     spot.addDiffuse(diffuse, normal);
     spot.glossWeight = gloss;
-    if (max3(gloss) > 0) this.shadeGloss(at, spot);
+    if (max3(gloss) > 0 && (this.sampler.samplesGloss || scene.sources.sharpCount > 0)) this.shadeGloss(at, spot);
   }
 
   /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
@@ -118,7 +118,7 @@ class Block {
       if (sampler.isolate(0, HUGE).roughAlbedo === 0) continue;
       if (scene.sources.sharpCount > 0)
         sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.lobes), 1 / f32(probes)));
-      for (let sample = k; sample < samples; sample += probes) sampler.sampleGloss(spot);
+      for (let sample = k; sample < samples && sampler.samplesGloss; sample += probes) sampler.sampleGloss(spot);
     }
   }
 
@@ -195,6 +195,7 @@ export function traceCamera(job: CameraJob, item: i32): void {
       spare += job.spareRows;
       sampler.seed = hashPair(job.seed, filmY * job.camera.width + filmX);
       sampler.glossTracer.offsets = latticeOffsets(filmX, filmY);
+      sampler.samplesGloss = tile.isLit(filmX, filmY);
       sampler.budget.moveTo(x - left);
       sampler.pixel.begin(min(MAX_SPOTS, 1 + spare));
       const samples = block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY);

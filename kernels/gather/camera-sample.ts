@@ -60,6 +60,8 @@ export class CameraSampler extends Walker {
   /** The width, in pixels, over which textures are filtered. */
   textureWidth: f32;
   splitShadows: bool;
+  /** Otherwise the pixel's gloss is filled in from its neighbours'. */
+  samplesGloss: bool;
   /** A hash of what the last ray met. */
   signature: u32;
 
@@ -158,6 +160,7 @@ export class CameraSampler extends Walker {
     spot.addDiffuse(diffuse, surface.normal);
     if (max3(gloss) === 0) return;
     spot.glossWeight = add(spot.glossWeight, gloss);
+    if (!this.samplesGloss) return;
     const quota = this.budget.quota(brightness(glossWeightOf(this.lobes)), brightness(this.bsdf.diffuse));
     for (spot.glossCredit += quota * this.glossRate * max3(ray.weight); spot.glossCredit > 0; spot.glossCredit -= 1) {
       this.sampleGloss(spot);

@@ -120,7 +120,7 @@ export function probeNearField(job: NearFieldJob, item: i32): void {
   for (let i = item * job.batch, end = min(i + job.batch, job.count); i < end; i++) {
     const row = job.rows[i];
     job.result[i] = ABSENT;
-    if (!row.gathers) continue;
+    if (!row.gathers || (isSet(job.tile) && !job.tile.isLit(row.cellX, row.cellY))) continue;
     job.result[i] = sampleRow(job, tracer, row, 0, 1);
     job.ownHits[i] = u8(least(255, tracer.nearness * HIT_UNIT));
     if (isSet(job.tile) && job.ownHits[i] > 0) reserve(job.blockHits.from(blockOf(job, row)), job.ownHits[i]);
@@ -134,13 +134,13 @@ function furtherRays(job: NearFieldJob, index: i32): i32 {
   const hits = job.blockHits.from(blockOf(job, row));
   const beside = hits[-1] + hits[1] + hits[-job.blocksAcross] + hits[job.blocksAcross];
   const nearness = f32((hits[0] - i32(job.ownHits[index])) * 4 + beside) / (HIT_UNIT * f32(8 << (2 * BLOCK_BITS)));
-  return i32(job.samples * sqrt<f32>(least(1, nearness)) + 0.4);
+  return i32(job.samples * least(1, sqrt<f32>(nearness) * f32(job.tile.spacing)) + 0.4);
 }
 
 export function gatherNearField(job: NearFieldJob, item: i32): void {
   const tracer = NearTracer.prepare(job);
   for (let i = item * job.batch, end = min(i + job.batch, job.count); i < end; i++) {
-    if (!job.rows[i].gathers) continue;
+    if (wOf(job.result[i]) < 0) continue;
     const count = furtherRays(job, i);
     if (count === 0) continue;
     const mean = scale(add(job.result[i], sampleRow(job, tracer, job.rows[i], 2, count)), f32(1) / f32(count + 1));

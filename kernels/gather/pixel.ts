@@ -132,8 +132,8 @@ export class Pixel {
 
   storeGloss(index: i32, tile: Tile, row: i32, share: f32): void {
     if (!isSet(tile.gloss)) return;
-    const used = index < this.count && this.spots[index].glossCount > 0;
-    tile.gloss[row] = used ? this.spots[index].gloss : ABSENT;
+    const used = index < this.count;
+    tile.gloss[row] = used && this.spots[index].glossCount > 0 ? this.spots[index].gloss : ABSENT;
     tile.glossWeights[row] = used ? scale(this.spots[index].glossWeight, share) : zero();
   }
 }

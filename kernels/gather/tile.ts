@@ -11,6 +11,8 @@ export class Tile {
   top: i32;
   width: i32;
   height: i32;
+  /** 1, or 2 if only the cells at even coordinates are lit, and the others filled in from them. */
+  spacing: i32;
   /** The first row of each cell, then one unused row, then the cells' further rows. */
   rows: Records<Row>;
   rowCount: Span<i32>;
@@ -19,6 +21,12 @@ export class Tile {
   /** For each row, if the scene has gloss: its radiance over its albedo, with the variance; and that albedo. */
   gloss: Span<v128>;
   glossWeights: Span<v128>;
+
+  /** For coordinates in the whole picture. */
+  @inline
+  isLit(x: i32, y: i32): bool {
+    return this.spacing < 2 || ((x | y) & 1) === 0;
+  }
 
   @inline
   get unusedRow(): i32 {

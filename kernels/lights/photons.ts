@@ -1,7 +1,7 @@
 // Instant radiosity (Keller 1997). Roulette and splitting give all VPLs about the same flux times importance.
 import { copyRecord, Records, reserve, Span } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
-import { greatest, least } from '../core/scalar';
+import { clamp, greatest, least } from '../core/scalar';
 import { scratchRecord, scratchRecords } from '../core/thread';
 import { brightness, INVERSE_PI, mul, scale, withTag, withW, wOf } from '../core/vector';
 import { DensityGrid } from '../gather/grid';
@@ -59,6 +59,7 @@ class Photon {
 const MAX_DEPTH = 512;
 const MAX_SPLIT: f32 = 8;
 const MAX_PENDING = 64;
+const MOST_CLAMP_GROWTH: f32 = 25;
 /** Textures are read as blurred as this angle makes them, which evens out the VPLs' colours. */
 const SPREAD: f32 = 0.02;
 
@@ -183,6 +184,8 @@ export class CollectJob {
   places: Span<i32>;
   inversePaths: f32;
   squaredClamp: f32;
+  /** A brighter VPL would show as a spot, so it is clamped further out. That light is lost, but such VPLs are rare. */
+  heavy: f32;
 }
 
 export function countPhotons(job: CollectJob, item: i32): void {
@@ -196,7 +199,10 @@ export function collectPhotons(job: CollectJob, item: i32): void {
   for (let i = 0; i < job.photons.counts[item]; i++) {
     const light = job.lights[job.places[item] + i];
     const intensity = scale(vpls[i].intensity, job.inversePaths);
-    light.position = withW(vpls[i].position, job.squaredClamp);
+    light.position = withW(
+      vpls[i].position,
+      job.squaredClamp * clamp(wOf(vpls[i].intensity) / job.heavy, 1, MOST_CLAMP_GROWTH),
+    );
     light.normal = vpls[i].normal;
     light.intensity = withW(intensity, greatest(1e-37, wOf(intensity)));
   }

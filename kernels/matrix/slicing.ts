@@ -164,13 +164,21 @@ export class ListJob {
   stride: i32;
 }
 
+// @inline
+function isWanted(job: ListJob, at: i32): bool {
+  if (job.tile.spacing < 2) return job.stride === 1 || at % job.stride === 0;
+  // A cell that is filled in needs the lit ones on both sides.
+  return (at & 1) === 0 && (at + 1) % job.stride <= 2;
+}
+
 /** Fills the matrix's order and count with the tile's rows that gather light, cell by cell. */
 export function listRows(job: ListJob, _item: i32): void {
   const tile = job.tile;
-  const stride = job.stride;
   let count = 0;
-  for (let y = (stride - (tile.top % stride)) % stride; y < tile.height; y += stride) {
-    for (let x = (stride - (tile.left % stride)) % stride; x < tile.width; x += stride) {
+  for (let y = 0; y < tile.height; y++) {
+    if (!isWanted(job, tile.top + y)) continue;
+    for (let x = 0; x < tile.width; x++) {
+      if (!isWanted(job, tile.left + x)) continue;
       let index = y * tile.width + x;
       do {
         job.matrix.order[count] = index;

@@ -4,7 +4,22 @@
 import { isSet, Records, Span } from '../core/arrays';
 import { clamp, greatest, least, square } from '../core/scalar';
 import { releaseScratch, scratchMark, scratchRecords, scratchZeros } from '../core/thread';
-import { add, addScaled, brightness, laneOf, mul, neg, scale, splat, sub, withW, wOf, zero } from '../core/vector';
+import {
+  add,
+  addScaled,
+  brightness,
+  div,
+  laneOf,
+  lower,
+  mul,
+  neg,
+  scale,
+  splat,
+  sub,
+  withW,
+  wOf,
+  zero,
+} from '../core/vector';
 import { LightKind } from '../lights/light';
 import { geometryLanes, Quad, QuadColour, scratchColours } from '../matrix/quad';
 import { Column } from './column';
@@ -89,6 +104,7 @@ export function completeBand(
   const models = sumModels(cut, first, end, cut.quads);
   const smoothModels = isSet(smoothQuads) ? sumModels(cut, first, end, smoothQuads) : models;
 
+  const limit = splat(job.mostResidual * (cut.level + cut.deviationSum) + 1e-30);
   const residuals = scratchColours(cut.quadCount);
   const squares = scratchZeros<v128>(cut.quadCount);
   const previous = scratchZeros<v128>(cut.quadCount);
@@ -97,8 +113,8 @@ export function completeBand(
     const sample = samples.list[i];
     const column = sample.column;
     if (column.isDirect !== (band === 0)) continue;
-    const weight = splat(sample.weight / samples.shareSum);
     sample.addScaled(neg(column.sums), sample.model);
+    const weight = lower(splat(sample.weight / samples.shareSum), div(limit, f32x4.abs(sample.brightness)));
     residuals[sample.quad].addWeighted(sample, weight);
     const difference = mul(sample.brightness, weight);
     const jump = counts[sample.quad] > 0 ? sub(difference, previous[sample.quad]) : zero();

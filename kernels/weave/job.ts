@@ -32,6 +32,8 @@ export class WeaveJob {
   leastRays: f32;
   ampleRays: f32;
   mostRays: f32;
+  /** The most that one sample may add to a row, over the slice's light. A low limit trades bright spots for bias. */
+  mostResidual: f32;
   /** By row number: the sampled light, with the variance of its brightness in the spare lane. */
   direct: Span<v128>;
   indirect: Span<v128>;

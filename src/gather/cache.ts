@@ -15,7 +15,7 @@ const SOLVER: WeaveSettings = {
   sliceSize: 1000,
   pilotRays: 1.5,
   leastRays: 8,
-  ampleRays: 12,
+  ampleRays: 16,
 };
 
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {

@@ -3,6 +3,8 @@ import type { Address } from '../backends/cpu/heap.ts';
 import { rowCountOf } from './tile.ts';
 
 const LINES_EACH_ITEM = 8;
+/** As in kernels/gather/tile.ts. */
+const ABSENT = [0, 0, 0, -1];
 /** Wide taps can blur more, so they are judged more strictly. */
 const TOLERANCE_DECAY = 0.8;
 
@@ -18,13 +20,15 @@ export async function filterBands(
   tolerance: number,
 ): Promise<Address[]> {
   const { heap } = engine;
+  const spacing = heap.get('Tile', tile, 'spacing');
   const unusedRow = heap.get('Tile', tile, 'width') * heap.get('Tile', tile, 'height');
   let sources = bands;
   let targets = bands.map(() => heap.allocate(16 * rowCountOf(engine, tile)));
-  for (const band of [...sources, ...targets]) heap.floats(band + 16 * unusedRow, 4).fill(0);
-  for (let pass = 0; pass < passes; pass++) {
+  for (const band of [...sources, ...targets]) heap.floats(band + 16 * unusedRow, 4).set(ABSENT);
+  // The reach in cells stays the same, whatever the spacing.
+  for (let pass = 0; spacing * 2 ** pass < 2 ** passes; pass++) {
     const job = heap.create('FilterJob', {
-      ...{ tile, bandCount: bands.length, step: 2 ** pass, batch: LINES_EACH_ITEM },
+      ...{ tile, bandCount: bands.length, step: spacing * 2 ** pass, batch: LINES_EACH_ITEM },
       tolerance: tolerance * TOLERANCE_DECAY ** pass,
       sources: heap.copy(Uint32Array.from(sources)),
       targets: heap.copy(Uint32Array.from(targets)),
@@ -33,4 +37,17 @@ export async function filterBands(
     [sources, targets] = [targets, sources];
   }
   return sources;
+}
+
+/** Gives the rows of the cells that were not lit their values in these bands. */
+export async function fillBands(engine: Engine, tile: Address, bands: Address[]): Promise<void> {
+  const { heap } = engine;
+  const { width, height, spacing } = heap.getAll('Tile', tile);
+  if (spacing === 1) return;
+  for (const band of bands) heap.floats(band + 16 * width * height, 4).set(ABSENT);
+  await engine.run(
+    'fillLine',
+    heap.create('FillJob', { tile, bands: heap.copy(Uint32Array.from(bands)), bandCount: bands.length }),
+    height,
+  );
 }

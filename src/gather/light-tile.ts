@@ -4,7 +4,7 @@ import { SOLVERS, type VplMethod } from '../methods/index.ts';
 import type { Effort, Settings } from '../render/settings.ts';
 import type { Timeline } from '../render/timeline.ts';
 import type { World } from '../world/world.ts';
-import { filterBands } from './filter.ts';
+import { fillBands, filterBands } from './filter.ts';
 import type { Lighting } from './lighting.ts';
 import { gatherNearField } from './near-field.ts';
 import { rowCountOf } from './tile.ts';
@@ -44,8 +44,9 @@ function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void
         tile,
         gloss ? [near, gloss] : [near],
         effort.nearPasses,
-        NEAR_FILTER_TOLERANCE,
+        NEAR_FILTER_TOLERANCE * effort.spacing ** 2,
       );
+      await fillBands(engine, tile, filtered);
       await develop(context, tile, filtered[0], filtered[1] ?? 0);
     }),
   );
@@ -79,6 +80,9 @@ export async function lightTile(context: TileContext, tile: Address): Promise<Ad
     settings,
     timeline,
   });
-  await timeline.stage('film', () => develop(context, tile, irradiance, 0));
+  await timeline.stage('film', async () => {
+    await fillBands(engine, tile, [irradiance]);
+    await develop(context, tile, irradiance, 0);
+  });
   return matrix;
 }

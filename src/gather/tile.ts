@@ -32,11 +32,18 @@ export function planTiles({ width, height }: Size, cells: number, halo: number):
 }
 
 /** Returns a `Tile` with room for `spareRows` further rows for each cell. Memory that stays unwritten costs nothing. */
-export function createTile({ heap }: Engine, area: Rectangle, spareRows: number, glossy: boolean): Address {
+export function createTile(
+  { heap }: Engine,
+  area: Rectangle,
+  spareRows: number,
+  glossy: boolean,
+  spacing = 1,
+): Address {
   const cells = area.width * area.height;
   const capacity = cells * (1 + spareRows) + 1;
   const tile = heap.create('Tile', {
     ...area,
+    spacing,
     rowCount: heap.copy(Int32Array.of(cells + 1)),
     cells: heap.allocate(16 * cells),
     gloss: glossy ? heap.allocate(16 * capacity) : 0,

@@ -8,6 +8,8 @@ export interface Photons {
   items: number;
   paths: number;
   count: number;
+  /** The intensity, before division by the paths, from which a VPL is unusually bright. */
+  heavy: number;
 }
 
 /** Paths are traced in about this many items, so that a whole number of items gives nearly the count wanted. */
@@ -16,6 +18,8 @@ const ITEMS = 512;
 const RAYS_EACH_VPL = 8;
 const MOST_ITEMS = 3 * ITEMS;
 const TYPICAL_ALBEDO = 0.5;
+/** In VPLs of a typical path's first surface. */
+const HEAVY = 3;
 
 /** Traces as many light paths as leave at most `wanted` VPLs. */
 export async function tracePhotons(
@@ -27,7 +31,7 @@ export async function tracePhotons(
   onProgress: (fraction: number) => void,
 ): Promise<Photons> {
   const { heap } = engine;
-  if (!(guide.score > 0) || wanted === 0) return { job: 0, items: 0, paths: 0, count: 0 };
+  if (!(guide.score > 0) || wanted === 0) return { job: 0, items: 0, paths: 0, count: 0, heavy: 0 };
   // With this many paths, one that scores leaves about one VPL at its first surface.
   const ideal = (wanted * guide.usefulFlux * TYPICAL_ALBEDO) / guide.score;
   const planned = Math.max(1, Math.min(ideal, (wanted * RAYS_EACH_VPL) / guide.raysEachPath));
@@ -65,5 +69,5 @@ export async function tracePhotons(
     heap.integers(pooled, 1)[0] = 0;
     await run(0, items);
   }
-  return { job, items, paths: items * batch, count };
+  return { job, items, paths: items * batch, count, heavy: (HEAVY * guide.usefulFlux * TYPICAL_ALBEDO) / Math.PI };
 }

@@ -107,7 +107,11 @@ export async function createVpls(
       places: heap.copy(places),
       inversePaths: 1 / photons.paths,
     };
-    await engine.run('collectPhotons', heap.create('CollectJob', { ...collect, squaredClamp }), photons.items);
+    await engine.run(
+      'collectPhotons',
+      heap.create('CollectJob', { ...collect, squaredClamp, heavy: photons.heavy }),
+      photons.items,
+    );
     addGroup(LightKind.Bounce, photons.count);
     return { lights, groups, realCount, count, clampRadius };
   });

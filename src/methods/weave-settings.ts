@@ -11,10 +11,12 @@ export interface WeaveSettings {
   leastRays: number;
   /** Beyond this, a slice gets less than it needs to meet the tolerance. */
   ampleRays: number;
+  /** Above 1, it blurs more and limits single samples, for a smooth picture from few rays. */
+  smoothing?: number;
 }
 
 const PRESETS: Record<Quality, WeaveSettings> = {
-  draft: { tolerance: 0.05, cutSize: 96, sliceSize: 2400, pilotRays: 0.25, leastRays: 1, ampleRays: 2 },
+  draft: { tolerance: 0.04, cutSize: 160, sliceSize: 1400, pilotRays: 0.7, leastRays: 2, ampleRays: 5, smoothing: 4 },
   normal: { tolerance: 0.015, cutSize: 384, sliceSize: 1400, pilotRays: 1, leastRays: 4, ampleRays: 20 },
   high: { tolerance: 0.006, cutSize: 768, sliceSize: 1400, pilotRays: 3, leastRays: 24, ampleRays: 120 },
 };

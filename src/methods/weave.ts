@@ -36,7 +36,7 @@ async function surveyRegions(
 export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Promise<void> {
   const { engine, matrix, tile, timeline } = task;
   const { heap } = engine;
-  const { cutSize, pilotRays, leastRays, ampleRays } = settings;
+  const { cutSize, pilotRays, leastRays, ampleRays, smoothing = 1 } = settings;
   const mostRays = Math.min(MOST_RAYS, Math.max(leastRays, 6 * ampleRays));
   const slicing = await sliceMatrix(task, settings.sliceSize);
   const rowCount = heap.get('Matrix', matrix, 'rowCount');
@@ -49,6 +49,7 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
     regionCuts: heap.createAll('RegionCut', cuts),
     tolerance: settings.tolerance,
     tile,
+    mostResidual: smoothing > 1 ? 2 / smoothing : 1e6,
     direct: bands[0],
     indirect: bands[1],
     relief: task.bumpy ? heap.allocate(8 * rowCount) : 0,
@@ -70,7 +71,9 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
     await engine.run('weaveSlice', job, slicing.sliceCount, { onProgress, scratchBytes });
   });
   await timeline.stage('filter', async () => {
-    const [direct, indirect] = tile ? await filterBands(engine, tile, bands, FILTER_PASSES, FILTER_TOLERANCE) : bands;
+    const [direct, indirect] = tile
+      ? await filterBands(engine, tile, bands, FILTER_PASSES, FILTER_TOLERANCE * smoothing)
+      : bands;
     const merge = heap.create('MergeJob', { weave: job, direct, indirect, batch: MERGE_BATCH });
     await engine.run('mergeBands', merge, Math.ceil(rowCount / MERGE_BATCH));
   });

@@ -33,7 +33,7 @@ async function traceCamera(
     edgeSamples: effort.edgeSamples,
     skipCorners: effort.skipCorners,
   });
-  const tile = createTile(engine, area, SPARE_ROWS, world.glossy);
+  const tile = createTile(engine, area, SPARE_ROWS, world.glossy, effort.spacing);
   engine.heap.set('CameraJob', job, { tile });
   const blocks = Math.ceil(area.width / BLOCK) * Math.ceil(area.height / BLOCK);
   await timeline.stage('camera', (onProgress) => engine.run('traceCamera', job, blocks, { onProgress }));

@@ -8,7 +8,7 @@ interface Preset {
 }
 
 const PRESETS: Record<Quality, Preset> = {
-  draft: { vpls: 16_000, spp: 16, glossSamples: 1 },
+  draft: { vpls: 16_000, spp: 16, glossSamples: 2 },
   normal: { vpls: 250_000, spp: 128, glossSamples: 6 },
   high: { vpls: 1_000_000, spp: 1024, glossSamples: 28 },
 };
@@ -32,6 +32,8 @@ export interface Effort {
   /** Short rays for a gather point that is shut in. */
   nearSamples: number;
   nearPasses: number;
+  /** 2 if only every other pixel each way is lit, and the rest filled in. */
+  spacing: number;
 }
 
 /** It follows the number of VPLs instead of the quality, so that one `brute` picture is the reference for all. */
@@ -41,6 +43,13 @@ export function effortFor(vpls: number, pixels: number): Effort {
   // In a small picture a corner is only a few pixels wide, and the filter has few rows to average.
   const nearBoost = Math.min(8, Math.max(1, Math.sqrt(800_000 / pixels)));
   return preview
-    ? { surveyPoints, edgeSamples: 4, skipCorners: true, nearSamples: 2 * nearBoost, nearPasses: 3 }
-    : { surveyPoints, edgeSamples: 16, skipCorners: false, nearSamples: 7 * nearBoost, nearPasses: 3 };
+    ? {
+        surveyPoints,
+        edgeSamples: 4,
+        skipCorners: true,
+        spacing: pixels < 100_000 ? 1 : 2,
+        nearSamples: 3 * nearBoost,
+        nearPasses: pixels < 100_000 ? 3 : 4,
+      }
+    : { surveyPoints, edgeSamples: 16, skipCorners: false, spacing: 1, nearSamples: 7 * nearBoost, nearPasses: 3 };
 }
