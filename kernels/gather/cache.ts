@@ -11,8 +11,10 @@ const LEVELS = 8;
 const SEEDS_EACH_CELL: f32 = 2;
 /** The levels whose cells hold too few seeds to average their noise away. */
 const FINE_LEVELS = 2;
-/** How much true irradiance is taken to vary within a cell of the next level. */
-const TRUE_SPREAD: f32 = 0.25;
+/** Every seed moves this far. Doubt follows a seed's brightness, so only wild ones may move further, or light is lost. */
+const LEAST_DOUBT: f32 = 0.4;
+/** The deviation, over the mean around it, at which a seed moves halfway. */
+const WILD: f32 = 0.4;
 
 @unmanaged
 export class IrradianceCache {
@@ -119,8 +121,8 @@ function steadySeed(cache: IrradianceCache, seed: Row, irradiance: v128): void {
   const level = cacheLevelOf(seed);
   const around = cache.cellOf(seed, level + FINE_LEVELS)[0];
   const mean = div(around, splatW(around));
-  const doubt = wOf(irradiance) / (wOf(irradiance) + square(brightness(mean) * TRUE_SPREAD) + 1e-36);
-  const change = withW(scale(sub(mean, irradiance), clamp(doubt, 0, 1)), 0);
+  const doubt = wOf(irradiance) / (wOf(irradiance) + square(brightness(mean) * WILD) + 1e-36);
+  const change = withW(scale(sub(mean, irradiance), clamp(doubt, LEAST_DOUBT, 1)), 0);
   for (let above = 0; above < FINE_LEVELS; above++) {
     const cell = cache.cellOf(seed, level + above);
     cell[0] = add(cell[0], change);

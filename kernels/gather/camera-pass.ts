@@ -33,9 +33,9 @@ export class CameraJob {
   seed: u32;
 }
 
-/** With these weights, five probes have the tent's variance. */
-const CENTRE_WEIGHT: f32 = 1.0 / 3.0;
-const CORNER_WEIGHT: f32 = 1.0 / 6.0;
+/** With these weights and their own blur, five probes have about the tent's variance. */
+const CENTRE_WEIGHT: f32 = 0.55;
+const CORNER_WEIGHT: f32 = (1 - CENTRE_WEIGHT) / 4;
 
 /**
  * Sixteen points with a row and a column each, in four centred groups of four quarter turns.
@@ -128,7 +128,7 @@ class Block {
     const most = this.job.edgeSamples;
     sampler.splitShadows = splitShadows;
     sampler.glossRate = smooth ? 0.25 : 1 / f32(most);
-    sampler.textureWidth = smooth || most === 4 ? 0.7 : 0.4;
+    sampler.textureWidth = smooth || most === 4 ? 0.45 : 0.25;
     let signature: u32 = 0;
     let spots = 0;
     for (let i = 0; i < most; i++) {
@@ -182,8 +182,8 @@ export function traceCamera(job: CameraJob, item: i32): void {
     for (let x = 0; x < block.stride; x++, at++) {
       const filmX = f32(tile.left + left + x - 1);
       const filmY = f32(tile.top + top + y - 1);
-      block.centres[at].trace(sampler, job.camera, filmX + 0.5, filmY + 0.5);
-      if (x > 0 && y > 0 && !job.skipCorners) block.corners[at].trace(sampler, job.camera, filmX, filmY);
+      block.centres[at].trace(sampler, job.camera, filmX + 0.5, filmY + 0.5, job.skipCorners ? 1 : PROBE_WIDTH);
+      if (x > 0 && y > 0 && !job.skipCorners) block.corners[at].trace(sampler, job.camera, filmX, filmY, PROBE_WIDTH);
     }
   }
 

@@ -144,7 +144,10 @@ export function gatherNearField(job: NearFieldJob, item: i32): void {
     const count = furtherRays(job, i);
     if (count === 0) continue;
     const mean = scale(add(job.result[i], sampleRow(job, tracer, job.rows[i], 2, count)), f32(1) / f32(count + 1));
-    // The directions are stratified, which leaves about half of the variance of independent ones.
-    job.result[i] = withW(mean, greatest(wOf(mean) * 0.1, wOf(mean) - square(brightness(mean))) / f32(count * 2));
+    // The directions are stratified, so the variance falls with the power 1.5 of their number.
+    job.result[i] = withW(
+      mean,
+      greatest(wOf(mean) * 0.1, wOf(mean) - square(brightness(mean))) / (f32(count + 1) * sqrt<f32>(f32(count + 1))),
+    );
   }
 }

@@ -16,7 +16,7 @@ const SHARP_GLOSS: f32 = 0.02;
 /** From this α on, a weak lobe is as good as diffuse. */
 const BROAD_GLOSS: f32 = 0.5;
 /** The width, in pixels, over which each of a pixel's five probes filters textures. */
-export const PROBE_WIDTH: f32 = 0.6;
+export const PROBE_WIDTH: f32 = 0.52;
 
 export function foldBroadGloss(bsdf: Bsdf): void {
   if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < brightness(bsdf.diffuse)) bsdf.foldGloss(BROAD_GLOSS);
@@ -86,11 +86,11 @@ export class Probe {
     return changetype<Hit>(changetype<usize>(this) + offsetof<Probe>('hitRecord'));
   }
 
-  trace(walker: Walker, camera: Camera, x: f32, y: f32): void {
+  trace(walker: Walker, camera: Camera, x: f32, y: f32, width: f32): void {
     const direction = camera.direction(x, y);
     const origin = camera.start(x, y, direction);
     this.direction = direction;
-    if (!walker.advance(origin, direction, camera.pixelWidth * PROBE_WIDTH, camera.pixelSpread * PROBE_WIDTH)) {
+    if (!walker.advance(origin, direction, camera.pixelWidth * width, camera.pixelSpread * width)) {
       const sky = scene.sources.sky;
       this.radiance = isSet(sky) ? sky.lookUp(direction, true) : zero();
       this.position = this.smoothNormal = this.normal = this.diffuse = this.glossWeight = zero();

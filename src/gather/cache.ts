@@ -18,6 +18,8 @@ const SOLVER: WeaveSettings = {
   ampleRays: 16,
 };
 
+const NEAR_SAMPLES = [1, 2, 4];
+
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
   survey: Survey;
   /** The `Camera` whose gloss the cache must also serve, or 0. */
@@ -98,16 +100,21 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     await fill();
 
     // The seeds lie in corners, where clamping takes most, so they need their own near field.
-    const near = await gatherNearField(engine, lighting, {
-      rows: seeds,
-      count,
-      tile: 0,
-      samples: 3,
-      seed: settings.seed + 11,
-    });
-    const [values, extra] = [irradiance, near].map((address) => heap.floats(address, 4 * count));
-    for (let i = 0; i < values.length; i++) values[i] += extra[i];
-    await fill();
+    // Its light comes from the cache itself, so each round adds what the last was short of.
+    const values = heap.floats(irradiance, 4 * count);
+    const far = values.slice();
+    for (const samples of NEAR_SAMPLES) {
+      const near = await gatherNearField(engine, lighting, {
+        rows: seeds,
+        count,
+        tile: 0,
+        samples,
+        seed: settings.seed + samples,
+      });
+      const extra = heap.floats(near, 4 * count);
+      for (let i = 0; i < values.length; i++) if (i % 4 < 3) values[i] = far[i] + extra[i];
+      await fill();
+    }
     const step = Math.ceil(count / 512);
     const sample = Array.from({ length: count / step || 0 }, (_, i) => values[4 * step * i + 1]);
     heap.set('IrradianceCache', lighting.cache, { typical: quantile(sample, 0.5) });

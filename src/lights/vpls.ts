@@ -14,7 +14,9 @@ export interface Vpls extends Pick<LightTreeOptions, 'lights' | 'groups' | 'real
 }
 
 /** The clamping distance holds this many VPLs on a typical surface: with fewer they show as spots. */
-const VPLS_WITHIN_CLAMP = 40;
+const VPLS_WITHIN_CLAMP = 120;
+/** It is also at least this many pixels or texels, or filtering would blur the dip that it makes in corners. */
+const CLAMP_PIXELS = 16;
 /** As shares of the surveyed diagonal. */
 const CLAMP_RANGE = [0.002, 0.1];
 
@@ -46,7 +48,10 @@ async function chooseClampRadius({ engine }: World, survey: Survey, photons: Pho
   await engine.run('countPhotons', engine.heap.create('CollectJob', { photons: photons.job, grid }), photons.items);
   const density = (await medianDensity(engine, grid, survey.receivers, survey.count)) ?? 0;
   const [least, most] = CLAMP_RANGE.map((share) => share * survey.diagonal);
-  return Math.min(most, Math.max(least, Math.sqrt(VPLS_WITHIN_CLAMP / (Math.PI * density))));
+  return Math.min(
+    most,
+    Math.max(least, CLAMP_PIXELS * survey.footprint, Math.sqrt(VPLS_WITHIN_CLAMP / (Math.PI * density))),
+  );
 }
 
 /** Makes about `wanted` VPLs. Every point light and sun is one of them, however few are wanted. */

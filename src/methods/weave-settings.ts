@@ -21,13 +21,22 @@ const PRESETS: Record<Quality, WeaveSettings> = {
   high: { tolerance: 0.006, cutSize: 768, sliceSize: 1400, pilotRays: 3, leastRays: 24, ampleRays: 120 },
 };
 
-export function weaveSettings(settings: Settings): WeaveSettings {
+/** A small picture takes so long to set up that this many rays in all come almost free, and its filter has less to average. */
+const LEAST_TOTAL_RAYS: Record<Quality, number> = { draft: 100_000, normal: 2_000_000, high: 12_000_000 };
+/** A slice is at most this share of a small picture. */
+const SLICE_SHARE = 1 / 48;
+
+/** For a matrix of so many rows. */
+export function weaveSettings(settings: Settings, rows = Infinity): WeaveSettings {
   const preset = PRESETS[settings.quality];
   const { tolerance = preset.tolerance, cutSize = preset.cutSize } = settings;
+  const free = settings.tolerance === undefined ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
   return {
     ...preset,
     tolerance,
     cutSize,
+    sliceSize: Math.min(preset.sliceSize, Math.max(128, rows * SLICE_SHARE)),
+    leastRays: Math.max(preset.leastRays, Math.min(128 * preset.leastRays, free)),
     ampleRays: preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
   };
 }

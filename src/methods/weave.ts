@@ -36,7 +36,8 @@ async function surveyRegions(
 export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Promise<void> {
   const { engine, matrix, tile, timeline } = task;
   const { heap } = engine;
-  const { cutSize, pilotRays, leastRays, ampleRays, smoothing = 1 } = settings;
+  const { cutSize, pilotRays, ampleRays, smoothing = 1 } = settings;
+  const leastRays = Math.min(MOST_RAYS, settings.leastRays);
   const mostRays = Math.min(MOST_RAYS, Math.max(leastRays, 6 * ampleRays));
   const slicing = await sliceMatrix(task, settings.sliceSize);
   const rowCount = heap.get('Matrix', matrix, 'rowCount');
@@ -79,4 +80,5 @@ export async function weaveWith(task: MatrixTask, settings: WeaveSettings): Prom
   });
 }
 
-export const weave: Solver = (task) => weaveWith(task, weaveSettings(task.settings));
+export const weave: Solver = (task) =>
+  weaveWith(task, weaveSettings(task.settings, task.engine.heap.get('Matrix', task.matrix, 'count')));
