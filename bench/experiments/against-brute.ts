@@ -1,0 +1,130 @@
+// `weave` against the sum of all its VPLs, and against the other ways of estimating that sum.
+import { join } from 'node:path';
+import type { RenderOptions } from '../../src/index.ts';
+import { QUALITIES } from '../../src/render/options.ts';
+import { type Point, timeToError, writePlot } from '../support/plot.ts';
+import { bruteReference, judge } from '../support/references.ts';
+import { OUTPUT, type SceneName } from '../support/scenes.ts';
+import { type Cell, type Experiment, format, verdict } from '../support/table.ts';
+import { trial } from '../support/trial.ts';
+
+/** The size and the VPLs of the paper's largest scene. */
+export const STANDARD = { width: 1024, height: 768, vpls: 231_000, diffuseOnly: true } as const;
+const SCENES = ['staircase', 'bedroom', 'demo:tearoom'] as const;
+
+export const standardReference = (name: SceneName) => bruteReference(name, STANDARD, 17);
+
+export const weave: Experiment = {
+  async prepare() {
+    for (const name of SCENES) await standardReference(name);
+  },
+  async run() {
+    const rows: Cell[][] = [];
+    for (const name of SCENES) {
+      const { image, stats, seconds } = await trial(name, { ...STANDARD, method: 'weave' });
+      const { error, bias } = judge(image, await standardReference(name));
+      const rays = stats.shadowRaysPerPixel;
+      rows.push([
+        name,
+        error,
+        stats.estimatedError ?? null,
+        bias,
+        rays,
+        seconds,
+        verdict(error <= 0.018 && rays <= 64),
+      ]);
+    }
+    const columns = {
+      Scene: 'text',
+      Error: 'percent',
+      'Its own estimate': 'percent',
+      Bias: 'signed',
+      'Rays a pixel': 'count',
+      Time: 'seconds',
+      '': 'text',
+    } as const;
+    return { weave: { columns, rows } };
+  },
+};
+
+export const qualities: Experiment = {
+  prepare: weave.prepare,
+  async run() {
+    const rows: Cell[][] = [];
+    for (const name of SCENES.slice(0, 2)) {
+      const reference = await standardReference(name);
+      const measured = [];
+      for (const quality of QUALITIES) {
+        const preset = await trial(name, { ...STANDARD, vpls: undefined, quality });
+        const { image, stats } = await trial(name, { ...STANDARD, quality });
+        measured.push({
+          quality,
+          seconds: preset.seconds,
+          error: judge(image, reference).error,
+          estimate: stats.estimatedError ?? null,
+        });
+      }
+      const [, normal] = measured;
+      for (const { quality, seconds, error, estimate } of measured) {
+        rows.push([name, `\`${quality}\``, seconds, seconds / normal.seconds, error, error / normal.error, estimate]);
+      }
+    }
+    const columns = {
+      Scene: 'text',
+      Quality: 'text',
+      Time: 'seconds',
+      "Over normal's time": 'ratio',
+      Error: 'percent',
+      "Over normal's error": 'ratio',
+      'Its own estimate': 'percent',
+    } as const;
+    return { qualities: { columns, rows } };
+  },
+};
+
+/** From cheap to accurate. Each has its paper's settings, which are the defaults, among them. */
+const SWEEPS: Record<string, RenderOptions[]> = {
+  weave: [{ tolerance: 0.12 }, { tolerance: 0.04 }, {}, { tolerance: 0.006 }],
+  sparse: [{}, { cutSize: 3400, tolerance: 0.000_025 }],
+  lightcuts: [{ tolerance: 0.08 }, {}],
+  lightslice: [{ cutSize: 150 }, {}],
+  mrcs: [{ cutSize: 225 }, {}],
+};
+
+export const rivals: Experiment = {
+  prepare: weave.prepare,
+  async run() {
+    const rows: Cell[][] = [];
+    for (const name of SCENES.slice(0, 2)) {
+      const reference = await standardReference(name);
+      const curves: Record<string, Point[]> = {};
+      for (const [method, sweep] of Object.entries(SWEEPS)) {
+        curves[method] = [];
+        for (const options of sweep) {
+          const { image, seconds, stats } = await trial(name, { ...STANDARD, method, ...options } as RenderOptions);
+          const { error } = judge(image, reference);
+          curves[method].push({ seconds, error });
+          const ours = method === 'weave' ? undefined : timeToError(curves.weave, error);
+          const setting =
+            Object.entries(options)
+              .map(([key, value]) => `${key} ${value}`)
+              .join(', ') || 'defaults';
+          // Where even its cheapest setting is more accurate, the ratio understates its lead.
+          const lead = ours && `${error > curves.weave[0].error ? 'over ' : ''}${format('ratio', seconds / ours)}`;
+          rows.push([name, `\`${method}\``, setting, error, stats.shadowRaysPerPixel, seconds, lead ?? null]);
+        }
+      }
+      writePlot(join(OUTPUT, `methods-${name}.svg`), `${name}: error against all 231,000 VPLs`, curves);
+    }
+    const columns = {
+      Scene: 'text',
+      Method: 'text',
+      Setting: 'text',
+      Error: 'percent',
+      'Rays a pixel': 'count',
+      Time: 'seconds',
+      "Over `weave`'s time to that error": 'ratio',
+    } as const;
+    return { rivals: { columns, rows } };
+  },
+};

@@ -1,0 +1,68 @@
+// Error against time, on logarithmic axes, as SVG.
+import { writeFileSync } from 'node:fs';
+
+export interface Point {
+  seconds: number;
+  error: number;
+}
+
+const [WIDTH, HEIGHT, LEFT, RIGHT, TOP, BOTTOM] = [720, 420, 60, 130, 40, 50];
+/** Okabe and Ito's palette, which colour-blind readers can tell apart. */
+const COLOURS = ['#d55e00', '#0072b2', '#009e73', '#cc79a7', '#e69f00', '#56b4e9', '#000000', '#777777'];
+
+function axis(values: number[], from: number, to: number): { ticks: number[]; at: (value: number) => number } {
+  const steps = Array.from({ length: 30 }, (_, i) => Number(`${[1, 2, 5][i % 3]}e${Math.floor(i / 3) - 4}`));
+  const low = steps.findLast((step) => step <= Math.min(...values)) ?? steps[0];
+  const high = steps.find((step) => step > Math.max(...values)) ?? steps[steps.length - 1];
+  return {
+    ticks: steps.filter((step) => step >= low && step <= high),
+    at: (value) => Math.round(from + ((to - from) * Math.log(value / low)) / Math.log(high / low)),
+  };
+}
+
+export function writePlot(path: string, title: string, curves: Record<string, Point[]>): void {
+  const points = Object.values(curves).flat();
+  const x = axis(
+    points.map(({ seconds }) => seconds),
+    LEFT,
+    WIDTH - RIGHT,
+  );
+  const y = axis(
+    points.map(({ error }) => 100 * error),
+    HEIGHT - BOTTOM,
+    TOP,
+  );
+  const text = (atX: number, atY: number, anchor: string, words: string, fill = '#222'): string =>
+    `<text x="${atX}" y="${atY}" text-anchor="${anchor}" fill="${fill}">${words}</text>`;
+  const parts = [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" font-family="sans-serif" font-size="13">`,
+    `<title>${title}</title><rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
+    text(LEFT, 22, 'start', title),
+    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 10, 'middle', 'seconds'),
+    ...x.ticks.map(
+      (tick) =>
+        `<path d="M${x.at(tick)} ${TOP}V${HEIGHT - BOTTOM}" stroke="#ddd"/>${text(x.at(tick), HEIGHT - BOTTOM + 18, 'middle', String(tick))}`,
+    ),
+    ...y.ticks.map(
+      (tick) =>
+        `<path d="M${LEFT} ${y.at(tick)}H${WIDTH - RIGHT}" stroke="#ddd"/>${text(LEFT - 8, y.at(tick) + 4, 'end', `${tick}%`)}`,
+    ),
+  ];
+  for (const [i, [name, curve]] of Object.entries(curves).entries()) {
+    const colour = COLOURS[i % COLOURS.length];
+    const places = curve.map(({ seconds, error }) => [x.at(seconds), y.at(100 * error)]);
+    parts.push(`<polyline points="${places.join(' ')}" fill="none" stroke="${colour}" stroke-width="2"/>`);
+    parts.push(...places.map(([cx, cy]) => `<circle cx="${cx}" cy="${cy}" r="4" fill="${colour}"/>`));
+    parts.push(text(WIDTH - RIGHT + 14, TOP + 14 + 20 * i, 'start', `● ${name}`, colour));
+  }
+  writeFileSync(path, `${parts.join('\n')}\n</svg>\n`);
+}
+
+/** When a curve reaches an error, between its points; or the time of its first point, if that is already better. */
+export function timeToError(curve: Point[], error: number): number | undefined {
+  const reached = curve.findIndex((point) => point.error <= error);
+  if (reached <= 0) return curve[reached]?.seconds;
+  const [before, after] = [curve[reached - 1], curve[reached]];
+  const along = Math.log(before.error / error) / Math.log(before.error / after.error);
+  return before.seconds * (after.seconds / before.seconds) ** along;
+}
