@@ -48,3 +48,5 @@ export function checkFrame(frame: number, { first, last }: FrameRange): void {
   if (Number.isInteger(frame) && frame >= first && frame <= last) return;
   throw new OptionError(`the frame must be a whole number from ${first} to ${last}, not ${String(frame)}`);
 }
+
+export const secondsOf = (frame: number, { fps = DEFAULT_FPS }: Pick<SequenceOptions, 'fps'>): number => frame / fps;

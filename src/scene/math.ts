@@ -87,3 +87,23 @@ export function spreadDirections(count: number): Vec3[] {
     return [ring * Math.cos(angle), height, ring * Math.sin(angle)];
   });
 }
+
+/** A transform without its scale, shear and mirroring: all that glTF lets a camera or a light inherit. */
+export function rigidPart(world: Mat4): Mat4 {
+  const back = column(world, 2);
+  const forward = back.some((value) => value !== 0) ? scale(back, -1) : scale([0, 0, 1], -1);
+  return multiply(translation(column(world, 3)), lookAt([0, 0, 0], forward, column(world, 1)));
+}
+
+/** Scales, then turns by a quaternion (x, y, z, w), then moves. */
+export function compose(offset: ArrayLike<number>, quaternion: ArrayLike<number>, factors: ArrayLike<number>): Mat4 {
+  // Rounded and quantized quaternions are not of unit length.
+  const size = Math.hypot(...Array.from(quaternion)) || 1;
+  const [x, y, z, w] = Array.from(quaternion, (value) => value / size);
+  return fromAxes(
+    scale([1 - 2 * (y * y + z * z), 2 * (x * y + w * z), 2 * (x * z - w * y)], factors[0]),
+    scale([2 * (x * y - w * z), 1 - 2 * (x * x + z * z), 2 * (y * z + w * x)], factors[1]),
+    scale([2 * (x * z + w * y), 2 * (y * z - w * x), 1 - 2 * (x * x + y * y)], factors[2]),
+    [offset[0], offset[1], offset[2]],
+  );
+}

@@ -95,3 +95,11 @@ export function smoothNormals({ positions: p, indices }: Mesh): Float32Array {
   }
   return normals;
 }
+
+/** Quantized and morphed normals are not of unit length. */
+export function normalizeAll(normals: Float32Array): void {
+  for (let i = 0; i < normals.length; i += 3) {
+    const length = Math.sqrt(normals[i] ** 2 + normals[i + 1] ** 2 + normals[i + 2] ** 2) || 1;
+    for (let k = i; k < i + 3; k++) normals[k] /= length;
+  }
+}

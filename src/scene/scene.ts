@@ -1,3 +1,4 @@
+import type { Animation, Rig } from './animation.ts';
 import type { Material, Texture } from './material.ts';
 import type { Mat4, Rgb, Vec3 } from './math.ts';
 
@@ -19,10 +20,17 @@ export interface Instance {
   mesh: Mesh;
   material: Material;
   transform: Mat4;
+  /** If the animation moves or deforms it. */
+  rig?: Rig;
+}
+
+interface Carried {
+  /** The node of the animation that carries it. */
+  node?: number;
 }
 
 /** Gives irradiance `intensity`·cos θ/d². */
-export interface PointLight {
+export interface PointLight extends Carried {
   type: 'point';
   name: string;
   position: Vec3;
@@ -39,7 +47,7 @@ export interface SpotLight extends Omit<PointLight, 'type'> {
   falloff: 'square' | 'quartic' | 'smooth' | 'angle';
 }
 
-export interface DirectionalLight {
+export interface DirectionalLight extends Carried {
   type: 'directional';
   name: string;
   /** The way the light travels. */
@@ -60,7 +68,7 @@ export interface Environment {
   transform?: Mat4;
 }
 
-export interface Camera {
+export interface Camera extends Carried {
   name: string;
   /** Camera to world. The camera looks down -Z, with +X to the picture's right and +Y to its top. May mirror. */
   transform: Mat4;
@@ -80,6 +88,8 @@ export interface Scene {
   lights: Light[];
   environment?: Environment;
   cameras: Camera[];
+  /** Played by sequences. A still shows the fields above as they are. */
+  animation?: Animation;
   /** The picture size that the file asks for. */
   size?: { width: number; height: number };
   /** Display exposure in stops, where the format has a convention. Otherwise it is automatic. */

@@ -2,12 +2,14 @@ import type { Material as GltfMaterial, Node, Primitive, Skin } from '@gltf-tran
 import { LIMITS } from '../../../scene/limits.ts';
 import type { Mat4 } from '../../../scene/math.ts';
 import type { Instance, Mesh } from '../../../scene/scene.ts';
+import type { Pose } from '../../../scene/skinning.ts';
 import { quote, type Report } from '../report.ts';
 import { allFinite } from './attributes.ts';
 import { type MaterialUse, readMaterial } from './material.ts';
 import { readMesh } from './mesh.ts';
-import { copyCount, copyTransforms } from './placement.ts';
-import { type Pose, readPose } from './skin.ts';
+import { copyCount, copyTransforms, weightsOf } from './placement.ts';
+import type { RigReader } from './rig.ts';
+import { readPose } from './skin.ts';
 import type { TextureReader } from './textures.ts';
 import { isSurface, triangleCount } from './topology.ts';
 
@@ -17,8 +19,6 @@ const MOST_MORPH_WORK = 10 * LIMITS.triangles;
 const WEIGHT_WORK = 10;
 
 const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
-const weightsOf = (node: Node) =>
-  node.getWeights().length > 0 ? node.getWeights() : (node.getMesh()?.getWeights() ?? []);
 
 /** Counts what the nodes would place, before any of it is built. */
 function checkSize(nodes: Node[], report: Report): void {
@@ -55,6 +55,7 @@ async function readMaterials(
 export async function readInstances(
   nodes: Node[],
   worldOf: (node: Node) => Mat4,
+  readRigs: RigReader | undefined,
   readTexture: TextureReader,
   report: Report,
   signal?: AbortSignal,
@@ -88,8 +89,10 @@ export async function readInstances(
       meshes.set(primitive, shapes.set(shapeKey, mesh));
       if (mesh.indices.length === 0) continue;
 
-      for (const transform of copyTransforms(node, pose?.frame ?? worldOf(node))) {
-        if (allFinite(transform)) instances.push({ name, mesh, material: use.material, transform });
+      const rigs = readRigs?.(node, primitive, place);
+      for (const [copy, transform] of copyTransforms(node, pose?.frame ?? worldOf(node)).entries()) {
+        const rigged = rigs && { rig: rigs[copy] };
+        if (allFinite(transform)) instances.push({ name, mesh, material: use.material, transform, ...rigged });
         else report.warn(`${place} has a transform that is not finite, and is dropped`);
       }
     }

@@ -1,9 +1,8 @@
 import type { Light as GltfLight } from '@gltf-transform/extensions';
-import { column, type Mat4, scale } from '../../../scene/math.ts';
+import { column, type Mat4, rigidPart, scale } from '../../../scene/math.ts';
 import type { Light, SpotLight } from '../../../scene/scene.ts';
 import { readExtras } from '../extras.ts';
 import type { Report } from '../report.ts';
-import { rigidPart } from './camera.ts';
 import { clampRadiance } from './material.ts';
 
 const FALLOFFS: SpotLight['falloff'][] = ['square', 'quartic', 'smooth', 'angle'];

@@ -1,8 +1,9 @@
 import type { Accessor, Primitive } from '@gltf-transform/core';
+import { normalizeAll } from '../../../scene/mesh-tools.ts';
 import type { Mesh } from '../../../scene/scene.ts';
+import { applySkin, type Influences, type Pose } from '../../../scene/skinning.ts';
 import type { Report } from '../report.ts';
 import { allFinite, readFloats } from './attributes.ts';
-import { applySkin, type Influences, type Pose } from './skin.ts';
 import { readTopology, vertexCount } from './topology.ts';
 
 export interface MeshRequest {
@@ -13,16 +14,8 @@ export interface MeshRequest {
   place: string;
 }
 
-function zeroNonFinite(values: Float32Array): void {
+export function zeroNonFinite(values: Float32Array): void {
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) values[i] = 0;
-}
-
-/** Quantized and morphed normals are not of unit length. */
-function normalizeAll(normals: Float32Array): void {
-  for (let i = 0; i < normals.length; i += 3) {
-    const length = Math.sqrt(normals[i] ** 2 + normals[i + 1] ** 2 + normals[i + 2] ** 2) || 1;
-    for (let k = i; k < i + 3; k++) normals[k] /= length;
-  }
 }
 
 function dropNonFiniteTriangles(mesh: Mesh): void {

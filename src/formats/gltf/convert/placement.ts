@@ -1,15 +1,7 @@
-import { MathUtils, type mat4, type Node, type vec3, type vec4 } from '@gltf-transform/core';
+import type { Node } from '@gltf-transform/core';
 import type { InstancedMesh, Visibility } from '@gltf-transform/extensions';
-import { identity, type Mat4, multiply } from '../../../scene/math.ts';
+import { compose, identity, type Mat4, multiply } from '../../../scene/math.ts';
 import { readFloats } from './attributes.ts';
-
-function compose(translation: ArrayLike<number>, rotation: ArrayLike<number>, scale: ArrayLike<number>): Mat4 {
-  // Rounded and quantized quaternions are not of unit length.
-  const quaternion = Array.from(rotation);
-  const length = Math.hypot(...quaternion) || 1;
-  const unit = quaternion.map((value) => value / length) as vec4;
-  return MathUtils.compose(translation as vec3, unit, scale as vec3, identity() as mat4);
-}
 
 /** World transforms, each computed once and without recursion, as hierarchies can be very deep. */
 export function createWorldTransforms(matrices: ReadonlyMap<Node, Mat4>, nodes: Node[]): (node: Node) => Mat4 {
@@ -71,3 +63,6 @@ export function copyTransforms(node: Node, world: Mat4): Mat4[] {
   ];
   return Array.from({ length: count }, (_, i) => multiply(world, compose(translation(i), rotation(i), scale(i))));
 }
+
+export const weightsOf = (node: Node): number[] =>
+  node.getWeights().length > 0 ? node.getWeights() : (node.getMesh()?.getWeights() ?? []);

@@ -6,11 +6,13 @@ import { createScene, type Scene } from '../../../scene/scene.ts';
 import type { LoadContext } from '../../load-context.ts';
 import { readExtras } from '../extras.ts';
 import { createReport, quote } from '../report.ts';
+import { readAnimation } from './animation.ts';
 import { allFinite } from './attributes.ts';
 import { readCamera } from './camera.ts';
 import { readInstances } from './instances.ts';
 import { readLight } from './light.ts';
 import { createWorldTransforms, listNodes } from './placement.ts';
+import { createRigReader } from './rig.ts';
 import { createTextureReader } from './textures.ts';
 
 const MOST_STOPS = 128;
@@ -45,8 +47,10 @@ export async function documentToScene(
 
   const shown = nodes.filter(({ node, visible }) => visible && node.getMesh()).map(({ node }) => node);
   const readTexture = createTextureReader(path, context, report);
-  const instances = await readInstances(shown, worldOf, readTexture, report, context.signal);
-  const scene = createScene({ instances, ...readFilm(source) });
+  const played = readAnimation(root, matrices, report);
+  const readRigs = played && createRigReader(played, report);
+  const instances = await readInstances(shown, worldOf, readRigs, readTexture, report, context.signal);
+  const scene = createScene({ instances, ...readFilm(source), ...(played && { animation: played.animation }) });
 
   for (const { node, visible } of nodes) {
     const [lens, lamp] = [node.getCamera(), visible && node.getExtension<GltfLight>('KHR_lights_punctual')];
@@ -57,8 +61,9 @@ export async function documentToScene(
       continue;
     }
     const camera = lens && readCamera(lens, node.getName() || lens.getName(), world, report);
-    if (camera) scene.cameras.push(camera);
-    if (lamp) scene.lights.push(readLight(lamp, node.getName() || lamp.getName(), world, report));
+    const carried = played && { node: played.numbers.get(node) };
+    if (camera) scene.cameras.push({ ...camera, ...carried });
+    if (lamp) scene.lights.push({ ...readLight(lamp, node.getName() || lamp.getName(), world, report), ...carried });
   }
   return scene;
 }

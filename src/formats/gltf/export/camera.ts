@@ -1,6 +1,14 @@
-import { column, determinant, length, radians, subtract, transformPoint, type Vec3 } from '../../../scene/math.ts';
+import {
+  column,
+  determinant,
+  length,
+  radians,
+  rigidPart,
+  subtract,
+  transformPoint,
+  type Vec3,
+} from '../../../scene/math.ts';
 import type { Camera, Mesh, Scene } from '../../../scene/scene.ts';
-import { rigidPart } from '../convert/camera.ts';
 import { quote } from '../report.ts';
 import { addNode, type Output } from './output.ts';
 

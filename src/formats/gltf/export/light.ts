@@ -1,7 +1,6 @@
 import { KHRLightsPunctual } from '@gltf-transform/extensions';
-import { lookAt, multiply, radians, scale, translation } from '../../../scene/math.ts';
+import { lookAt, multiply, radians, rigidPart, scale, translation } from '../../../scene/math.ts';
 import type { Light } from '../../../scene/scene.ts';
-import { rigidPart } from '../convert/camera.ts';
 import { writeExtras } from '../extras.ts';
 import { addNode, type Output } from './output.ts';
 

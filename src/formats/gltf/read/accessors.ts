@@ -14,6 +14,7 @@ function accessorsInUse(json: GLTF.IGLTF): Set<number | undefined> {
     ...tables.flatMap((table) => Object.values(table)),
     ...primitives.map((primitive) => primitive.indices),
     ...(json.skins ?? []).map((skin) => skin.inverseBindMatrices),
+    ...(json.animations ?? []).flatMap(({ samplers }) => samplers.flatMap(({ input, output }) => [input, output])),
   ]);
 }
 

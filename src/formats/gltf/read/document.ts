@@ -5,6 +5,7 @@ import { MemoryIO } from '../io.ts';
 import type { Report } from '../report.ts';
 import { checkAccessors } from './accessors.ts';
 import { type BufferData, decodeDataUri, isDataUri, readBuffers } from './buffers.ts';
+import { resolveChannels } from './channels.ts';
 import { openContainer } from './container.ts';
 import { checkDraco, createDracoDecoder, DRACO } from './draco.ts';
 import { DOCUMENT_EXTENSIONS, refuseUnknownExtensions, warnOfUnknownExtensions } from './extensions.ts';
@@ -63,6 +64,7 @@ export async function readDocument(file: SourceFile, context: LoadContext, repor
   refuseUnknownExtensions(header.extensionsRequired ?? [], report);
   const json = checkSchema(container.json, report);
   warnOfUnknownExtensions([...(header.extensionsUsed ?? []), ...(json.extensionsUsed ?? [])], report);
+  resolveChannels(json, report);
   checkObjectCount(json, report);
   chooseScene(json, report);
 

@@ -40,8 +40,8 @@ const SUPPORTED = new Set<string>([
   'EXT_texture_webp',
   'KHR_texture_basisu',
   'KHR_mesh_quantization',
-  // These leave a still picture of the default state as it is.
   'KHR_animation_pointer',
+  // These leave the picture of the default state as it is.
   'KHR_materials_variants',
   'KHR_xmp_json_ld',
 ]);

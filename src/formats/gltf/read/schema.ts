@@ -173,6 +173,17 @@ const node = record({
   }),
 });
 
+const target = record(
+  { node: nodeIndex, extensions: record({ KHR_animation_pointer: record({}, { pointer: text }) }) },
+  { path: text },
+);
+const animation = record({
+  channels: listOf(record({}, { sampler: count, target })),
+  samplers: listOf(
+    record({ interpolation: oneOf('STEP', 'LINEAR', 'CUBICSPLINE') }, { input: accessorIndex, output: accessorIndex }),
+  ),
+});
+
 const header = record(
   { extensionsUsed: listOf(text), extensionsRequired: listOf(text) },
   { asset: record({}, { version: (value) => String(typeof value === 'object' ? '' : value) }) },
@@ -190,6 +201,7 @@ const body = record({
   cameras: listOf(camera),
   skins: listOf(record({ inverseBindMatrices: accessorIndex }, { joints: listOf(nodeIndex) })),
   nodes: listOf(node),
+  animations: listOf(animation),
   scenes: listOf(record({ extras, nodes: listOf(nodeIndex) })),
   scene: indexOf('scenes'),
   extensions: record({ KHR_lights_punctual: record({ lights: listOf(light) }) }),

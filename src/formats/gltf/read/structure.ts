@@ -14,7 +14,11 @@ export function checkObjectCount(json: GLTF.IGLTF, report: Report): void {
   const primitives = json.meshes?.flatMap((mesh) => mesh.primitives) ?? [];
   const targets = primitives.flatMap((primitive) => primitive.targets ?? []);
   const lists = [json.accessors, json.bufferViews, json.cameras, json.images, json.meshes, json.nodes, json.skins];
-  const objects = sum<unknown[] | undefined>([...lists, lights, primitives, targets], (list) => list?.length ?? 0);
+  const tracks = json.animations?.flatMap(({ channels, samplers }) => [...channels, ...samplers]);
+  const objects = sum<unknown[] | undefined>(
+    [...lists, lights, primitives, targets, tracks],
+    (list) => list?.length ?? 0,
+  );
   const materials = sum(json.materials, (material) => 1 + Object.keys(material.extensions ?? {}).length);
   const links =
     sum(json.skins, (skin) => skin.joints.length) + sum(primitives, ({ attributes }) => Object.keys(attributes).length);

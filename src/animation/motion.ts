@@ -1,0 +1,28 @@
+import { movedNodes, type Property } from '../scene/animation.ts';
+import type { Scene } from '../scene/scene.ts';
+import { holdsStill } from './tracks.ts';
+
+export interface Motion {
+  geometry: boolean;
+  lights: boolean;
+  cameras: boolean;
+}
+
+const OF_LIGHTS: Property[] = ['color', 'intensity', 'innerAngle', 'outerAngle'];
+
+/** What changes between two times. Exporters key much that never does. */
+export function motionBetween({ animation, instances, lights, cameras }: Scene, from: number, to: number): Motion {
+  if (!animation) return { geometry: false, lights: false, cameras: false };
+  const tracks = animation.tracks.filter((track) => !holdsStill(track, from, to));
+  const moved = movedNodes({ nodes: animation.nodes, tracks });
+  const changing = new Set(tracks.map(({ node, property }) => `${node} ${property}`));
+  const changes = (node: number | undefined, properties: Property[]): boolean =>
+    node !== undefined && (moved[node] || properties.some((property) => changing.has(`${node} ${property}`)));
+  return {
+    geometry: instances.some(
+      ({ rig }) => changes(rig?.node, ['weights']) || rig?.skin?.joints.some((joint) => moved[joint]),
+    ),
+    lights: lights.some(({ node }) => changes(node, OF_LIGHTS)),
+    cameras: cameras.some(({ node }) => changes(node, ['fov'])),
+  };
+}
