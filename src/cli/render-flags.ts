@@ -1,8 +1,10 @@
 import { type Command, Option } from 'commander';
+import { DEFAULT_FPS, type FrameRange } from '../animation/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../render/options.ts';
 import type { Vec3 } from '../scene/math.ts';
 import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+import { parseFrames } from './frames-names.ts';
 
 export interface SkyFlags {
   env?: string;
@@ -18,7 +20,14 @@ export interface OutputFlags {
   stats?: string;
 }
 
-export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & { root?: string };
+export interface SequenceFlags {
+  frames?: FrameRange;
+  fps?: number;
+  orbit?: boolean;
+  resume?: boolean;
+}
+
+export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & SequenceFlags & { root?: string };
 
 const choices = (names: readonly string[], usual?: string): string =>
   names.map((name) => (name === usual ? `${name} (default)` : name)).join(', ');
@@ -43,6 +52,12 @@ export function addRenderFlags(command: Command): Command {
     .option('--target <x,y,z>', 'the point that it looks at', parseVector)
     .option('--up <x,y,z>', "the direction of the picture's top", parseVector)
     .option('--fov <degrees>', 'vertical field of view', parseNumber)
+
+    .optionsGroup('Animation:')
+    .option('--frames <first-last>', "render these frames; a run of # in the output's name is the number", parseFrames)
+    .option('--fps <n>', `frames a second; default ${DEFAULT_FPS}`, parseNumber)
+    .option('--orbit', 'turn the camera once around what it looks at, over the frames')
+    .option('--resume', 'skip the frames whose files exist')
 
     .optionsGroup('Light and materials:')
     .option('--env <file>', 'light with this latitude-longitude map', parsePath)

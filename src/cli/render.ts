@@ -1,28 +1,20 @@
-import { autoExposure } from '../film/exposure.ts';
-import {
-  checkFits,
-  holdsAlpha,
-  holdsRadiance,
-  outputFormat,
-  type WriteImageOptions,
-} from '../formats/images/encode.ts';
-import { writeFileAtomically } from '../node/files.ts';
-import { writeImage } from '../node/images.ts';
+import { checkFits, holdsAlpha, holdsRadiance, outputFormat } from '../formats/images/encode.ts';
 import { checkOptions } from '../render/check-options.ts';
 import type { Method, RenderOptions } from '../render/options.ts';
 import type { RenderResult, RenderStats } from '../render/result.ts';
 import { OptionError } from '../scene/errors.ts';
+import { planFrames, renderFrames } from './frames.ts';
 import { interruptible } from './interrupt.ts';
 import { loadAndWarn } from './load.ts';
 import { checkOutputs } from './outputs.ts';
 import { showProgress } from './progress.ts';
-import type { OutputFlags, RenderFlags } from './render-flags.ts';
+import type { RenderFlags } from './render-flags.ts';
+import { STANDARD_OUTPUT, writePicture, writeStats } from './render-output.ts';
 import { checkSkyFlags, loadSky, withSky } from './sky.ts';
 import type { Terminal } from './terminal.ts';
 import { duration, flagOf, percent, plural } from './wording.ts';
 
 const MOST_STOPS = 64;
-const STANDARD_OUTPUT = '-';
 const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [
   ['spp', 'path'],
   ['sampleRate', 'sparse'],
@@ -61,11 +53,6 @@ function idleFlagWarnings(flags: RenderFlags): string[] {
   return warnings;
 }
 
-function writeOptions(result: RenderResult, { exposure, toneMap }: OutputFlags): WriteImageOptions {
-  const stops = exposure ? (result.exposure ?? autoExposure(result.image)) + exposure : result.exposure;
-  return { layers: result.layers, toneMapping: toneMap, exposure: stops };
-}
-
 function summary(output: string, { image }: RenderResult, stats: RenderStats): string[] {
   const { total, load, write } = stats.seconds;
   const times = `load ${duration(load)}, render ${duration(total - load - write)}, write ${duration(write)}`;
@@ -82,11 +69,15 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
 }
 
 export async function renderCommand(source: string, flags: RenderFlags, terminal: Terminal): Promise<void> {
-  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, ...options } = flags;
+  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, ...rest } = flags;
+  const { frames, fps, orbit, resume, ...options } = rest;
   checkOptions(options, flagOf);
   checkSkyFlags(flags);
   checkOutputFlags(flags);
-  await checkOutputs([output, statsPath === STANDARD_OUTPUT ? undefined : statsPath], [source, env]);
+  const statsFile = statsPath === STANDARD_OUTPUT ? undefined : statsPath;
+  const plan = await planFrames(flags, options, [source, env, statsFile]);
+  await checkOutputs([plan ? undefined : output, statsFile], [source, env]);
+  if (plan?.wanted.length === 0) return terminal.say('Every frame is there already.');
   for (const warning of idleFlagWarnings(flags)) terminal.warn(warning);
 
   const start = now();
@@ -95,20 +86,19 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
   const load = now() - start;
 
   await interruptible(terminal, async () => {
+    if (plan) return renderFrames(scene, plan, flags, terminal, load);
     const { render } = await import('../render/render.ts');
     const result = await render(scene, { ...options, onProgress: showProgress(terminal) });
     for (const notice of result.notices) terminal.line(`note: ${notice}`);
 
     const rendered = now();
     terminal.status(`Writing ${output}`);
-    const asItIs: WriteImageOptions = { layers: result.layers, toneMapping: 'linear', exposure: 0 };
-    await writeImage(output, result.image, options.debugView ? asItIs : writeOptions(result, flags));
+    await writePicture(output, result, flags);
 
     const end = now();
     const seconds = { load, ...result.stats.seconds, write: end - rendered, total: end - start };
     const stats = { ...result.stats, seconds };
-    if (statsPath === STANDARD_OUTPUT) terminal.json(stats);
-    else if (statsPath) await writeFileAtomically(statsPath, `${JSON.stringify(stats, null, 2)}\n`);
+    await writeStats(statsPath, stats, terminal);
     for (const line of summary(output, result, stats)) terminal.say(line);
   });
 }
