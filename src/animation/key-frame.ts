@@ -1,0 +1,58 @@
+// The light of a solved frame, kept outside the kernels' memory for the frames around it to borrow.
+import type { Engine } from '../backends/cpu/engine.ts';
+import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { uploadCamera } from '../gather/camera.ts';
+import { rowCountOf, type TilePlan } from '../gather/tile.ts';
+import type { Shot } from '../render/shot.ts';
+import type { Camera } from '../scene/scene.ts';
+
+/** For each row of a tile. `gloss` is 0 in a scene without any. */
+export interface Bands {
+  irradiance: Address;
+  gloss: Address;
+}
+
+export interface KeyTile {
+  plan: TilePlan;
+  rows: Uint8Array;
+  irradiance: Uint8Array;
+  gloss?: Uint8Array;
+}
+
+export interface Lender {
+  camera: Camera;
+  tiles: KeyTile[];
+  /** Its weight, by its nearness in time. */
+  share: number;
+}
+
+export function saveTile(engine: Engine, tile: Address, plan: TilePlan, { irradiance, gloss }: Bands): KeyTile {
+  const save = (address: Address, bytesEach: number): Uint8Array =>
+    engine.heap.bytes(address, bytesEach * rowCountOf(engine, tile)).slice();
+  const rows = save(engine.heap.get('Tile', tile, 'rows'), sizeOf('Row'));
+  return { plan, rows, irradiance: save(irradiance, 16), gloss: gloss ? save(gloss, 16) : undefined };
+}
+
+/** Returns a `Loan` for each of the tile's rows. */
+export async function borrowLight({ world, camera, size }: Shot, tile: Address, lenders: Lender[]): Promise<Address> {
+  const { engine } = world;
+  const { heap } = engine;
+  const loans = heap.zeros(sizeOf('Loan') * rowCountOf(engine, tile));
+  for (const lender of lenders) {
+    for (const { plan, rows, irradiance, gloss } of lender.tiles) {
+      const { left, top, width, height } = plan.inner;
+      await heap.scoped(() => {
+        const job = heap.create('BorrowJob', {
+          ...{ camera, tile, loans, share: lender.share },
+          keyCamera: uploadCamera(world, lender.camera, size),
+          keyTile: heap.create('Tile', { ...plan.outer, rows: heap.copy(rows) }),
+          keyIrradiance: heap.copy(irradiance),
+          keyGloss: gloss ? heap.copy(gloss) : 0,
+          keyArea: [left, top, left + width, top + height],
+        });
+        return engine.run('borrowLight', job, heap.get('Tile', tile, 'height'));
+      });
+    }
+  }
+  return loans;
+}

@@ -1,0 +1,86 @@
+import type { Address } from '../backends/cpu/heap.ts';
+import { uploadCamera } from '../gather/camera.ts';
+import type { Lighting } from '../gather/lighting.ts';
+import { lightView } from '../render/many-lights.ts';
+import type { Settings } from '../render/settings.ts';
+import type { Shot } from '../render/shot.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { Size } from '../render/view.ts';
+import { validateScene } from '../scene/validate.ts';
+import type { World } from '../world/world.ts';
+import type { CameraPath } from './cameras.ts';
+import type { Motion } from './motion.ts';
+import { moveWorld } from './move-world.ts';
+import { type SequenceOptions, secondsOf } from './options.ts';
+import { poseScene } from './pose.ts';
+
+export interface Staging {
+  /** As it stands in the first frame. Nothing else may use its engine. */
+  world: World;
+  motion: Motion;
+  cameraAt: CameraPath;
+  size: Size;
+  options: SequenceOptions;
+  settings: Settings;
+}
+
+/** Something in the kernels' memory that was made for a frame, and where it ends. */
+interface Kept<T> {
+  frame: number;
+  value: T;
+  top: Address;
+}
+
+/**
+ * Keeps the world in one pose and with one set of VPLs, from frame to frame. They lie on the heap's stack, the VPLs
+ * above the pose, so each call frees whatever was allocated since the last.
+ */
+export class Stage {
+  private readonly bottom: Address;
+  private pose?: Kept<World>;
+  private lighting?: Kept<Lighting>;
+
+  constructor(readonly staging: Staging) {
+    this.bottom = staging.world.engine.heap.top;
+  }
+
+  /** Whether more than the camera changes. */
+  get moves(): boolean {
+    return this.staging.motion.geometry || this.staging.motion.lights;
+  }
+
+  /** The world of a frame. */
+  async worldAt(frame: number, timeline: Timeline): Promise<World> {
+    const { world, motion, options } = this.staging;
+    const { heap } = world.engine;
+    if (!this.pose || (this.moves && this.pose.frame !== frame)) {
+      this.pose = this.lighting = undefined;
+      heap.top = this.bottom;
+      let value = world;
+      if (this.moves) {
+        const scene = poseScene(world.scene, secondsOf(frame, options));
+        validateScene(scene, `frame ${frame}`);
+        value = await moveWorld(world, scene, motion.geometry, timeline);
+      }
+      this.pose = { frame, value, top: heap.top };
+    }
+    heap.top = (this.lighting ?? this.pose).top;
+    return this.pose.value;
+  }
+
+  async viewOf(frame: number, timeline: Timeline): Promise<Shot> {
+    const { cameraAt, size, settings } = this.staging;
+    const world = await this.worldAt(frame, timeline);
+    return { world, camera: uploadCamera(world, cameraAt(frame), size), size, settings, timeline };
+  }
+
+  /** The view of `frame`, with the VPLs of `litFrame`. If the scene moves, the two must be the same. */
+  async shotOf(frame: number, litFrame: number, timeline: Timeline): Promise<Shot & { lighting: Lighting }> {
+    if (this.lighting?.frame !== litFrame) {
+      this.lighting = undefined;
+      const { world, lighting } = await lightView(await this.viewOf(litFrame, timeline));
+      this.lighting = { frame: litFrame, value: lighting, top: world.engine.heap.top };
+    }
+    return { lighting: this.lighting.value, ...(await this.viewOf(frame, timeline)) };
+  }
+}

@@ -1,0 +1,125 @@
+// Lights a tile of a frame: with the key frames' light where they have it, and with `weave` elsewhere.
+import type { Engine } from '../backends/cpu/engine.ts';
+import type { Address } from '../backends/cpu/heap.ts';
+import { filterBands } from '../gather/filter.ts';
+import { NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
+import { gatherNearField } from '../gather/near-field.ts';
+import { rowCountOf } from '../gather/tile.ts';
+import { weaveWith } from '../methods/weave.ts';
+import { weaveSettings } from '../methods/weave-settings.ts';
+import type { Bands } from './key-frame.ts';
+
+const BATCH = 16_384;
+const REAL_LIGHT_BATCH = 256;
+/** Up to this many point lights and suns are traced on every row of every frame, so that their shadows stay hard. */
+const MOST_REAL_LIGHTS = 32;
+/** The rows that no key frame saw lie apart, where filters can't help. They may have this share of a still's rays, */
+const SPARE_RAYS = 0.25;
+/** and each of them up to this many times its own. */
+const MOST_BOOST = 6;
+
+/** With more, they stay in the matrix, whose light is then too sharp to borrow unchecked. */
+export const tracesRealLights = ({ sources }: TileContext['world']): boolean =>
+  sources.points + sources.suns <= MOST_REAL_LIGHTS;
+
+/** The same tree, less the point lights and suns. */
+function virtualTree({ heap }: Engine, tree: Address): Address {
+  const fields = heap.getAll('LightTree', tree);
+  const roots = Uint32Array.from(heap.integers(fields.roots, fields.rootCount)).filter(
+    (root) => heap.get('LightNode', root, 'first') >= fields.realCount,
+  );
+  return heap.create('LightTree', { ...fields, roots: heap.copy(roots), rootCount: roots.length });
+}
+
+async function createMatrix(
+  { world, settings }: TileContext,
+  tile: Address,
+  tree: Address,
+  irradiance: Address,
+): Promise<Address> {
+  const { engine } = world;
+  const { heap } = engine;
+  const rowCount = rowCountOf(engine, tile);
+  const { rows, left, top } = heap.getAll('Tile', tile);
+  const seed = settings.seed + Math.imul(left, 0x632be5ab) + Math.imul(top, 0x85157af5);
+  const matrix = heap.create('Matrix', { rows, rowCount, order: heap.allocate(4 * rowCount), tree, irradiance, seed });
+  await engine.run('listRows', heap.create('ListJob', { matrix, tile, stride: 1 }), 1);
+  return matrix;
+}
+
+/** A tile of only the rows that have no loan, and the factor on their rays. */
+async function missingRows(engine: Engine, tile: Address, loans: Address): Promise<{ tile: Address; boost: number }> {
+  const { heap } = engine;
+  const fields = heap.getAll('Tile', tile);
+  const count = rowCountOf(engine, tile);
+  const [missing, missingCount] = [heap.records('Row', count), heap.zeros(4)];
+  const job = heap.create('MissingJob', { rows: fields.rows, loans, count, batch: BATCH, missing, missingCount });
+  await engine.run('listMissingRows', job, Math.ceil(count / BATCH));
+  const boost = Math.min(MOST_BOOST, Math.max(1, (SPARE_RAYS * count) / heap.integers(missingCount, 1)[0]));
+  return { tile: heap.create('Tile', { ...fields, rows: missing }), boost };
+}
+
+async function solveMatrix(context: TileContext, tile: Address, boost: number, irradiance: Address): Promise<void> {
+  const { world, lighting, settings, timeline } = context;
+  const { engine, bumpy } = world;
+  const tree = tracesRealLights(world) ? virtualTree(engine, lighting.tree) : lighting.tree;
+  const matrix = await createMatrix(context, tile, tree, irradiance);
+  const usual = weaveSettings(settings);
+  await weaveWith(
+    { engine, matrix, tile, diagonal: lighting.diagonal, bumpy, settings, timeline },
+    { ...usual, ampleRays: usual.ampleRays * boost, sliceSize: Math.round(usual.sliceSize / boost) },
+  );
+}
+
+/**
+ * The rows' light, but for what `developTile` adds.
+ * @param solvedAll Solves the rows with a loan too, and takes the loan only where it agrees.
+ */
+export async function settleTile(
+  context: TileContext,
+  tile: Address,
+  loans: Address,
+  solvedAll: boolean,
+): Promise<Bands> {
+  const { world, lighting, settings, effort, timeline } = context;
+  const { engine } = world;
+  const { heap } = engine;
+  const count = rowCountOf(engine, tile);
+  const filter = async (within: Address, band: Address): Promise<Address> =>
+    (await filterBands(engine, within, [band], effort.nearPasses, NEAR_FILTER_TOLERANCE))[0];
+  const rawGloss = heap.get('Tile', tile, 'gloss');
+  const gloss = rawGloss && (await timeline.stage('filter', () => filter(tile, rawGloss)));
+  const irradiance = heap.zeros(16 * count);
+  await heap.scoped(async () => {
+    const own = solvedAll ? { tile, boost: 1 } : await missingRows(engine, tile, loans);
+    const near = await timeline.stage('nearField', async (onProgress) => {
+      const rows = heap.get('Tile', own.tile, 'rows');
+      const options = {
+        rows,
+        count,
+        tile: own.tile,
+        samples: effort.nearSamples * own.boost,
+        seed: settings.seed,
+        onProgress,
+      };
+      return filter(own.tile, await gatherNearField(engine, lighting, options));
+    });
+    await solveMatrix(context, own.tile, own.boost, irradiance);
+    const job = heap.create('SettleJob', { loans, count, batch: BATCH, irradiance, near, gloss, solvedAll });
+    await engine.run('settleLight', job, Math.ceil(count / BATCH));
+  });
+  return { irradiance, gloss };
+}
+
+/** Adds the point lights and suns to the bands, and the bands to the tile's cells. */
+export async function developTile(context: TileContext, tile: Address, bands: Bands): Promise<void> {
+  const { world, lighting } = context;
+  const { engine, sources } = world;
+  const { heap } = engine;
+  if (tracesRealLights(world) && sources.points + sources.suns > 0) {
+    const matrix = await createMatrix(context, tile, lighting.tree, bands.irradiance);
+    const job = heap.create('RealLightJob', { matrix, batch: REAL_LIGHT_BATCH });
+    await engine.run('traceRealLights', job, Math.ceil(heap.get('Matrix', matrix, 'count') / REAL_LIGHT_BATCH));
+  }
+  await engine.run('developLine', heap.create('DevelopJob', { tile, ...bands }), heap.get('Tile', tile, 'height'));
+}

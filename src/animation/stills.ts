@@ -1,0 +1,50 @@
+// Frames that are rendered each on its own.
+import { autoExposure } from '../film/exposure.ts';
+import { groupLights } from '../relight/groups.ts';
+import { renderWorld } from '../render/render-world.ts';
+import type { RenderResult } from '../render/result.ts';
+import { resolveSettings, type Settings } from '../render/settings.ts';
+import { Timeline } from '../render/timeline.ts';
+import type { Stage } from './stage.ts';
+
+/** Two key frames of this size take about 2 GB. */
+const MOST_STEADY_PIXELS = 9_000_000;
+const METER_PIXELS = 16_384;
+
+/** Why the frames can't share their light, if they can't. */
+export function reasonForStills({ staging: { settings, size } }: Stage): string | undefined {
+  if (settings.method !== 'weave') return `the method ${settings.method}`;
+  if (settings.debugView) return 'a debug view';
+  if (settings.lightGroups || settings.lightGains) return 'light groups or gains';
+  return size.width * size.height > MOST_STEADY_PIXELS
+    ? `more than ${MOST_STEADY_PIXELS / 1e6} million pixels`
+    : undefined;
+}
+
+export async function renderStill(
+  stage: Stage,
+  frame: number,
+  settings: Settings,
+  timeline: Timeline,
+): Promise<RenderResult> {
+  const world = await stage.worldAt(frame, timeline);
+  const groups = settings.lightGroups || settings.lightGains ? groupLights(world.scene) : undefined;
+  const scene = { ...world.scene, cameras: [stage.staging.cameraAt(frame)] };
+  const { camera, eye, target, up, fov, ...rest } = settings;
+  return renderWorld({ ...world, scene }, rest, timeline, groups);
+}
+
+/** One exposure for the whole range: the mean of those of small drafts of its first, middle and last frames. */
+export async function meterExposure(stage: Stage): Promise<number> {
+  const { options, size } = stage.staging;
+  const { transparent, lightGains, frames } = options;
+  const shrink = Math.min(1, Math.sqrt(METER_PIXELS / (size.width * size.height)));
+  const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * shrink));
+  const settings = resolveSettings({ quality: 'draft', width, height, transparent, lightGains });
+  const stops: number[] = [];
+  for (const frame of new Set([frames.last, (frames.first + frames.last) >> 1, frames.first])) {
+    const { image } = await renderStill(stage, frame, settings, new Timeline());
+    if (image.data.some((value, i) => value > 0 && i % image.channels < 3)) stops.push(autoExposure(image));
+  }
+  return stops.reduce((sum, value) => sum + value, 0) / stops.length || 0;
+}
