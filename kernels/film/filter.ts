@@ -97,10 +97,9 @@ function filterRow(job: FilterJob, index: i32, x: i32, y: i32): void {
     const squares = mul(differences, differences);
     // A feature runs in some direction. A row that differs from the pairs in all of them is an outlier.
     const outlying = min4(v128.bitselect(squares, splat(HUGE), f32x4.gt(likeBoth, splat(0.2))));
-    const ownVariance = greatest(
-      wOf(own),
-      outlying < HUGE ? least(outlying * OUTLIER_VARIANCE, pooled * OUTLIER_LIMIT) : 0,
-    );
+    // A row whose samples all came back empty shows no variance, however wrong it is.
+    const limit = dot(own, vec3(1, 1, 1)) > 0 ? pooled * OUTLIER_LIMIT : HUGE;
+    const ownVariance = greatest(wOf(own), outlying < HUGE ? least(outlying * OUTLIER_VARIANCE, limit) : 0);
     const allowed = scale(add(splat(greatest(pooled, ownVariance)), pairVariances), tolerance);
     const excess = lower(splat(1), div(squares, allowed));
     const agreement = sub(splat(1), mul(excess, excess));

@@ -105,7 +105,10 @@ export class GlossTracer extends Walker {
       const random = depth === 0 ? this.numbers(index, 1) : hashedLanes(hashPair(seed, index) + 2 * depth);
       if (!this.turn(random)) break;
       weight = mul(weight, this.scattered.weight);
-      const survival = least(1, (max3(weight) * (depth === 0 ? 1e6 : 4)) / startBsdf.roughAlbedo);
+      const survival = least(
+        1,
+        (max3(weight) * (depth === 0 ? 1e6 : 4)) / (startBsdf.roughAlbedo + startBsdf.sharpAlbedo),
+      );
       if (!(wOf(random) < survival)) break;
       weight = scale(weight, 1 / survival);
       // A ray that passes straight through still belongs to the vertex before.

@@ -9,6 +9,7 @@ import { emitterAt } from '../lights/emitters';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
 import { Walker } from '../shading/walker';
 import { cacheLevelOf, IrradianceCache } from './cache';
+import { GlossTracer } from './gloss';
 import { Row } from './row';
 import { ABSENT, Tile } from './tile';
 
@@ -33,10 +34,15 @@ export class NearFieldJob {
 }
 
 const MAX_LAYERS = 4;
+/** A surface with this share of diffuse light is taken to have no other. */
+const DIFFUSE_ENOUGH: f32 = 0.75;
+/** A lamp's reflection would leave a spot, so a sample is at most this many times the surface's mean. */
+const MOST_GLINT: f32 = 8;
 
 @unmanaged
 class NearTracer extends Walker {
   job: NearFieldJob;
+  gloss: GlossTracer;
   /** The largest share that was missing from a surface that it met. */
   nearness: f32;
 
@@ -44,7 +50,22 @@ class NearTracer extends Walker {
     const tracer = scratchRecord<NearTracer>();
     tracer.equip();
     tracer.job = job;
+    tracer.gloss = GlossTracer.prepare(job.cache, job.seed);
     return tracer;
+  }
+
+  /** π times the radiance that the surface reflects back along the ray. */
+  private reflectedLight(row: Row, seed: u32): v128 {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    const irradiance = this.job.cache.lookUp(surface.above, surface.smoothNormal, cacheLevelOf(row), hashedLanes(seed));
+    const whole = mul(irradiance, bsdf.reflectance);
+    const diffuse = mul(irradiance, bsdf.diffuse);
+    if (brightness(diffuse) >= brightness(whole) * DIFFUSE_ENOUGH || surface.material.transmission > 0) return whole;
+    bsdf.diffuse = bsdf.passed = zero();
+    this.gloss.offsets = hashedLanes(seed + 1);
+    const gloss = scale(this.gloss.sample(surface, bsdf, 0, seed), PI);
+    return addScaled(diffuse, gloss, least(1, (brightness(whole) * MOST_GLINT) / (brightness(gloss) + 1e-30)));
   }
 
   /** The irradiance that is missing from one cosine-weighted direction: a share 1 − d²/r² of what a surface sends. */
@@ -65,8 +86,7 @@ class NearTracer extends Walker {
       const material = surface.material;
       this.nearness = greatest(this.nearness, 1 - square(distance / reach));
       if (surface.front || material.transmission === 0 || material.thin) {
-        const irradiance = job.cache.lookUp(surface.above, surface.smoothNormal, cacheLevelOf(row), hashedLanes(seed));
-        sum = addScaled(sum, mul(mul(irradiance, this.bsdf.reflectance), passed), 1 - square(distance / reach));
+        sum = addScaled(sum, mul(this.reflectedLight(row, seed), passed), 1 - square(distance / reach));
       }
       const emission = surface.emission();
       if (max3(emission) > 0) {

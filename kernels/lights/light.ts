@@ -16,7 +16,10 @@ export enum LightKind {
 export class Light {
   /** For a distant light, the unit vector toward it. The spare lane holds the squared clamping distance. */
   position: v128;
-  /** The tag is a real light's number, or for a point light its spot cone's number plus one. */
+  /**
+   * The tag is an emitter's number; for a point light, its spot cone's number plus one; and for a bounce VPL,
+   * how many times its cosine is squared.
+   */
   normal: v128;
   /** Radiant intensity along the normal, or a distant light's irradiance. The spare lane holds its brightness. */
   intensity: v128;
@@ -77,7 +80,8 @@ export function geometryTerm(light: Light, kind: LightKind, position: v128, norm
   const squared = lengthSquared(toLight) + 1e-18;
   const emitted = -dot(light.normal, toLight);
   const clamped = greatest(squared, wOf(light.position) * clampScale);
-  if (kind !== LightKind.Point) return (received * greatest(0, emitted)) / (squared * clamped);
   const distance = sqrt<f32>(squared);
-  return (received * pointFactor(light, emitted / distance)) / (distance * clamped);
+  let share = kind === LightKind.Point ? pointFactor(light, emitted / distance) : greatest(0, emitted / distance);
+  for (let i = kind === LightKind.Bounce ? tagOf(light.normal) : 0; i > 0; i--) share *= share;
+  return (received * share) / (distance * clamped);
 }

@@ -3,12 +3,13 @@ import { copyRecord, Records, reserve, Span } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { clamp, greatest, least } from '../core/scalar';
 import { scratchRecord, scratchRecords } from '../core/thread';
-import { brightness, INVERSE_PI, mul, scale, withTag, withW, wOf } from '../core/vector';
+import { brightness, mul, scale, tagOf, withW, wOf } from '../core/vector';
 import { DensityGrid } from '../gather/grid';
 import { Importance } from '../gather/importance';
 import { Walker } from '../shading/walker';
 import { DIMENSIONS, Emission, EmissionGuide } from './emission';
 import { Light } from './light';
+import { peakOverDiffuse, shapeVpl } from './shape';
 
 /** What one trial path did, for the guide to learn from. */
 @unmanaged
@@ -110,14 +111,14 @@ class PhotonTracer extends Walker {
     // Shading normals would make or lose energy on a path that starts at the light.
     bsdf.diffuseNormal = surface.geometricNormal;
 
-    // Gloss and mirrors send their share into the VPL too, so caustics keep their energy and lose their shape.
+    // Gloss and mirrors send their share into the VPL too, so caustics keep their energy and rough direction, and lose their shape.
     const reflected = mul(flux, bsdf.reflectance);
     const insideGlass = !surface.front && surface.material.transmission > 0 && !surface.material.thin;
     const importance = this.job.importance.at(surface);
     const worth: f32 = insideGlass ? 0 : brightness(reflected) * greatest(importance, photon.importance * 0.5);
     const wanted = worth / this.job.target;
     this.score += worth;
-    if (uniform(seed, path) < wanted) this.deposit(scale(reflected, INVERSE_PI / least(1, wanted)));
+    if (uniform(seed, path) < wanted) this.deposit(scale(flux, 1 / least(1, wanted)), uniform(seed + 1, path));
 
     const albedo = brightness(mul(flux, bsdf.diffuse)) / brightness(flux) + bsdf.roughAlbedo + bsdf.sharpAlbedo;
     const plain = least(depth < 32 ? 1 : 0.98, albedo);
@@ -140,12 +141,11 @@ class PhotonTracer extends Walker {
   }
 
   @inline
-  private deposit(intensity: v128): void {
-    if (this.vplCount === this.job.itemCapacity || !(brightness(intensity) < 1e30)) return;
-    const vpl = this.vpls[this.vplCount++];
-    vpl.position = this.surface.above;
-    vpl.normal = withTag(this.surface.geometricNormal, 0);
-    vpl.intensity = withW(intensity, brightness(intensity));
+  private deposit(flux: v128, pick: f32): void {
+    if (this.vplCount === this.job.itemCapacity) return;
+    const vpl = this.vpls[this.vplCount];
+    shapeVpl(vpl, this.surface, this.bsdf, flux, pick);
+    this.vplCount += i32(wOf(vpl.intensity) < 1e30);
   }
 }
 
@@ -201,7 +201,8 @@ export function collectPhotons(job: CollectJob, item: i32): void {
     const intensity = scale(vpls[i].intensity, job.inversePaths);
     light.position = withW(
       vpls[i].position,
-      job.squaredClamp * clamp(wOf(vpls[i].intensity) / job.heavy, 1, MOST_CLAMP_GROWTH),
+      job.squaredClamp *
+        clamp(wOf(vpls[i].intensity) / (job.heavy * peakOverDiffuse(tagOf(vpls[i].normal))), 1, MOST_CLAMP_GROWTH),
     );
     light.normal = vpls[i].normal;
     light.intensity = withW(intensity, greatest(1e-37, wOf(intensity)));

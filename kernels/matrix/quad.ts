@@ -64,12 +64,13 @@ export class Quad {
     packet.y = this.y;
     packet.z = this.z;
     packet.term = geometryLanes(this, light.position, light.normal, 0, kind);
-    if (kind === LightKind.Point && tagOf(light.normal) !== 0) packet.term = mul(packet.term, spotLanes(this, light));
+    const tagged = kind === LightKind.Point || kind === LightKind.Bounce;
+    if (tagged && tagOf(light.normal) !== 0) packet.term = mul(packet.term, beamLanes(this, light, kind));
   }
 }
 
 /**
- * `geometryTerm` for four rows, spot cones aside. For a cluster, `spread` is the mean squared distance of
+ * `geometryTerm` for four rows, spot cones and glossy lobes aside. For a cluster, `spread` is the mean squared distance of
  * its lights from `position`, whose spare lane holds the squared clamping distance.
  */
 // @inline
@@ -89,12 +90,23 @@ export function geometryLanes(quad: Quad, position: v128, normal: v128, spread: 
   return div(mul(received, emitted), mul(squared, upper(squared, mul(splatW(position), quad.clampScale))));
 }
 
-function spotLanes(quad: Quad, light: Light): v128 {
+/** What a spot cone or a glossy VPL's lobe multiplies `geometryLanes` by. */
+function beamLanes(quad: Quad, light: Light, kind: LightKind): v128 {
   const dx = sub(quad.x, splatX(light.position));
   const dy = sub(quad.y, splatY(light.position));
   const dz = sub(quad.z, splatZ(light.position));
   const along = dotLanes(splatX(light.normal), splatY(light.normal), splatZ(light.normal), dx, dy, dz);
   const cosines = div(along, f32x4.sqrt(add(dotLanes(dx, dy, dz, dx, dy, dz), splat(1e-18))));
+  if (kind === LightKind.Bounce) {
+    // The term has one cosine already. Faint ones are dropped before their powers become denormal.
+    let power = v128.and(cosines, f32x4.gt(cosines, splat(0.1)));
+    let product = power;
+    for (let i = tagOf(light.normal); i > 1; i--) {
+      power = mul(power, power);
+      product = mul(product, power);
+    }
+    return product;
+  }
   return f32x4(
     pointFactor(light, laneOf(cosines, 0)),
     pointFactor(light, laneOf(cosines, 1)),

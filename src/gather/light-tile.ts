@@ -17,6 +17,7 @@ export interface TileContext {
   timeline: Timeline;
 }
 
+const GLOSS_PASSES = 4;
 const NEAR_FILTER_TOLERANCE = 14;
 
 function develop(
@@ -43,7 +44,7 @@ function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void
         engine,
         tile,
         gloss ? [near, gloss] : [near],
-        effort.nearPasses,
+        gloss ? GLOSS_PASSES : effort.nearPasses,
         NEAR_FILTER_TOLERANCE * effort.spacing ** 2,
       );
       await fillBands(engine, tile, filtered);
