@@ -12,7 +12,7 @@ const SEEDS_EACH_CELL: f32 = 2;
 /** The levels whose cells hold too few seeds to average their noise away. */
 const FINE_LEVELS = 2;
 /** Every seed moves this far. Doubt follows a seed's brightness, so only wild ones may move further, or light is lost. */
-const LEAST_DOUBT: f32 = 0.4;
+const LEAST_DOUBT: f32 = 0.15;
 /** The deviation, over the mean around it, at which a seed moves halfway. */
 const WILD: f32 = 0.4;
 

@@ -18,6 +18,9 @@ const SOLVER: WeaveSettings = {
   ampleRays: 16,
 };
 
+/** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
+const CELLS_EACH_RADIUS = 6;
+/** The rays of each round of the seeds' own near field. */
 const NEAR_SAMPLES = [1, 2, 4];
 
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
@@ -67,7 +70,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     keys,
     sums,
     mask: slots - 1,
-    cellSize: lighting.clampRadius / 2 || 1,
+    cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,
   });
   const empty = (): void => {
     heap.bytes(keys, 4 * slots).fill(0);
