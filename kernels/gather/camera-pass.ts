@@ -2,7 +2,7 @@
 import { Records, reserve } from '../core/arrays';
 import { hashPair, latticeOffsets } from '../core/random';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
-import { add, addScaled, brightness, HUGE, max3, scale, withW, wOf, zero } from '../core/vector';
+import { add, addScaled, brightness, max3, scale, withW, wOf, zero } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { IrradianceCache } from './cache';
 import { Camera } from './camera';
@@ -12,6 +12,7 @@ import { GlossBudget } from './gloss-budget';
 import { MAX_SPOTS, Spot } from './pixel';
 import { foldBroadGloss, PROBE_WIDTH, Probe } from './probe';
 import { Clamp, cellTag } from './row';
+import { areFewLights } from './sharp-shadows';
 import { Tile } from './tile';
 
 @unmanaged
@@ -102,7 +103,7 @@ class Block {
     const spot = pixel.spotFor(centre.position, centre.smoothNormal, 1, 0, false);
     spot.addDiffuse(diffuse, normal);
     spot.glossWeight = gloss;
-    if (max3(gloss) > 0 && (this.sampler.samplesGloss || scene.sources.sharpCount > 0)) this.shadeGloss(at, spot);
+    if (max3(gloss) > 0 && (this.sampler.samplesGloss || this.sampler.shadows.count > 0)) this.shadeGloss(at, spot);
   }
 
   /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
@@ -115,8 +116,8 @@ class Block {
       sampler.surface.locate(probe.hit, probe.direction, wOf(probe.position) * PROBE_WIDTH);
       sampler.bsdf.prepare(sampler.surface);
       foldBroadGloss(sampler.bsdf);
-      if (sampler.isolate(0, HUGE).roughAlbedo === 0) continue;
-      if (scene.sources.sharpCount > 0)
+      if (sampler.isolate().roughAlbedo === 0) continue;
+      if (this.sampler.shadows.count > 0)
         sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.lobes), 1 / f32(probes)));
       for (let sample = k; sample < samples && sampler.samplesGloss; sample += probes) sampler.sampleGloss(spot);
     }
@@ -161,6 +162,19 @@ class Block {
   }
 }
 
+/** Among many point lights, picks those that dominate at four points of a block. */
+function chooseSharpShadows(sampler: CameraSampler, left: f32, top: f32, width: f32, height: f32): void {
+  const camera = sampler.camera;
+  for (let i = 0; i < 4 && scene.sources.pointCount > 0 && !areFewLights(); i++) {
+    const x = left + width * (i & 1 ? 0.75 : 0.25);
+    const y = top + height * (i & 2 ? 0.75 : 0.25);
+    const direction = camera.direction(x, y);
+    if (!sampler.advance(camera.start(x, y, direction), direction, 1, 0)) continue;
+    sampler.vertex.set(sampler.surface, sampler.bsdf);
+    sampler.shadows.addStrongest(sampler.vertex, scene.sources.tree.roots[0], 1);
+  }
+}
+
 export function traceCamera(job: CameraJob, item: i32): void {
   const tile = job.tile;
   const blocksAcross = (tile.width + job.block - 1) / job.block;
@@ -171,6 +185,7 @@ export function traceCamera(job: CameraJob, item: i32): void {
   const sampler = CameraSampler.prepare(job.camera, job.cache, job.seed);
   sampler.transparent = job.transparent;
   sampler.budget = GlossBudget.create(width, job.glossSamples, job.cache.typical);
+  chooseSharpShadows(sampler, f32(tile.left + left), f32(tile.top + top), f32(width), f32(height));
   const block = scratchRecord<Block>();
   block.job = job;
   block.sampler = sampler;
@@ -182,8 +197,16 @@ export function traceCamera(job: CameraJob, item: i32): void {
     for (let x = 0; x < block.stride; x++, at++) {
       const filmX = f32(tile.left + left + x - 1);
       const filmY = f32(tile.top + top + y - 1);
-      block.centres[at].trace(sampler, job.camera, filmX + 0.5, filmY + 0.5, job.skipCorners ? 1 : PROBE_WIDTH);
-      if (x > 0 && y > 0 && !job.skipCorners) block.corners[at].trace(sampler, job.camera, filmX, filmY, PROBE_WIDTH);
+      block.centres[at].trace(
+        sampler,
+        sampler.shadows,
+        job.camera,
+        filmX + 0.5,
+        filmY + 0.5,
+        job.skipCorners ? 1 : PROBE_WIDTH,
+      );
+      if (x > 0 && y > 0 && !job.skipCorners)
+        block.corners[at].trace(sampler, sampler.shadows, job.camera, filmX, filmY, PROBE_WIDTH);
     }
   }
 

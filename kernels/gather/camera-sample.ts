@@ -1,20 +1,20 @@
 // Follows one camera ray through mirrors and glass to its gather points.
-import { copyRecord, Records } from '../core/arrays';
+import { copyRecord, isSet, Records } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { greatest, roughLog2 } from '../core/scalar';
-import { scratchRecord, scratchRecords } from '../core/thread';
-import { add, brightness, dot, HUGE, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
-import { weightedEmission, weightedSky } from '../lights/direct';
+import { scene, scratchRecord, scratchRecords } from '../core/thread';
+import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
 import { reflect } from '../shading/microfacet';
-import { refractedDirection } from '../shading/scatter';
+import { refractedDirection, scatter } from '../shading/scatter';
 import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { Camera } from './camera';
 import { GlossTracer, highlights } from './gloss';
 import { GlossBudget } from './gloss-budget';
 import { Pixel, Spot } from './pixel';
-import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight, shadowsAt, sharpGlossLimit } from './probe';
+import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight } from './probe';
+import { SharpShadows } from './sharp-shadows';
 
 @unmanaged
 class Branch {
@@ -22,10 +22,8 @@ class Branch {
   origin: v128;
   direction: v128;
   weight: v128;
-  /** A `Vertex`, for weighing what the ray finds against light sampling. */
-  vertexPosition: v128;
-  vertexNormal: v128;
-  density: f32;
+  /** Not after gloss, whose own samples find the lights. */
+  seesLights: i32;
   /** The footprint's growth with distance. */
   spread: f32;
   depth: i32;
@@ -44,6 +42,7 @@ const FAINT: f32 = 0.003;
 export class CameraSampler extends Walker {
   camera: Camera;
   pixel: Pixel;
+  shadows: SharpShadows;
   glossTracer: GlossTracer;
   /** The BSDF, reduced to some of its lobes. */
   lobes: Bsdf;
@@ -70,6 +69,7 @@ export class CameraSampler extends Walker {
     sampler.equip();
     sampler.camera = camera;
     sampler.pixel = Pixel.create();
+    sampler.shadows = SharpShadows.create();
     sampler.glossTracer = GlossTracer.prepare(cache, seed);
     sampler.lobes = scratchRecord<Bsdf>();
     sampler.branches = scratchRecords<Branch>(3 * SPLIT_DEPTH + MAX_DEPTH + 4);
@@ -84,7 +84,7 @@ export class CameraSampler extends Walker {
     first.direction = camera.direction(x, y);
     first.origin = withW(camera.start(x, y, first.direction), camera.pixelWidth + camera.pixelSpread * camera.near);
     first.weight = splat(1);
-    first.density = 0;
+    first.seesLights = 1;
     first.spread = camera.pixelSpread;
     first.depth = 0;
     first.straight = 1;
@@ -96,16 +96,23 @@ export class CameraSampler extends Walker {
     }
   }
 
-  /** Takes one sample of `lobes` at `surface`. */
+  /** Takes one sample of `lobes` at `surface`. Of sharp gloss it takes only the lights: the rest has gather points. */
   sampleGloss(spot: Spot): void {
-    const radiance = this.glossTracer.sample(this.surface, this.lobes, spot.glossCount, this.seed);
+    const radiance = this.glossTracer.sample(
+      this.surface,
+      this.lobes,
+      spot.glossCount,
+      this.seed,
+      hasSharpGloss(this.lobes),
+    );
     spot.addGloss(radiance, glossWeightOf(this.lobes));
   }
 
+  /** Makes `lobes` the BSDF's rough ones. */
   @inline
-  isolate(from: f32, to: f32): Bsdf {
+  isolate(): Bsdf {
     copyRecord(this.lobes, this.bsdf);
-    this.lobes.keepRough(from, to);
+    this.lobes.keepRough();
     return this.lobes;
   }
 
@@ -113,14 +120,11 @@ export class CameraSampler extends Walker {
     const surface = this.surface;
     const bsdf = this.bsdf;
     const pixel = this.pixel;
-    const vertex = this.vertex;
-    vertex.position = ray.vertexPosition;
-    vertex.normal = ray.vertexNormal;
-    vertex.density = ray.density;
+    const sky = scene.sources.sky;
     if (!this.advance(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
       if (this.transparent && ray.straight)
         pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
-      else this.addLight(mul(ray.weight, weightedSky(ray.direction, vertex)));
+      else if (ray.seesLights && isSet(sky)) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
       return;
     }
     const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
@@ -128,7 +132,7 @@ export class CameraSampler extends Walker {
     ray.weight = surface.attenuate(ray.weight);
     this.signature = hashPair(this.signature, surface.material.id);
     if (surface.material.emits || surface.material.unlit) {
-      this.addLight(mul(ray.weight, ownLight(surface, weightedEmission(surface, vertex))));
+      this.addLight(mul(ray.weight, ownLight(surface, ray.seesLights ? surface.emission() : zero())));
     }
     foldBroadGloss(bsdf);
     this.gather(ray, footprint);
@@ -148,13 +152,13 @@ export class CameraSampler extends Walker {
     const diffuse = mul(ray.weight, this.bsdf.diffuse);
     let gloss = zero();
     if (this.bsdf.roughAlbedo > 0) {
-      this.addLight(mul(ray.weight, highlights(surface, this.isolate(0, HUGE))));
-      gloss = mul(ray.weight, glossWeightOf(this.isolate(sharpGlossLimit(this.bsdf), HUGE)));
+      this.addLight(mul(ray.weight, highlights(surface, this.isolate())));
+      gloss = mul(ray.weight, glossWeightOf(this.lobes));
     }
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
     const slant = f32(1) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
-    const shadows = this.splitShadows && ray.straight ? shadowsAt(surface) : 0;
+    const shadows = this.splitShadows && ray.straight ? this.shadows.at(surface) : 0;
     const position = withW(surface.above, footprint);
     const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);
     spot.addDiffuse(diffuse, surface.normal);
@@ -168,21 +172,16 @@ export class CameraSampler extends Walker {
   }
 
   private followSharpGloss(ray: Branch, index: u32): void {
-    const tracer = this.glossTracer;
-    const lobes = this.isolate(0, sharpGlossLimit(this.bsdf));
-    const seed = hashPair(this.seed, ray.depth);
-    this.addLight(mul(ray.weight, tracer.sampleLight(this.surface, lobes, sobolPairs(index, seed))));
-    copyRecord(tracer.bsdf, lobes);
-    if (!tracer.turn(sobolPairs(index, seed + 1))) return;
-    const weight = mul(ray.weight, tracer.scattered.weight);
+    const scattered = this.scattered;
+    const random = sobolPairs(index, hashPair(this.seed, ray.depth));
+    if (!scatter(this.lobes, xOf(random), yOf(random), zOf(random), scattered)) return;
+    const weight = mul(ray.weight, scattered.weight);
     // A weak ray has no siblings to spare, so it survives by chance.
     const survival = min<f32>(1, ray.depth < SPLIT_DEPTH ? max3(weight) / (SPLIT_WEIGHT * 0.5) : 0);
-    if (!(uniform(seed, index) < survival)) return;
-    const next = this.push(ray, tracer.scattered.direction, scale(weight, 1 / survival));
-    next.vertexPosition = tracer.vertex.position;
-    next.vertexNormal = tracer.vertex.normal;
-    next.density = tracer.scattered.density;
-    next.spread += (lobes.coat > 0 ? lobes.coatAlpha : lobes.alpha) * 2;
+    if (!(wOf(random) < survival)) return;
+    const next = this.push(ray, scattered.direction, scale(weight, 1 / survival));
+    next.seesLights = 0;
+    next.spread += this.lobes.alpha * 2;
   }
 
   private followSharpLobes(ray: Branch, index: u32): void {
@@ -209,7 +208,7 @@ export class CameraSampler extends Walker {
     if (refracted > 0) this.push(ray, refractedDirection(bsdf), scale(mul(ray.weight, bsdf.refracted), refracted));
     if (passed === 0) return;
     const next = this.push(ray, ray.direction, scale(mul(ray.weight, bsdf.passed), passed));
-    next.density = ray.density;
+    next.seesLights = ray.seesLights;
     next.straight = ray.straight;
   }
 
@@ -219,7 +218,7 @@ export class CameraSampler extends Walker {
     next.origin = withW(this.surface.originToward(direction), wOf(ray.origin));
     next.direction = direction;
     next.weight = weight;
-    next.density = 0;
+    next.seesLights = 1;
     next.depth++;
     next.straight = 0;
     return next;

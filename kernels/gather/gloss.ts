@@ -27,25 +27,20 @@ import { evaluate, Lobe } from '../shading/scatter';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
+import { areFewLights } from './sharp-shadows';
 
 const MAX_DEPTH = 16;
 const SHARED_POINTS = 64;
 /** Where gloss is less than this share of the albedo, a path treats it as diffuse and ends. */
 const MINOR_SHARE: f32 = 0.4;
 
-/** Whether the point lights and suns are few enough for `highlights` to take them all. */
-// @inline
-function allLightsAreSharp(): bool {
-  return scene.sources.sharpCount === scene.sources.pointCount + scene.sources.sunCount;
-}
-
-/** The reflections of point lights and suns. They are free of noise, and so stay out of the filter. */
+/** The reflections of point lights and suns, if those are few. They are free of noise, and so stay out of the filter. */
 export function highlights(surface: Surface, bsdf: Bsdf): v128 {
   const sources = scene.sources;
   let sum = zero();
-  for (let i = 0; i < sources.sharpCount && allLightsAreSharp(); i++) {
-    const light = sources.sharpLights[i];
-    const kind = i < sources.sharpPointCount ? LightKind.Point : LightKind.Distant;
+  for (let i = 0; i < sources.pointCount + sources.sunCount && areFewLights(); i++) {
+    const light = i < sources.pointCount ? sources.points[i] : sources.suns[i - sources.pointCount];
+    const kind = i < sources.pointCount ? LightKind.Point : LightKind.Distant;
     const toLight = towardLight(light.position, kind, surface.position);
     const direction = normalize(toLight);
     const falloff = kind === LightKind.Point ? pointFactor(light, -dot(light.normal, direction)) : f32(1);
@@ -84,14 +79,14 @@ export class GlossTracer extends Walker {
   }
 
   /** One light sample at the first surface, less what `highlights` accounts for. Sets `vertex`. */
-  sampleLight(surface: Surface, bsdf: Bsdf, random: v128): v128 {
+  private sampleLight(surface: Surface, bsdf: Bsdf, random: v128): v128 {
     this.vertex.set(surface, bsdf);
     const light = this.lights.estimate(surface, bsdf, this.vertex, random);
-    return this.lights.density === 0 && allLightsAreSharp() ? zero() : light;
+    return this.lights.density === 0 && areFewLights() ? zero() : light;
   }
 
-  /** One sample of the radiance that a BSDF of rough lobes sends back. */
-  sample(start: Surface, startBsdf: Bsdf, index: u32, seed: u32): v128 {
+  /** One sample of the radiance that a BSDF with no diffuse lobe sends back, or only of that from the lights. */
+  sample(start: Surface, startBsdf: Bsdf, index: u32, seed: u32, lightsOnly: bool = false): v128 {
     const surface = this.surface;
     const bsdf = this.bsdf;
     const vertex = this.vertex;
@@ -126,6 +121,11 @@ export class GlossTracer extends Walker {
       from = surface;
       weight = surface.attenuate(weight);
       if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
+      if (lightsOnly) {
+        if (max3(bsdf.passed) === 0) break;
+        bsdf.keepPassage();
+        continue;
+      }
       if (surface.material.unlit) radiance = addScaled(radiance, mul(weight, surface.baseColor()), surface.coverage);
       if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < brightness(bsdf.diffuse) * MINOR_SHARE) bsdf.foldGloss(0);
       const more = hashedLanes(hashPair(seed, index) + 2 * depth + 1);

@@ -1,15 +1,12 @@
-// Probes are rays through the centres and corners of pixels. Where they agree, a pixel needs no other ray.
-import { transmittance } from '../bvh/any-hit';
 import { Hit } from '../bvh/ray';
 import { copyRecord, isSet } from '../core/arrays';
 import { scene } from '../core/thread';
-import { addScaled, brightness, dot, max3, splat, sub, withW, wOf, zero } from '../core/vector';
-import { geometryTerm, LightKind, reachOf, towardLight } from '../lights/light';
+import { addScaled, brightness, dot, splat, sub, withW, wOf, zero } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
-import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { Camera } from './camera';
+import { SharpShadows } from './sharp-shadows';
 
 /** Rough lobes with a smaller α are followed to gather points, like mirrors. */
 const SHARP_GLOSS: f32 = 0.02;
@@ -28,38 +25,17 @@ export function glossWeightOf(bsdf: Bsdf): v128 {
   return addScaled(bsdf.gloss, splat(1), bsdf.coat + bsdf.glass);
 }
 
-/** The α below which this BSDF's lobes are followed. A dielectric's faint reflection does well with the cache. */
-// @inline
-export function sharpGlossLimit(bsdf: Bsdf): f32 {
-  const strong = bsdf.glass > 0 || (brightness(bsdf.gloss) > 0 && brightness(bsdf.glossF0) > 0.15);
-  return strong && bsdf.alpha < SHARP_GLOSS ? SHARP_GLOSS : 0;
-}
-
+/** Whether its rough lobes are followed. A dielectric's faint reflection does well with the cache instead. */
 // @inline
 export function hasSharpGloss(bsdf: Bsdf): bool {
-  return sharpGlossLimit(bsdf) > 0;
+  const strong = bsdf.glass > 0 || (brightness(bsdf.gloss) > 0 && brightness(bsdf.glossF0) > 0.15);
+  return strong && bsdf.alpha < SHARP_GLOSS;
 }
 
 /** Emitted or unlit colour. */
 // @inline
 export function ownLight(surface: Surface, emission: v128): v128 {
   return surface.material.unlit ? addScaled(emission, surface.baseColor(), surface.coverage) : emission;
-}
-
-/** A bit for each sharp light that is in front of the surface but does not reach it. */
-export function shadowsAt(surface: Surface): i32 {
-  const sources = scene.sources;
-  const position = surface.above;
-  let shadows = 0;
-  for (let i = 0; i < sources.sharpCount; i++) {
-    const light = sources.sharpLights[i];
-    const kind = i < sources.sharpPointCount ? LightKind.Point : LightKind.Distant;
-    const toLight = towardLight(light.position, kind, position);
-    if (dot(toLight, surface.smoothNormal) <= 0) continue;
-    const aimed = geometryTerm(light, kind, position, surface.smoothNormal, 1) > 0;
-    if (!aimed || max3(transmittance(position, toLight, reachOf(kind), Passage.AllGlass)) === 0) shadows |= 1 << i;
-  }
-  return shadows;
 }
 
 @unmanaged
@@ -86,7 +62,7 @@ export class Probe {
     return changetype<Hit>(changetype<usize>(this) + offsetof<Probe>('hitRecord'));
   }
 
-  trace(walker: Walker, camera: Camera, x: f32, y: f32, width: f32): void {
+  trace(walker: Walker, shadows: SharpShadows, camera: Camera, x: f32, y: f32, width: f32): void {
     const direction = camera.direction(x, y);
     const origin = camera.start(x, y, direction);
     this.direction = direction;
@@ -109,7 +85,7 @@ export class Probe {
     this.glossWeight = glossWeightOf(bsdf);
     this.radiance = ownLight(surface, surface.emission());
     this.signature = 2 * surface.material.id + i32(surface.front);
-    this.shadows = scene.sources.sharpCount > 0 ? shadowsAt(surface) : 0;
+    this.shadows = shadows.at(surface);
     this.specular = i32(bsdf.sharpAlbedo > 0 || hasSharpGloss(bsdf));
   }
 

@@ -72,7 +72,7 @@ function powerHeuristic(own: f32, other: f32): f32 {
 
 /** The chance of taking `first` rather than `second`. */
 // @inline
-function branchChance(first: LightNode, second: LightNode, from: Vertex): f32 {
+export function branchChance(first: LightNode, second: LightNode, from: Vertex): f32 {
   const weight = importance(first, from);
   return weight > 0 ? weight / (weight + importance(second, from)) : 0;
 }

@@ -22,8 +22,4 @@ export class Sources {
   tree: LightTree;
   /** For each emitter, its place in that tree, or -1 if it is dark. */
   placeOfEmitter: Span<i32>;
-  /** The brightest point lights and suns, whose shadow edges are anti-aliased. */
-  sharpLights: Records<Light>;
-  sharpPointCount: i32;
-  sharpCount: i32;
 }

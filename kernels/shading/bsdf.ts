@@ -100,13 +100,15 @@ export class Bsdf {
     return add(add(add(this.diffuse, this.gloss), this.mirrored), splat(this.coat + this.glass * COAT_F0));
   }
 
-  /** Drops every lobe but the rough ones whose α lies in [from, to). */
-  keepRough(from: f32, to: f32): void {
+  /** Drops every lobe but the rough ones. */
+  keepRough(): void {
     this.diffuse = this.mirrored = this.refracted = this.passed = zero();
-    if (this.coatAlpha < from || this.coatAlpha >= to) this.coat = 0;
-    if (this.alpha >= from && this.alpha < to) return;
-    this.gloss = zero();
-    this.glass = 0;
+  }
+
+  /** Drops every lobe but the one that goes straight on. */
+  keepPassage(): void {
+    this.diffuse = this.mirrored = this.refracted = this.gloss = zero();
+    this.coat = this.glass = 0;
   }
 
   /** Moves the energy of the reflecting lobes whose α is at least `alpha` into the diffuse one. */

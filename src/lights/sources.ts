@@ -23,8 +23,6 @@ const FALLOFFS: Record<SpotLight['falloff'], number> = {
   smooth: Falloff.Smooth,
   angle: Falloff.Angle,
 };
-/** How many point lights and suns get anti-aliased shadow edges. Each costs two rays a pixel. */
-const MOST_SHARP_LIGHTS = 4;
 const EMITTER_BATCH = 2048;
 
 function withBrightness(colour: Rgb, factor: number): number[] {
@@ -90,8 +88,6 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
   const { heap } = engine;
   const { cones, points, suns } = describeLights(scene.lights, frame);
   const sides = listEmitters(scene.instances);
-  const sharpSuns = suns.slice(0, MOST_SHARP_LIGHTS);
-  const sharpPoints = points.slice(0, MOST_SHARP_LIGHTS - sharpSuns.length);
   const sky = await uploadSky(engine, scene.environment);
   const address = heap.create('Sources', {
     emitterSides: heap.copy(sides),
@@ -103,9 +99,6 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
     sunCount: suns.length,
     spotCones: heap.createAll('SpotCone', cones),
     sky,
-    sharpLights: heap.createAll('Light', [...sharpPoints, ...sharpSuns]),
-    sharpPointCount: sharpPoints.length,
-    sharpCount: sharpPoints.length + sharpSuns.length,
   });
   heap.set('Scene', engine.scene, { sources: address });
   const job = heap.create('EmitterJob', { batch: EMITTER_BATCH });
