@@ -1,0 +1,26 @@
+import { Records, Span } from '../core/arrays';
+import { withW, zero } from '../core/vector';
+import { Walker } from '../shading/walker';
+import { Site } from './site';
+
+@unmanaged
+export class PaintJob {
+  sites: Records<Site>;
+  width: i32;
+  /** For each texel its base colour with its coverage, and its emission with 1 if it is used. */
+  colors: Span<v128>;
+  emissions: Span<v128>;
+}
+
+/** Each item reads the materials under one line of texels. */
+export function paintTexels(job: PaintJob, item: i32): void {
+  const walker = Walker.create();
+  const surface = walker.surface;
+  for (let i = item * job.width, end = i + job.width; i < end; i++) {
+    job.colors[i] = job.emissions[i] = zero();
+    if (job.sites[i].triangle < 0) continue;
+    job.sites[i].visit(surface, walker.hit, false);
+    job.colors[i] = withW(surface.baseColor(), surface.coverage);
+    job.emissions[i] = withW(surface.emission(), 1);
+  }
+}

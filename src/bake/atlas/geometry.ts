@@ -1,0 +1,58 @@
+// Measures of triangles, which are kept as flat lists of corners.
+import type { Instance } from '../../scene/scene.ts';
+
+/** Nine numbers for each triangle, in world space. */
+export function worldCorners({ mesh: { positions, indices }, transform: m }: Instance): Float64Array {
+  const corners = new Float64Array(3 * indices.length);
+  for (let i = 0; i < indices.length; i++) {
+    const at = 3 * indices[i];
+    for (let k = 0; k < 3; k++) {
+      corners[3 * i + k] =
+        m[k] * positions[at] + m[4 + k] * positions[at + 1] + m[8 + k] * positions[at + 2] + m[12 + k];
+    }
+  }
+  return corners;
+}
+
+/** A triangle's normal, as long as twice its area. */
+export function areaNormal(corners: Float64Array, triangle: number): [number, number, number] {
+  const edge = (corner: number, k: number): number =>
+    corners[9 * triangle + 3 * corner + k] - corners[9 * triangle + k];
+  const minor = (a: number, b: number): number => edge(1, a) * edge(2, b) - edge(1, b) * edge(2, a);
+  return [minor(1, 2), minor(2, 0), minor(0, 1)];
+}
+
+export function worldArea(corners: Float64Array, triangle: number): number {
+  const [x, y, z] = areaNormal(corners, triangle);
+  return Math.sqrt(x * x + y * y + z * z) / 2;
+}
+
+/** Signed, from six numbers for each triangle. */
+export function uvArea(uvs: Float32Array, triangle: number): number {
+  const i = 6 * triangle;
+  return ((uvs[i + 2] - uvs[i]) * (uvs[i + 5] - uvs[i + 1]) - (uvs[i + 3] - uvs[i + 1]) * (uvs[i + 4] - uvs[i])) / 2;
+}
+
+/** For each tuple of `size` values, the number of the first tuple that equals it. */
+export function weld(values: Float32Array, size: number): Int32Array {
+  const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
+  const firsts = new Int32Array(values.length / size);
+  const table = new Int32Array(2 ** Math.ceil(Math.log2(2 * firsts.length + 2))).fill(-1);
+  const areEqual = (a: number, b: number): boolean => {
+    for (let k = 0; k < size; k++) if (values[size * a + k] !== values[size * b + k]) return false;
+    return true;
+  };
+  for (let i = 0; i < firsts.length; i++) {
+    let hash = 0;
+    // Without the sign, so that 0 meets -0.
+    for (let k = size * i; k < size * (i + 1); k++) {
+      hash = Math.imul(hash ^ (bits[k] & 0x7fffffff), 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    let slot = hash & (table.length - 1);
+    while (table[slot] >= 0 && !areEqual(table[slot], i)) slot = (slot + 1) & (table.length - 1);
+    if (table[slot] < 0) table[slot] = i;
+    firsts[i] = table[slot];
+  }
+  return firsts;
+}

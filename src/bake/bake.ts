@@ -1,0 +1,42 @@
+import type { Scene } from '../scene/scene.ts';
+import { Baker } from './baker.ts';
+import type { BakeOptions } from './options.ts';
+import type { BakeResult } from './result.ts';
+
+/** Lends `work` a baker. Lighting several tiles in one call of its `bakeTiles` makes the VPLs only once. */
+export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (baker: Baker) => Promise<T>): Promise<T> {
+  const baker = await Baker.open(scene, options);
+  try {
+    return await work(baker);
+  } finally {
+    await baker.dispose();
+  }
+}
+
+/**
+ * Bakes the irradiance on a scene's surfaces into lightmaps. The scene is not changed.
+ *
+ * @example
+ * const { lightmaps } = await bake(scene, { size: 512, ...sunAndSky() });
+ * await writeImage('light.exr', lightmaps[0].image);
+ *
+ * @throws OptionError for a wrong option, and InputError for a scene that is not well formed or has no surface.
+ */
+export function bake(scene: Scene, options: BakeOptions = {}): Promise<BakeResult> {
+  return withBaker(scene, options, async (baker) => baker.assemble(await baker.bakeTiles()));
+}
+
+/** How many tiles a bake has. */
+export function countBakeTiles(scene: Scene, options: BakeOptions): Promise<number> {
+  return withBaker(scene, options, async (baker) => baker.tileCount);
+}
+
+/** One tile of a bake, which is the same wherever and whenever it is made. */
+export function bakeTile(scene: Scene, options: BakeOptions, tile: number): Promise<Float32Array> {
+  return withBaker(scene, options, async (baker) => (await baker.bakeTiles([tile]))[0]);
+}
+
+/** What `bake` gives, from all of its tiles in order. */
+export function assembleBake(scene: Scene, options: BakeOptions, tiles: Float32Array[]): Promise<BakeResult> {
+  return withBaker(scene, options, (baker) => baker.assemble(tiles));
+}

@@ -1,0 +1,104 @@
+// Gives a document's primitives their lightmap UVs.
+import {
+  type Accessor,
+  type Document,
+  type Node,
+  Primitive,
+  type PrimitiveTarget,
+  type vec3,
+  type vec4,
+} from '@gltf-transform/core';
+import type { InstancedMesh } from '@gltf-transform/extensions';
+import { copyCount, listNodes } from '../../formats/gltf/convert/placement.ts';
+import { readTopology } from '../../formats/gltf/convert/topology.ts';
+import type { Report } from '../../formats/gltf/report.ts';
+import { weld } from '../atlas/geometry.ts';
+import type { Placement } from '../result.ts';
+
+const INSTANCING = 'EXT_mesh_gpu_instancing';
+/** The largest value is kept for restarting strips. */
+const MOST_SHORT_INDICES = 65_535;
+
+/** The nodes whose meshes `documentToScene` reads, in its order. */
+export function shownNodes(document: Document): Node[] {
+  const root = document.getRoot();
+  const scene = root.getDefaultScene() ?? root.listScenes().at(0);
+  return listNodes(scene?.listChildren() ?? []).flatMap(({ node, visible }) =>
+    visible && node.getMesh() ? [node] : [],
+  );
+}
+
+/** Each copy has light of its own, so it becomes a node of its own. Returns those, in order. */
+export function expandCopies(document: Document, node: Node): Node[] {
+  const instancing = node.getExtension<InstancedMesh>(INSTANCING);
+  if (!instancing) return [node];
+  const copies = Array.from({ length: copyCount(node) }, (_, i) => {
+    const read = (semantic: string, absent: number[]): number[] =>
+      instancing.getAttribute(semantic)?.getElement(i, []) ?? absent;
+    const rotation = read('ROTATION', [0, 0, 0, 1]);
+    return document
+      .createNode(node.getName() && `${node.getName()}_${i}`)
+      .setMesh(node.getMesh())
+      .setWeights(node.getWeights())
+      .setTranslation(read('TRANSLATION', [0, 0, 0]) as vec3)
+      .setRotation(rotation.map((value) => value / (Math.hypot(...rotation) || 1)) as vec4)
+      .setScale(read('SCALE', [1, 1, 1]) as vec3);
+  });
+  for (const copy of copies) node.addChild(copy);
+  node.setMesh(null).setWeights([]).setExtension(INSTANCING, null);
+  return copies;
+}
+
+function pick(source: Accessor, elements: number[]): Accessor {
+  const [from, size] = [source.getArray() as Float32Array<ArrayBuffer>, source.getElementSize()];
+  const to = new (from.constructor as Float32ArrayConstructor)(size * elements.length);
+  for (let i = 0; i < to.length; i++) to[i] = from[size * elements[Math.floor(i / size)] + (i % size)];
+  return source.clone().setArray(to);
+}
+
+function pickAttributes<T extends Primitive | PrimitiveTarget>(holder: T, elements: number[], skipped?: string): T {
+  for (const semantic of holder.listSemantics()) {
+    if (semantic !== skipped) holder.setAttribute(semantic, pick(holder.getAttribute(semantic) as Accessor, elements));
+  }
+  return holder;
+}
+
+/** A copy of the triangles that lie in one atlas, with vertices split at the charts' edges and the UVs in set `texCoord`. */
+export function cutPrimitive(
+  document: Document,
+  source: Primitive,
+  { atlases, uvs }: Placement,
+  { atlas, texCoord }: { atlas: number; texCoord: number },
+  report: Report,
+): Primitive {
+  const { indices, elements } = readTopology(source, 'a mesh', report);
+  const corners = [...indices.keys()].filter((corner) => atlases[Math.floor(corner / 3)] === atlas);
+  // A float holds only 24 bits of a vertex's number.
+  const keys = new Float32Array(4 * corners.length);
+  for (const [i, corner] of corners.entries()) {
+    keys.set([indices[corner] >>> 16, indices[corner] & 0xffff, uvs[2 * corner], uvs[2 * corner + 1]], 4 * i);
+  }
+  const kept: number[] = [];
+  const renumbered = new Uint32Array(corners.length);
+  for (const [i, first] of weld(keys, 4).entries())
+    renumbered[i] = first === i ? kept.push(corners[i]) - 1 : renumbered[first];
+  const picked = kept.map((corner) => elements?.[indices[corner]] ?? indices[corner]);
+
+  const buffer = source.getAttribute('POSITION')?.getBuffer() ?? null;
+  const create = (): Accessor => document.createAccessor().setBuffer(buffer);
+  const primitive = pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`).setMode(Primitive.Mode.TRIANGLES);
+  for (const target of primitive.listTargets())
+    primitive.removeTarget(target).addTarget(pickAttributes(target.clone(), picked));
+  primitive.setIndices(
+    create().setArray(kept.length <= MOST_SHORT_INDICES ? Uint16Array.from(renumbered) : renumbered),
+  );
+  const coordinates = create()
+    .setType('VEC2')
+    .setArray(new Float32Array(2 * kept.length).map((_, i) => uvs[2 * kept[i >> 1] + (i & 1)]));
+  // glTF allows no gap in the numbers of the sets.
+  for (let set = 0; set <= texCoord; set++) {
+    if (set === texCoord || !primitive.getAttribute(`TEXCOORD_${set}`))
+      primitive.setAttribute(`TEXCOORD_${set}`, coordinates);
+  }
+  return primitive;
+}

@@ -1,0 +1,93 @@
+// The bakers that read and write glTF, written once over the platform's two hooks. Their code loads on first use.
+import type { Document } from '@gltf-transform/core';
+import type { GltfDocument, LoadOptions } from '../browser/portable/library.ts';
+import { memoryFileSystem } from '../browser/portable/memory-files.ts';
+import { type FileSource, listFiles, sceneCandidates } from '../browser/portable/sources.ts';
+import { createContext, type Platform } from '../formats/create-context.ts';
+import type { FileSystem } from '../formats/file-system.ts';
+import type { PlatformCodecs } from '../formats/images/codecs.ts';
+import { OptionError } from '../scene/errors.ts';
+import type { Scene } from '../scene/scene.ts';
+import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
+import type { BakedGlb, BakeResult } from './result.ts';
+
+export interface BakeTransformOptions extends GltfBakeOptions {
+  /** Gets the lightmaps in full precision. */
+  onBaked?: (result: BakeResult) => void;
+}
+
+export interface GltfBakers {
+  /**
+   * Bakes what `loadScene` takes, or a scene, into a GLB. A glTF file keeps all else that it has.
+   *
+   * @example
+   * const { bytes } = await bakeGlb('room.glb', { size: 2048 });
+   */
+  bakeGlb: (source: string | FileSource | Scene, options?: GltfBakeOptions & LoadOptions) => Promise<BakedGlb>;
+  /**
+   * A glTF Transform transform. Warnings go to the document's logger.
+   *
+   * @example
+   * io.registerExtensions([await lightmapExtension()]);
+   * await document.transform(bakeTransform({ size: 2048 }));
+   */
+  bakeTransform: (options?: BakeTransformOptions) => (document: GltfDocument) => Promise<void>;
+}
+
+interface Host {
+  codecs(): Promise<PlatformCodecs>;
+  disk?(root?: string): Promise<FileSystem>;
+}
+
+/** The `Extension` class that glTF Transform needs to read and write `MOZ_lightmap`. */
+// biome-ignore lint/suspicious/noExplicitAny: glTF Transform's types are kept out of the public ones.
+export const lightmapExtension = async (): Promise<any> => (await import('./gltf/extension.ts')).MOZLightmap;
+
+const isScene = (source: unknown): source is Scene => Array.isArray(Object(source).instances);
+
+export function createGltfBakers({ codecs, disk }: Host): GltfBakers {
+  const platformOver = (files: FileSystem = memoryFileSystem(new Map())): Platform => ({
+    files,
+    decodeImage: async (file, srgb) =>
+      (await import('../formats/images/decode.ts')).decodeImage(file, srgb, await codecs()),
+  });
+
+  async function open(
+    source: string | FileSource | Scene,
+    { root, name }: LoadOptions,
+  ): Promise<[string | Scene, FileSystem?]> {
+    if (isScene(source)) return [source];
+    if (typeof source !== 'string') {
+      const files = await listFiles(source, name);
+      return [name ?? sceneCandidates([...files.keys()])[0], memoryFileSystem(files)];
+    }
+    if (source.startsWith('demo:'))
+      return [await (await import('../demos/index.ts')).createDemo(source.slice('demo:'.length))];
+    if (!disk) throw new OptionError(`a browser can't open the path ${source}; fetch the file and pass its bytes`);
+    return [source, await disk(root)];
+  }
+
+  return {
+    async bakeGlb(source, { root, name, onWarning, ...options } = {}) {
+      checkGltfBakeOptions(options);
+      const [opened, files] = await open(source, { root, name });
+      const { bakeFile } = await import('./gltf/bake-file.ts');
+      return bakeFile(opened, options, { platform: platformOver(files), codecs: await codecs(), onWarning });
+    },
+    bakeTransform({ onBaked, ...options } = {}) {
+      checkGltfBakeOptions(options);
+      return async function bake(given) {
+        const document = given as Document;
+        const logger = document.getLogger();
+        const context = createContext(platformOver(), {
+          signal: options.signal,
+          onWarning: (text) => logger.warn(text),
+        });
+        const { bakeDocument } = await import('./gltf/bake-document.ts');
+        const result = await bakeDocument(document, options, { name: 'document', context, codecs: await codecs() });
+        for (const notice of result.notices) logger.info(notice);
+        onBaked?.(result);
+      };
+    },
+  };
+}

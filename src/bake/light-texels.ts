@@ -1,0 +1,107 @@
+// Lights the texels of atlas tiles: the baker's twin of render/many-lights.ts.
+import { LightKind } from '../backends/cpu/generated/layouts.ts';
+import { type Address, tagOf } from '../backends/cpu/heap.ts';
+import { lightTile, type TileContext } from '../gather/light-tile.ts';
+import { createLighting, type Lighting } from '../gather/lighting.ts';
+import { SURVEY_BATCH, surveyReceivers } from '../gather/survey.ts';
+import { createTile, type TilePlan } from '../gather/tile.ts';
+import { withGains } from '../relight/dim.ts';
+import { effortFor, type Settings } from '../render/settings.ts';
+import type { Timeline } from '../render/timeline.ts';
+import type { World } from '../world/world.ts';
+import type { Layout } from './atlas/layout.ts';
+import { scatteredSites, texelSites } from './sites.ts';
+
+export interface BakeTask {
+  world: World;
+  layout: Layout;
+  /** For each triangle, whether its back is baked. */
+  backs: Uint8Array;
+  indirect: boolean;
+  settings: Settings;
+  timeline: Timeline;
+}
+
+/** Gives the irradiance and the coverage of each texel of `plan.inner`. */
+export type TileLighter = (atlas: number, plan: TilePlan) => Promise<Float32Array>;
+
+interface TexelFields {
+  backs: Address;
+  leastFootprint: number;
+}
+
+/** The same lighting with only its bounce VPLs, whose tree is the last. */
+function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
+  const tree = heap.getAll('LightTree', lighting.tree);
+  const last = tree.roots + 4 * (tree.rootCount - 1);
+  const hasBounces =
+    tree.rootCount > 0 && tagOf(heap.get('LightNode', heap.integers(last, 1)[0] >>> 0, 'axis')) === LightKind.Bounce;
+  return { ...lighting, tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }) };
+}
+
+function tileLighter(context: TileContext, layout: Layout, fields: TexelFields): TileLighter {
+  const { world, lighting, settings, timeline } = context;
+  const { engine } = world;
+  const { heap } = engine;
+  const spareRows = Math.min(1, heap.get('Sources', world.sources.address, 'sharpCount'));
+  return (atlas, { inner, outer }) =>
+    heap.scoped(async () => {
+      const cellCount = outer.width * outer.height;
+      const tile = createTile(engine, outer, spareRows, false);
+      heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0] += spareRows * cellCount;
+      await timeline.stage('texels', (onProgress) =>
+        heap.scoped(() => {
+          const job = { ...fields, tile, clamp: lighting.clamp, sites: texelSites(world, layout, atlas, outer) };
+          return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
+        }),
+      );
+      await lightTile({ ...context, settings: { ...settings, seed: (settings.seed + atlas) >>> 0 } }, tile);
+      const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * cellCount);
+      const texels = new Float32Array(4 * inner.width * inner.height);
+      for (let y = 0; y < inner.height; y++) {
+        const from = 4 * ((inner.top - outer.top + y) * outer.width + inner.left - outer.left);
+        texels.set(cells.subarray(from, from + 4 * inner.width), 4 * y * inner.width);
+      }
+      return texels;
+    });
+}
+
+/** Makes the VPLs that all the atlases need, and lends `work` a way to light any tile with them. */
+export async function withTileLighter(task: BakeTask, work: (light: TileLighter) => Promise<void>): Promise<void> {
+  const { layout, settings, timeline } = task;
+  const world = { ...task.world, bumpy: false };
+  const { engine } = world;
+  const { heap } = engine;
+  const effort = effortFor(settings.vpls, layout.atlasCount * layout.size ** 2);
+  const fields = { backs: heap.copy(task.backs), leastFootprint: layout.texelSize * world.frame.scale };
+  const survey = await timeline.stage('texels', async () => {
+    const triangles = [...layout.chartOf.keys()].filter((triangle) => layout.chartOf[triangle] >= 0);
+    const count = effort.surveyPoints;
+    const receivers = heap.records('Row', count);
+    const job = {
+      ...fields,
+      receivers,
+      count,
+      batch: SURVEY_BATCH,
+      sites: scatteredSites(world, layout, [{ triangles, count }]),
+    };
+    await engine.run('placeReceivers', heap.create('TexelJob', job), Math.ceil(count / SURVEY_BATCH));
+    return surveyReceivers(engine, receivers, count, settings.seed);
+  });
+  const context = {
+    world,
+    settings,
+    effort,
+    timeline,
+    lighting: await createLighting(world, survey, 0, settings, timeline),
+  };
+  if (!task.indirect) return work(tileLighter(context, layout, fields));
+  // The near field would add the direct light of emitters that are close, so they go dark once the VPLs are made.
+  const lighting = bouncesOf(world, context.lighting);
+  return withGains(
+    world,
+    () => [0, 0, 0],
+    timeline,
+    (dark) => work(tileLighter({ ...context, world: dark, lighting }, layout, fields)),
+  );
+}

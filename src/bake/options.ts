@@ -1,0 +1,102 @@
+import type { DisplayOptions } from '../film/display.ts';
+import { TONE_MAPPINGS } from '../film/tone-mapping.ts';
+import { checkOptions } from '../render/check-options.ts';
+import type { RenderOptions } from '../render/options.ts';
+import { OptionError } from '../scene/errors.ts';
+import type { DirectionalLight } from '../scene/scene.ts';
+import { isObject } from '../scene/validate-fields.ts';
+
+const SHARED = [
+  ...(['quality', 'vpls', 'tolerance', 'seed', 'threads', 'environment', 'diffuseOnly'] as const),
+  ...(['lightGroups', 'lightGains', 'onProgress', 'signal'] as const),
+];
+
+/** The options that are not described here mean what they do for `render`. */
+export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]> {
+  /** Texels along each side of an atlas. Default 1024. */
+  size?: number;
+  /** Texels for each world unit, in as many atlases as that takes. Default: the most that fit the fewest atlases. */
+  density?: number;
+  /** Texels around each chart that repeat its edge. Default 2, and more above a size of 1024. */
+  padding?: number;
+  /** Makes new UVs even if the scene's second set is valid. */
+  unwrap?: boolean;
+  /** Bakes only light that has bounced at least once. */
+  indirect?: boolean;
+  /** Never bakes a surface's back, even where its front is hidden. */
+  frontOnly?: boolean;
+  /** Replaces the scene's directional lights, as `environment` replaces its sky. */
+  sun?: DirectionalLight;
+}
+
+/** `exposure` and `toneMapping` go with `unlit`. */
+export interface GltfBakeOptions extends BakeOptions, DisplayOptions {
+  /** Paints colour and light into one texture on unlit materials, in place of `MOZ_lightmap`. */
+  unlit?: boolean;
+}
+
+export const DEFAULT_SIZE = 1024;
+export const MOST_SIZE = 8192;
+export const MOST_ATLASES = 64;
+/** Of all atlases and light groups together, since they are held in memory. */
+export const MOST_TEXELS = 2 * MOST_SIZE ** 2;
+const MOST_STOPS = 64;
+
+type Rule = [expected: string, accepts: (value: unknown) => boolean];
+
+const whole = (least: number, most: number): Rule => [
+  `a whole number from ${least} to ${most}`,
+  (value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most,
+];
+const FLAG: Rule = ['true or false', (value) => typeof value === 'boolean'];
+const RULES: Record<string, Rule> = {
+  size: whole(16, MOST_SIZE),
+  density: ['a number above 0', (value) => Number.isFinite(value) && Number(value) > 0],
+  padding: whole(0, 64),
+  unwrap: FLAG,
+  indirect: FLAG,
+  frontOnly: FLAG,
+  sun: ['a directional light', (value) => Object(value).type === 'directional'],
+};
+
+export const paddingOf = ({ size = DEFAULT_SIZE, padding }: BakeOptions): number =>
+  padding ?? Math.max(2, Math.round(size / 512));
+
+/** The options that the renderer takes as they are. */
+export const sharedOptions = (options: BakeOptions): RenderOptions =>
+  Object.fromEntries(SHARED.map((key) => [key, options[key]]));
+
+/**
+ * @param nameOf How messages spell an option.
+ * @throws OptionError
+ */
+export function checkBakeOptions(options: BakeOptions, nameOf: (key: string) => string = String): void {
+  if (!isObject(options)) throw new OptionError('the options must be an object');
+  const known = [...Object.keys(RULES), ...SHARED];
+  for (const [key, value] of Object.entries(options)) {
+    if (!known.includes(key)) throw new OptionError(`there is no option "${key}"; the options are ${known.join(', ')}`);
+    if (value === undefined || !RULES[key] || RULES[key][1](value)) continue;
+    throw new OptionError(`${nameOf(key)} must be ${RULES[key][0]}, not ${String(value)}`);
+  }
+  checkOptions(sharedOptions(options), nameOf);
+  if (4 * paddingOf(options) > (options.size ?? DEFAULT_SIZE)) {
+    throw new OptionError(`${nameOf('padding')} must be at most a quarter of ${nameOf('size')}`);
+  }
+}
+
+/** As `checkBakeOptions`, for a bake that makes glTF. */
+export function checkGltfBakeOptions(options: GltfBakeOptions, nameOf: (key: string) => string = String): void {
+  const { unlit, exposure, toneMapping, ...rest } = options;
+  checkBakeOptions(rest, nameOf);
+  const refuse = (key: string, reason: string): never => {
+    throw new OptionError(`${nameOf(key)} ${reason}`);
+  };
+  if (unlit !== undefined && typeof unlit !== 'boolean') refuse('unlit', 'must be true or false');
+  if (unlit && rest.indirect) refuse('unlit', `needs all the light, so it excludes ${nameOf('indirect')}`);
+  if (!unlit && exposure !== undefined) refuse('exposure', `needs ${nameOf('unlit')}`);
+  if (!unlit && toneMapping !== undefined) refuse('toneMapping', `needs ${nameOf('unlit')}`);
+  if (!(Math.abs(exposure ?? 0) <= MOST_STOPS))
+    refuse('exposure', `must be from -${MOST_STOPS} to ${MOST_STOPS} stops`);
+  if (toneMapping && !TONE_MAPPINGS.includes(toneMapping))
+    refuse('toneMapping', `must be one of ${TONE_MAPPINGS.join(', ')}`);
+}

@@ -1,0 +1,50 @@
+import type { Image } from '../film/image.ts';
+import type { LightLayer, Quality } from '../render/options.ts';
+
+export interface Lightmap {
+  /** Linear irradiance in RGB, and zero in unused space. The top row is at v = 0, as in glTF. */
+  image: Image;
+  /** With `lightGroups`: each group's share of the image. */
+  layers: Partial<Record<LightLayer, Image>>;
+  /** For each texel, 1 if it belongs to a chart or its padding, else 0. */
+  coverage: Float32Array;
+}
+
+/** Where one instance lies in the lightmaps. */
+export interface Placement {
+  /** For each triangle, the number of its lightmap. */
+  atlases: Int16Array;
+  /** For each entry of the mesh's `indices`, u and v. */
+  uvs: Float32Array;
+}
+
+export interface BakeStats {
+  quality: Quality;
+  threads: number;
+  triangles: number;
+  size: number;
+  atlases: number;
+  charts: number;
+  /** Whether the scene's second UV set was used as it is. */
+  ownUvs: boolean;
+  /** Texels for each world unit. */
+  density: number;
+  /** With their padding. */
+  usedTexels: number;
+  seconds: Record<string, number> & { total: number };
+}
+
+export interface BakeResult {
+  lightmaps: Lightmap[];
+  /** One for each of the scene's instances. Unlit ones have none, nor has glass under `diffuseOnly`. */
+  placements: (Placement | undefined)[];
+  /** What was assumed, a sentence each. */
+  notices: string[];
+  stats: BakeStats;
+}
+
+export interface BakedGlb extends BakeResult {
+  bytes: Uint8Array<ArrayBuffer>;
+  /** What could not be read or kept, a sentence each. */
+  warnings: string[];
+}

@@ -1,0 +1,75 @@
+// Lists points of the scene as the kernels' `Site` records.
+import { LAYOUTS } from '../backends/cpu/generated/layouts.ts';
+import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import type { Rectangle } from '../gather/tile.ts';
+import type { World } from '../world/world.ts';
+import { uvArea } from './atlas/geometry.ts';
+import type { Layout } from './atlas/layout.ts';
+import { rasterize } from './atlas/raster.ts';
+
+type SetSite = (index: number, triangle: number, u: number, v: number) => void;
+
+/** Steps that fill the unit cube evenly (Roberts 2018). */
+const STEPS = [0.8191725134, 0.6710436067, 0.5497004779];
+/** On a sliver, a texel's size by area says little. */
+const LARGEST_TEXEL = 8;
+
+function createSites({ engine: { heap }, frame }: World, layout: Layout, count: number, zoom = 1): [Address, SetSite] {
+  const sites = heap.records('Site', count);
+  const stride = sizeOf('Site') / 4;
+  const [integers, floats] = [heap.integers(sites, stride * count).fill(-1), heap.floats(sites, stride * count)];
+  const [triangleAt, uAt, vAt, sizeAt] = (['triangle', 'u', 'v', 'size'] as const).map(
+    (key) => LAYOUTS.Site.fields[key][0] / 4,
+  );
+  const largest = LARGEST_TEXEL * layout.texelSize;
+  const set: SetSite = (index, triangle, u, v) => {
+    integers[stride * index + triangleAt] = triangle;
+    floats[stride * index + uAt] = u;
+    floats[stride * index + vAt] = v;
+    floats[stride * index + sizeAt] = (Math.min(layout.texelSizes[triangle], largest) * frame.scale) / zoom;
+  };
+  return [sites, set];
+}
+
+/** A site for each texel of a part of an atlas that is `zoom` times as large as the layout's. */
+export function texelSites(world: World, layout: Layout, atlas: number, area: Rectangle, zoom = 1): Address {
+  const distances = new Float32Array(area.width * area.height).fill(Infinity);
+  const [sites, set] = createSites(world, layout, distances.length, zoom);
+  layout.chartOf.forEach((chart, triangle) => {
+    if (chart < 0 || layout.atlasOf[triangle] !== atlas) return;
+    rasterize(layout.uvs, triangle, zoom * layout.size, area, (texel, u, v, distance) => {
+      if (distance >= distances[texel]) return;
+      distances[texel] = distance;
+      set(texel, triangle, u, v);
+    });
+  });
+  return sites;
+}
+
+export interface SiteGroup {
+  triangles: number[];
+  count: number;
+}
+
+/** So many sites for each group in turn, spread evenly over its texels. Any first few of a group's are even too. */
+export function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]): Address {
+  const total = groups.reduce((sum, { count }) => sum + count, 0);
+  const [sites, set] = createSites(world, layout, total);
+  let next = 0;
+  for (const { triangles, count } of groups) {
+    const sums = new Float64Array(triangles.length);
+    for (const [i, triangle] of triangles.entries())
+      sums[i] = (i && sums[i - 1]) + Math.abs(uvArea(layout.uvs, triangle));
+    for (let i = 0; i < count; i++) {
+      const [choice, s, t] = STEPS.map((step) => (0.37 + i * step) % 1);
+      let [low, high] = [0, sums.length - 1];
+      while (low < high) {
+        const middle = (low + high) >> 1;
+        if (sums[middle] < choice * sums[sums.length - 1]) low = middle + 1;
+        else high = middle;
+      }
+      set(next++, triangles[low], Math.sqrt(s) * t, Math.sqrt(s) * (1 - t));
+    }
+  }
+  return sites;
+}
