@@ -1,20 +1,14 @@
 // Writes out the matrix of one slice, entry by entry. Rendering only ever keeps the sums of its rows.
-import { isSet, Span } from '../core/arrays';
-import { releaseScratch, scratchMark, scratchZeros } from '../core/thread';
+import { Span } from '../core/arrays';
 import { addScaled, laneOf, positive, scale, withW } from '../core/vector';
-import { Slice } from '../matrix/matrix';
-import { sortByPhase } from '../matrix/quad';
 import { modelLanes } from '../weave/cut';
 import { WeaveJob } from '../weave/job';
-import { Samples } from '../weave/samples';
 import { weaveSlice } from '../weave/slice';
 
 @unmanaged
 export class InspectJob {
   weave: WeaveJob;
   slice: i32;
-  /** What weaving a slice may use. */
-  scratchBytes: i32;
   /** Results: the number of each row, and the number of columns. */
   rows: Span<i32>;
   columnCount: i32;
@@ -23,29 +17,11 @@ export class InspectJob {
   completed: Span<v128>;
 }
 
-/** `weaveSlice` leaves its samples in scratch memory, after the slice's cut and before their own list. */
-function findSamples(start: usize, end: usize, slice: Slice): Samples {
-  for (let at = start; at < end; at += 16) {
-    const samples = changetype<Samples>(at);
-    const cut = changetype<usize>(samples.cut);
-    const list = changetype<usize>(samples.list);
-    if (cut >= start && cut < at && list > at && list < end && samples.cut.slice === slice) return samples;
-  }
-  return changetype<Samples>(0);
-}
-
 export function inspectSlice(job: InspectJob, _item: i32): void {
   const slice = job.weave.matrix.slices[job.slice];
-  // Clears what earlier slices left, which would pass for this one's.
-  const start = scratchMark();
-  scratchZeros<u8>(job.scratchBytes);
-  releaseScratch(start);
-  weaveSlice(job.weave, job.slice);
-  const samples = findSamples(start, scratchMark(), slice);
-  if (!isSet(samples)) return;
-
+  const samples = weaveSlice(job.weave, job.slice);
   const cut = samples.cut;
-  const order = sortByPhase(job.weave.matrix, slice);
+  const order = samples.classes.order;
   job.columnCount = cut.count;
   for (let i = 0; i < slice.count; i++) job.rows[i] = order[i];
   for (let j = 0; j < cut.count; j++) {

@@ -61,7 +61,8 @@ function traceStrongLights(cut: Cut, full: FullColumns): i32 {
   return traced;
 }
 
-export function weaveSlice(job: WeaveJob, item: i32): void {
+/** Returns the samples, which stay in scratch memory, less the fitted model. */
+export function weaveSlice(job: WeaveJob, item: i32): Samples {
   const matrix = job.matrix;
   const slice = matrix.slices[item];
   const classes = Classes.create(matrix, slice, job.tile);
@@ -89,6 +90,7 @@ export function weaveSlice(job: WeaveJob, item: i32): void {
   const smoothQuads = loadSmoothQuads(job, order, slice.count);
   completeBand(job, samples, 0, 0, directCount, order, smoothQuads);
   completeBand(job, samples, 1, directCount, cut.count, order, smoothQuads);
+  return samples;
 }
 
 @unmanaged

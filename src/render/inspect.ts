@@ -39,7 +39,7 @@ async function readSlice(engine: Engine, weave: Address, row: number, scratchByt
   const { slice, count } = found;
   const [sampled, completed] = [0, 1].map(() => heap.zeros(16 * count * cutCapacity));
   const rows = heap.allocate(4 * count);
-  const job = heap.create('InspectJob', { weave, slice, scratchBytes, rows, sampled, completed });
+  const job = heap.create('InspectJob', { weave, slice, rows, sampled, completed });
   await engine.run('inspectSlice', job, 1, { scratchBytes });
   const columns = heap.get('InspectJob', job, 'columnCount');
   if (columns === 0) return undefined;
