@@ -31,6 +31,8 @@ export class Spot {
   /** The spare lane holds the footprint. */
   position: v128;
   smoothNormal: v128;
+  /** Of its samples, with their number in the spare lane. */
+  positionSum: v128;
   normalSum: v128;
   diffuse: v128;
   glossWeight: v128;
@@ -41,6 +43,16 @@ export class Spot {
   glossCredit: f32;
   /** Which of the sharp lights are hidden. */
   shadows: i32;
+
+  /** Moves to a sample that lies nearer their middle. The middle itself may lie inside something. */
+  @inline
+  settle(position: v128, normal: v128): void {
+    this.positionSum = add(this.positionSum, withW(position, 1));
+    const middle = scale(this.positionSum, 1 / wOf(this.positionSum));
+    if (lengthSquared(sub(position, middle)) >= lengthSquared(sub(this.position, middle)) * 0.9) return;
+    this.position = position;
+    this.smoothNormal = normal;
+  }
 
   @inline
   addDiffuse(albedo: v128, normal: v128): void {
@@ -109,9 +121,11 @@ export class Pixel {
       least = cost;
       best = spot;
     }
+    if (least < 1) best.settle(position, normal);
     if (least < 1 || this.count === this.capacity || (faint && this.count > 0)) return best;
     const spot = this.spots[this.count++];
     spot.position = position;
+    spot.positionSum = withW(position, 1);
     spot.smoothNormal = normal;
     spot.normalSum = spot.diffuse = spot.glossWeight = spot.glossSum = zero();
     spot.glossCount = 0;

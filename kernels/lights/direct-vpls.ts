@@ -19,8 +19,8 @@ export class DirectVplJob {
   squaredClamp: f32;
 }
 
-/** An emitter's VPLs are clamped only within the distance at which they show one by one. */
-const CLAMP_AREAS: f32 = 3;
+/** An emitter's VPLs are clamped only as far as they show one by one: the squared distance is so many VPLs' areas. */
+const CLAMP_AREAS: f32 = 40;
 
 // @inline
 function storeVpl(light: Light, position: v128, normal: v128, intensity: v128): i32 {
