@@ -25,13 +25,18 @@ const LEAST_COSINE = 0.98;
 const MOST_HEIGHT = 0.005;
 /** Light can't be told from colour on a black surface. */
 const LEAST_COLOUR = 0.005;
+/** Lamps are made so bright that every pixel they touch is past white, and left out: their outlines are edges too. */
+const LAMP_MARK = 1e6;
 /** As in the error figure. */
 const CLIP_IN_MEDIANS = 8;
 
 export async function renderGuide(scene: Scene, seconds: number, size: Size, threads?: number): Promise<Guide> {
   const posed = diffuseOnly(poseScene(scene, seconds));
   const unlit = new Map(
-    posed.instances.map(({ material }) => [material, { ...material, unlit: true, emission: [0, 0, 0] as Vec3 }]),
+    posed.instances.map(({ material }) => [
+      material,
+      { ...material, unlit: true, emission: scale(material.emission, LAMP_MARK) },
+    ]),
   );
   const instances = posed.instances.map((instance) => ({
     ...instance,
@@ -87,7 +92,7 @@ function find(guide: Guide, point: Vec3, normal: Vec3): [number, number] | undef
     y < height &&
     dot(texel(guide.normal, x, y), normal) > LEAST_COSINE &&
     Math.abs(dot(subtract(pointAt(guide, x, y), point), normal)) < MOST_HEIGHT * length(offset) &&
-    Math.min(...texel(guide.colour, x, y)) > LEAST_COLOUR;
+    texel(guide.colour, x, y).every((value) => value > LEAST_COLOUR && value < 1.01);
   return around(at).every(isOnSurface) ? at : undefined;
 }
 

@@ -1,6 +1,6 @@
 // Finds the light that a key frame has for the surface points of another frame's rows.
 import { isSet, Records, Span } from '../core/arrays';
-import { clamp, greatest, least, square } from '../core/scalar';
+import { greatest, least, square } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
 import {
   add,
@@ -21,6 +21,7 @@ import {
 import { Camera } from '../gather/camera';
 import { Row } from '../gather/row';
 import { Tile } from '../gather/tile';
+import { PlaneFit } from './fit';
 
 /** What the key frames have lent to one row. The colours are weighted sums, with their variances in the spare lanes. */
 @unmanaged
@@ -57,6 +58,9 @@ const LEAST_SLANT: f32 = 0.1;
 const LEAST_COVER: f32 = 0.04;
 /** The most that the lenders' mean normal may differ from the row's, in radians. */
 const MOST_TILT: f32 = 0.15;
+/** A row that is nearer than the root of this, in pixels, outweighs the others. */
+const SHARPNESS: f32 = 0.05;
+const LEFT_AND_TOP = 0b0011;
 
 /** Where a point appears on the film, in pixels; far outside it for a point behind the camera. */
 function project(camera: Camera, point: v128): v128 {
@@ -68,37 +72,40 @@ function project(camera: Camera, point: v128): v128 {
   return vec3(dot(onFilm, camera.right) / pixel, dot(onFilm, camera.down) / pixel, 0);
 }
 
-/** A row that is seen in a mirror appears behind it, as far off as its footprint tells. */
-function apparentPosition(camera: Camera, row: Row, x: f32, y: f32): v128 {
-  if (camera.orthographic || lengthSquared(sub(project(camera, row.position), vec3(x, y, 0))) < 4) return row.position;
-  return addScaled(camera.origin, camera.direction(x, y), row.footprint / camera.pixelSpread);
-}
-
-/** Sums the key's rows around one point. */
+/** Fits the key's rows around one point. */
 @unmanaged
-class Lender extends Loan {
+class Lender {
+  /** Where the key's camera sees the row, and whether it does so with no mirror between. */
+  seen: v128;
   normal: v128;
+  direct: bool;
   job: BorrowJob;
   row: Row;
+  irradiance: PlaneFit;
+  gloss: PlaneFit;
+  /** How fully the rows surround the point: 1 on an open surface. */
+  cover: f32;
+  glossCover: f32;
   /** One over the squared distance along the surface at which a row no longer counts. */
   inverseReach: f32;
 
-  /** Takes the cells within `radius` of a point of the key's film, under a tent. */
-  gather(x: f32, y: f32, radius: i32): void {
+  /** Takes the rows within `radius` pixels of the point. */
+  gather(radius: i32): void {
     const tile = this.job.keyTile;
-    const centreX = x - f32(tile.left) - 0.5;
-    const centreY = y - f32(tile.top) - 0.5;
-    const left = i32(floor<f32>(centreX)) - radius + 1;
-    const top = i32(floor<f32>(centreY)) - radius + 1;
-    this.irradiance = this.gloss = this.normal = zero();
-    this.weight = this.glossWeight = 0;
-    for (let j = max(0, top); j < min(tile.height, top + 2 * radius); j++) {
-      for (let i = max(0, left); i < min(tile.width, left + 2 * radius); i++) {
-        const tent =
-          (f32(1) - abs<f32>(f32(i) - centreX) / f32(radius)) * (f32(1) - abs<f32>(f32(j) - centreY) / f32(radius));
+    const x = i32(xOf(this.seen)) - tile.left;
+    const y = i32(yOf(this.seen)) - tile.top;
+    this.irradiance.clear();
+    this.gloss.clear();
+    this.normal = zero();
+    this.cover = this.glossCover = 0;
+    for (let j = max(0, y - radius); j <= min(tile.height - 1, y + radius); j++) {
+      for (let i = max(0, x - radius); i <= min(tile.width - 1, x + radius); i++) {
+        const centre = vec3(f32(tile.left + i) + 0.5, f32(tile.top + j) + 0.5, 0);
         let index = j * tile.width + i;
         do {
-          this.take(index, tent);
+          // On an edge, a row may lie anywhere in its pixel's filter.
+          const place = this.direct ? project(this.job.keyCamera, tile.rows[index].position) : centre;
+          this.take(index, sub(place, this.seen), f32(1) / f32(radius));
           index = tile.rows[index].next;
         } while (index !== 0);
       }
@@ -115,50 +122,62 @@ class Lender extends Loan {
     return facing > 0 && apart < 1 ? facing * (1 - apart) : 0;
   }
 
-  @inline
-  private take(index: i32, tent: f32): void {
+  private take(index: i32, offset: v128, inverseRadius: f32): void {
     const job = this.job;
     const other = job.keyTile.rows[index];
-    const weight = tent * this.likeness(other);
-    if (!(weight > 0)) return;
+    const x = xOf(offset);
+    const y = yOf(offset);
+    const tent = greatest(0, f32(1) - abs<f32>(x) * inverseRadius) * greatest(0, f32(1) - abs<f32>(y) * inverseRadius);
+    const cover = tent > 0 ? tent * this.likeness(other) : f32(0);
+    if (!(cover > 0)) return;
+    const nearness = f32(1) / (x * x + y * y + SHARPNESS);
     if (isSet(job.keyGloss) && wOf(job.keyGloss[index]) >= 0) {
-      this.gloss = addScaled(this.gloss, job.keyGloss[index], weight);
-      this.glossWeight += weight;
+      this.gloss.add(job.keyGloss[index], x, y, cover * nearness);
+      this.glossCover += cover;
     }
+    if (!other.gathers) return;
     // A row that mattered little to its own frame got few rays.
-    const trusted = weight * least(1, (brightness(other.weight) * 2) / (brightness(this.row.weight) + 1e-30));
-    this.irradiance = addScaled(this.irradiance, job.keyIrradiance[index], trusted);
-    this.normal = addScaled(this.normal, withW(other.normal, 0), trusted);
-    this.weight += trusted;
+    const trusted = cover * least(1, (brightness(other.weight) * 2) / (brightness(this.row.weight) + 1e-30));
+    this.irradiance.add(job.keyIrradiance[index], x, y, trusted * nearness);
+    this.normal = addScaled(this.normal, withW(other.normal, 0), trusted * nearness);
+    this.cover += trusted;
   }
 
   @inline
   get hasIrradiance(): bool {
-    return this.weight > LEAST_COVER && lengthSquared(sub(normalize(this.normal), this.row.normal)) < square(MOST_TILT);
+    return this.cover > LEAST_COVER && lengthSquared(sub(normalize(this.normal), this.row.normal)) < square(MOST_TILT);
   }
 }
 
 function borrowRow(lender: Lender, index: i32, x: f32, y: f32): void {
   const job = lender.job;
+  const camera = job.camera;
   const row = job.tile.rows[index];
-  const seen = project(job.keyCamera, apparentPosition(job.camera, row, x, y));
-  const place = f32x4(xOf(seen), yOf(seen), xOf(seen), yOf(seen));
-  if (i32x4.bitmask(f32x4.ge(place, job.keyArea)) !== 0b0011) return;
-  const slant = greatest(LEAST_SLANT, abs<f32>(dot(job.camera.direction(x, y), row.smoothNormal)));
+  const direction = camera.direction(x, y);
+  lender.direct = camera.orthographic || lengthSquared(sub(project(camera, row.position), vec3(x, y, 0))) < 4;
+  // A row that is seen in a mirror appears behind it, as far off as its footprint tells.
+  const apparent = lender.direct
+    ? row.position
+    : addScaled(camera.origin, direction, row.footprint / camera.pixelSpread);
+  const seen = project(job.keyCamera, apparent);
+  const isPast = f32x4.ge(f32x4(xOf(seen), yOf(seen), xOf(seen), yOf(seen)), job.keyArea);
+  if (i32x4.bitmask(isPast) !== LEFT_AND_TOP) return;
+  const slant = greatest(LEAST_SLANT, abs<f32>(dot(direction, row.smoothNormal)));
+  lender.seen = seen;
   lender.row = row;
   lender.inverseReach = square(slant / (row.footprint * MOST_DISTANCE));
-  lender.gather(xOf(seen), yOf(seen), 1);
-  if (row.gathers ? !lender.hasIrradiance : lender.glossWeight <= LEAST_COVER) lender.gather(xOf(seen), yOf(seen), 2);
+  lender.gather(1);
+  if (row.gathers ? !lender.hasIrradiance : lender.glossCover <= LEAST_COVER) lender.gather(2);
 
   const loan = job.loans[index];
   if (lender.hasIrradiance) {
-    const weight = job.share * clamp(lender.weight * 2, 0, 1);
-    loan.irradiance = addScaled(loan.irradiance, lender.irradiance, weight / lender.weight);
+    const weight = job.share * least(1, lender.cover * 2);
+    loan.irradiance = addScaled(loan.irradiance, lender.irradiance.value, weight);
     loan.weight += weight;
   }
-  if (lender.glossWeight > LEAST_COVER) {
-    const weight = job.share * clamp(lender.glossWeight * 2, 0, 1);
-    loan.gloss = addScaled(loan.gloss, lender.gloss, weight / lender.glossWeight);
+  if (lender.glossCover > LEAST_COVER) {
+    const weight = job.share * least(1, lender.glossCover * 2);
+    loan.gloss = addScaled(loan.gloss, lender.gloss.value, weight);
     loan.glossWeight += weight;
   }
 }
@@ -168,6 +187,8 @@ export function borrowLight(job: BorrowJob, line: i32): void {
   const tile = job.tile;
   const lender = scratchRecord<Lender>();
   lender.job = job;
+  lender.irradiance = scratchRecord<PlaneFit>();
+  lender.gloss = scratchRecord<PlaneFit>();
   for (let x = 0; x < tile.width; x++) {
     let index = line * tile.width + x;
     do {

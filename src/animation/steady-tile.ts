@@ -2,7 +2,7 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import { filterBands } from '../gather/filter.ts';
-import { NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
+import { GLOSS_PASSES, NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
 import { gatherNearField } from '../gather/near-field.ts';
 import { rowCountOf } from '../gather/tile.ts';
 import { weaveWith } from '../methods/weave.ts';
@@ -17,6 +17,8 @@ const MOST_REAL_LIGHTS = 32;
 const SPARE_RAYS = 0.25;
 /** and each of them up to this many times its own. */
 const MOST_BOOST = 6;
+/** Their slices shrink too, to stay compact. */
+const LEAST_SLICE = 128;
 
 /** With more, they stay in the matrix, whose light is then too sharp to borrow unchecked. */
 export const tracesRealLights = ({ sources }: TileContext['world']): boolean =>
@@ -64,10 +66,10 @@ async function solveMatrix(context: TileContext, tile: Address, boost: number, i
   const { engine, bumpy } = world;
   const tree = tracesRealLights(world) ? virtualTree(engine, lighting.tree) : lighting.tree;
   const matrix = await createMatrix(context, tile, tree, irradiance);
-  const usual = weaveSettings(settings);
+  const usual = weaveSettings(settings, rowCountOf(engine, tile));
   await weaveWith(
     { engine, matrix, tile, diagonal: lighting.diagonal, bumpy, settings, timeline },
-    { ...usual, ampleRays: usual.ampleRays * boost, sliceSize: Math.round(usual.sliceSize / boost) },
+    { ...usual, ampleRays: usual.ampleRays * boost, sliceSize: Math.max(LEAST_SLICE, usual.sliceSize / boost) },
   );
 }
 
@@ -85,8 +87,9 @@ export async function settleTile(
   const { engine } = world;
   const { heap } = engine;
   const count = rowCountOf(engine, tile);
+  const passes = world.glossy ? GLOSS_PASSES : effort.nearPasses;
   const filter = async (within: Address, band: Address): Promise<Address> =>
-    (await filterBands(engine, within, [band], effort.nearPasses, NEAR_FILTER_TOLERANCE))[0];
+    (await filterBands(engine, within, [band], passes, NEAR_FILTER_TOLERANCE))[0];
   const rawGloss = heap.get('Tile', tile, 'gloss');
   const gloss = rawGloss && (await timeline.stage('filter', () => filter(tile, rawGloss)));
   const irradiance = heap.zeros(16 * count);
