@@ -1,3 +1,4 @@
+import { OptionError } from '../scene/errors.ts';
 import { length, subtract, type Vec3 } from '../scene/math.ts';
 import { describeScene, type SceneDescription } from './describe-scene.ts';
 import { loadAndWarn } from './load.ts';
@@ -35,10 +36,12 @@ function rows(scene: SceneDescription): [string, string][] {
 }
 
 export async function infoCommand(
-  source: string,
-  { json, root }: { json?: boolean; root?: string },
+  source: string | undefined,
+  { json, root, devices }: { json?: boolean; root?: string; devices?: boolean },
   terminal: Terminal,
 ): Promise<void> {
+  if (!!devices === (source !== undefined)) throw new OptionError('info takes either a scene or --devices');
+  if (source === undefined) return (await import('./devices.ts')).devicesCommand(json, terminal);
   const description = describeScene(await loadAndWarn(source, root, terminal));
   if (json) terminal.json(description);
   else terminal.result(rows(description).map(([label, value]) => `${label.padEnd(10)} ${value}`));

@@ -1,5 +1,6 @@
-import { strideFor } from '../matrix/complete.ts';
-import type { Solver } from '../matrix/matrix.ts';
+import { onBackend } from '../backends/accelerator.ts';
+import type { Backend } from '../backends/backend.ts';
+import type { MatrixTask, Solver } from '../matrix/matrix.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
 import type { Quality } from '../render/options.ts';
 
@@ -11,17 +12,19 @@ const PRESETS: Record<Quality, { cutSize: number; tolerance: number }> = {
 const SLICE_SIZE = 800;
 const SAMPLE_RATE = 0.1;
 const RANK = 16;
-const ITERATIONS = 100;
-const SOLVER_TOLERANCE = 1e-3;
+const SOLVER_STOP = { iterations: 100, solverTolerance: 1e-3 };
 
-/** The paper's method: a global cut, coarsened for each slice, sampled sparsely and completed. */
-export const sparse: Solver = async (task) => {
+export async function sparseOn(
+  backend: Backend,
+  task: MatrixTask,
+  stop: typeof SOLVER_STOP = SOLVER_STOP,
+): Promise<void> {
   const { engine, matrix, settings, timeline } = task;
   const { heap } = engine;
   const preset = PRESETS[settings.quality];
   const { cutSize = preset.cutSize, tolerance = preset.tolerance } = settings;
   const { sliceLights = 0, sampleRate = SAMPLE_RATE, rank = RANK } = settings;
-  const { sliceCount, largest } = await sliceMatrix(task, SLICE_SIZE);
+  const slicing = await sliceMatrix(task, SLICE_SIZE, backend);
 
   const roots = heap.get('LightTree', heap.get('Matrix', matrix, 'tree'), 'rootCount');
   const cut = heap.create('GlobalCut', {
@@ -29,17 +32,11 @@ export const sparse: Solver = async (task) => {
     wanted: cutSize,
     nodes: heap.records('CutNode', 2 * cutSize + roots),
   });
-  await timeline.stage('cut', () => engine.run('cutGlobally', cut, 1));
+  await timeline.stage('cut', () => backend.cutGlobally(cut));
 
-  const job = heap.create('SparseJob', {
-    ...{ cut, sliceLights, tolerance, sampleRate, rank },
-    iterations: ITERATIONS,
-    solverTolerance: SOLVER_TOLERANCE,
-  });
-  // At most 13 bytes for each entry, and four arrays of the size of the factors.
-  const columns = heap.get('GlobalCut', cut, 'columnCount');
-  const scratchBytes = 13 * largest * columns + 16 * strideFor(rank) * (largest + columns);
-  await timeline.stage('matrix', (onProgress) =>
-    engine.run('solveSparseSlice', job, sliceCount, { onProgress, scratchBytes }),
-  );
-};
+  const job = heap.create('SparseJob', { cut, sliceLights, tolerance, sampleRate, rank, ...stop });
+  await timeline.stage('matrix', (onProgress) => backend.completeSlices(job, slicing, onProgress));
+}
+
+/** The paper's method: a global cut, coarsened for each slice, sampled sparsely and completed. */
+export const sparse: Solver = (task) => onBackend(task, (backend) => sparseOn(backend, task));

@@ -1,0 +1,61 @@
+// The back end that runs each step as WebAssembly, a slice or a region to a thread.
+import { filterBands } from '../gather/filter.ts';
+import { strideFor } from '../matrix/complete.ts';
+import type { MatrixTask } from '../matrix/matrix.ts';
+import type { Backend } from './backend.ts';
+import { sizeOf } from './cpu/heap.ts';
+
+const MERGE_BATCH = 16_384;
+
+export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
+  const { heap } = engine;
+  return {
+    async splitRows(plan) {
+      const count = heap.get('Matrix', matrix, 'count');
+      const queue = engine.createQueue('SliceTask', 2 * Math.ceil(count / plan.regionSize) + 2);
+      heap.set('SliceTask', heap.get('TaskQueue', queue, 'next'), { first: 0, count });
+      heap.set('TaskQueue', queue, { nextCount: Number(count > 0) });
+      const work = { queue, spare: heap.allocate(4 * count), boundaries: heap.zeros(count) };
+      await engine.runTasks('sliceRows', heap.create('SliceJob', { matrix, ...plan, ...work }), queue);
+      return heap.bytes(work.boundaries, count);
+    },
+
+    boundSlices: (slices, count) => engine.run('boundSlice', heap.create('BoundJob', { matrix, slices }), count),
+
+    surveyRegions(job, { regionCount }, onProgress) {
+      const { cutCapacity, regionCuts } = heap.getAll('WeaveJob', job);
+      for (let i = 0; i < regionCount; i++) {
+        heap.set('RegionCut', regionCuts + i * sizeOf('RegionCut'), { columns: heap.records('Column', cutCapacity) });
+      }
+      const scratchBytes = 2 * cutCapacity * sizeOf('Column');
+      return engine.run('surveyRegion', job, regionCount, { onProgress, scratchBytes });
+    },
+
+    async weaveSlices(job, { sliceCount, largest }, onProgress) {
+      const { cutCapacity, mostRays, direct, indirect } = heap.getAll('WeaveJob', job);
+      const bands = [direct, indirect].map((band) => ({ band, count: heap.get('Matrix', matrix, 'rowCount') }));
+      await engine.run('clearBand', heap.createAll('ClearJob', bands), bands.length);
+      const sampleBytes = ((mostRays + 8) * (largest + 16) * sizeOf('Sample')) / 2;
+      const scratchBytes = 2 * cutCapacity * sizeOf('Column') + sampleBytes;
+      await engine.run('weaveSlice', job, sliceCount, { onProgress, scratchBytes });
+    },
+
+    async mergeBands(job, passes, tolerance) {
+      const weave = heap.getAll('WeaveJob', job);
+      const bands = [weave.direct, weave.indirect];
+      const [direct, indirect] = weave.tile ? await filterBands(engine, weave.tile, bands, passes, tolerance) : bands;
+      const merge = heap.create('MergeJob', { weave: job, direct, indirect, batch: MERGE_BATCH });
+      await engine.run('mergeBands', merge, Math.ceil(heap.get('Matrix', matrix, 'rowCount') / MERGE_BATCH));
+    },
+
+    cutGlobally: (cut) => engine.run('cutGlobally', cut, 1),
+
+    completeSlices(job, { sliceCount, largest }, onProgress) {
+      const { cut, rank } = heap.getAll('SparseJob', job);
+      const columns = heap.get('GlobalCut', cut, 'columnCount');
+      // At most 13 bytes for each entry, and four arrays of the size of the factors.
+      const scratchBytes = 13 * largest * columns + 16 * strideFor(rank) * (largest + columns);
+      return engine.run('solveSparseSlice', job, sliceCount, { onProgress, scratchBytes });
+    },
+  };
+}

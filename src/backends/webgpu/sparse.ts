@@ -1,0 +1,136 @@
+// The dispatches of `sparse`.
+import type { MatrixTask } from '../../matrix/matrix.ts';
+import type { Backend } from '../backend.ts';
+import { type Address, type Heap, sizeOf } from '../cpu/heap.ts';
+import { DEVICE_LAYOUTS } from './generated/shader.ts';
+import type { DeviceMemory } from './memory.ts';
+import { createFullColumns, createRecords, deviceSizeOf, solveInBatches } from './records.ts';
+
+/** Levels of the global cut between two looks at whether it still grows. */
+const LEVELS_EACH_LOOK = 12;
+/** About what bounding one cluster costs, in rays. */
+const BOUND_COST = 200;
+/** So many reads of memory take as long as a ray. */
+const READS_EACH_RAY = 100;
+/** Coarsening to a number of lights merges only the cheapest pairs for this many rounds. */
+const CAUTIOUS_ROUNDS = 48;
+/** The solver's iterations are shared among this many dispatches, however many they are. */
+const SOLVER_DISPATCHES = 20;
+
+/** The most merges between a node on the cut and its root. */
+function heightOf(heap: Heap, cut: Address): number {
+  const { nodes, nodeCount } = heap.getAll('GlobalCut', cut);
+  const depths: number[] = [];
+  for (let i = 0; i < nodeCount; i++) depths.push((depths[heap.getAll('CutNode', nodes, i).parent] ?? -1) + 1);
+  return depths.reduce((most, depth) => Math.max(most, depth), 0);
+}
+
+async function cutGlobally(memory: DeviceMemory, cut: Address): Promise<void> {
+  const { heap } = memory;
+  const { matrix, wanted, nodes } = heap.getAll('GlobalCut', cut);
+  const { rootCount, lightCount } = heap.getAll('LightTree', heap.get('Matrix', matrix, 'tree'));
+  const capacity = 2 * Math.max(rootCount, Math.min(wanted, lightCount)) - rootCount;
+  const candidates = heap.allocate(2 * capacity * deviceSizeOf('Candidate'));
+  await memory.clear(candidates, 2 * capacity * deviceSizeOf('Candidate'));
+  await memory.push(cut, sizeOf('GlobalCut'));
+  const job = await createRecords(memory, 'CutJob', [{ cut, candidates, capacity }]);
+  const newest = job + DEVICE_LAYOUTS.CutJob.fields.newest[0];
+  const cost = capacity / READS_EACH_RAY;
+  let step = 0;
+  do {
+    for (const end = step + LEVELS_EACH_LOOK; step < end; step++) {
+      await memory.run('boundCandidate', job, capacity, { step, cost: BOUND_COST });
+      await memory.run('rankCandidate', job, capacity, { step, cost });
+      await memory.run('growCandidate', job, capacity, { step });
+    }
+    await memory.pull(newest, 4);
+  } while (heap.integers(newest, 1)[0] === step);
+  await memory.run('numberColumn', job, capacity, { step, cost });
+  await memory.pull(cut, sizeOf('GlobalCut'));
+  await memory.pull(nodes, heap.get('GlobalCut', cut, 'nodeCount') * sizeOf('CutNode'));
+}
+
+export function sparseSteps(
+  memory: DeviceMemory,
+  { engine: { scene }, matrix }: MatrixTask,
+): Pick<Backend, 'cutGlobally' | 'completeSlices'> {
+  const { heap } = memory;
+  return {
+    cutGlobally: (cut) => cutGlobally(memory, cut),
+
+    async completeSlices(sparse, slicing, onProgress) {
+      const { cut, rank, sliceLights, sampleRate, iterations } = heap.getAll('SparseJob', sparse);
+      const { nodeCount, columnCount } = heap.getAll('GlobalCut', cut);
+      const { largest } = slicing;
+      const cautiousRounds = sliceLights > 0 ? CAUTIOUS_ROUNDS : 0;
+      const rounds = cautiousRounds + heightOf(heap, cut) + 1;
+      const iterationsEach = Math.ceil(iterations / SOLVER_DISPATCHES);
+      const vectors = Math.ceil(rank / 4);
+      const words = Math.ceil(largest / 32);
+      const factorBytes = 16 * vectors * (largest + columnCount);
+      const solverCost = largest * columnCount * sampleRate * vectors;
+      await memory.push(sparse, sizeOf('SparseJob'));
+      await solveInBatches(memory, slicing, onProgress, {
+        arrays: {
+          columns: columnCount * deviceSizeOf('EntryColumn'),
+          known: 4 * words * columnCount,
+          wanted: 4 * words * columnCount,
+          values: 4 * largest * columnCount,
+          pairs: nodeCount * deviceSizeOf('Pair'),
+          clusters: 4 * columnCount,
+          columnList: 4 * columnCount,
+          byRow: 4 * largest * Math.ceil(columnCount / 32),
+          current: factorBytes,
+          clamped: factorBytes,
+          multipliers: factorBytes,
+          retreats: 16 * vectors * largest,
+          inverse: 64 * vectors ** 2,
+          drift: 64 * vectors ** 2,
+        },
+        async solve(slots) {
+          const count = slots.length;
+          const records = slots.map(({ slice, columns, known, wanted, values, pairs, clusters, ...factors }) => {
+            const rows = heap.get('Slice', slice, 'count');
+            const entries = {
+              slice,
+              rowCount: rows,
+              words: Math.ceil(rows / 32),
+              columns,
+              known,
+              wanted,
+              values,
+              pairs,
+            };
+            return { entries, factors: { rows, ...factors } };
+          });
+          const [entries, factors] = [records.map((each) => each.entries), records.map((each) => each.factors)];
+          const full = await createFullColumns(memory, { scene, matrix, largest }, slots);
+          const batch = await createRecords(memory, 'SparseBatch', [
+            {
+              ...{ scene, sparse, cautiousRounds, iterationsEach, lists: full.lists },
+              entries: await createRecords(memory, 'Entries', entries),
+              factors: await createRecords(memory, 'Factors', factors),
+            },
+          ]);
+          const trace = (cost: number): Promise<void> =>
+            memory.run('traceEntries', batch, count * columnCount, { cost });
+          await memory.run('sampleGlobalCut', batch, count);
+          for (let step = 0; step < rounds; step++) {
+            await memory.run('mergePairs', batch, count, { step });
+            await trace(words);
+          }
+          await memory.run('sampleEntries', batch, count);
+          await trace(words + largest * sampleRate);
+          await full.trace(columnCount);
+          await memory.run('startFactors', batch, count, { vectors });
+          for (let part = 0; part < SOLVER_DISPATCHES; part++) {
+            await memory.run('iterateFactors', batch, count, { vectors, cost: solverCost / 8 });
+          }
+          await memory.run('sumColumns', batch, count, { vectors });
+        },
+      });
+      const { irradiance, rowCount } = heap.getAll('Matrix', matrix);
+      await memory.pull(irradiance, 16 * rowCount);
+    },
+  };
+}
