@@ -36,7 +36,8 @@ fn filtered(job: FilterJob, band: u32, index: u32, a: Taps, b: Taps) -> vec4f {
   let squares = differences * differences;
   let judged = select(vec4f(HUGE), squares, likeBoth > vec4f(0.2));
   let outlying = min(min(judged.x, judged.y), min(judged.z, judged.w));
-  let outlierVariance = select(0.0, min(outlying * OUTLIER_VARIANCE, pooled * OUTLIER_LIMIT), outlying < HUGE);
+  let limit = select(HUGE, pooled * OUTLIER_LIMIT, brightness(own.rgb) > 0.0);
+  let outlierVariance = select(0.0, min(outlying * OUTLIER_VARIANCE, limit), outlying < HUGE);
   let ownVariance = max(own.w, outlierVariance);
   let openness = sum4(a.likeness + b.likeness) / 8.0;
   let tolerance = job.tolerance * (0.4 + openness * openness * 0.6);

@@ -22,8 +22,8 @@ struct Receiver {
 fn receiverOf(row: Row) -> Receiver { return Receiver(row.position.xyz, row.normal.xyz, row.smoothNormal.w); }
 
 /**
- * The geometry term, spot cones aside. For a cluster, `spread` is the mean squared distance of its lights from
- * `position`, whose spare lane holds the squared clamping distance.
+ * The geometry term, spot cones and glossy lobes aside. For a cluster, `spread` is the mean squared distance of its
+ * lights from `position`, whose spare lane holds the squared clamping distance.
  */
 fn plainTerm(receiver: Receiver, position: vec4f, normal: vec3f, spread: f32, kind: u32) -> f32 {
   if (kind == LightKindDistant) { return max(0.0, dot(receiver.normal, position.xyz)); }
@@ -36,9 +36,13 @@ fn plainTerm(receiver: Receiver, position: vec4f, normal: vec3f, spread: f32, ki
 
 fn geometryTerm(scene: u32, receiver: Receiver, light: Light, kind: u32) -> f32 {
   let term = plainTerm(receiver, light.position, light.normal.xyz, 0.0, kind);
-  if (kind != LightKindPoint || tagOf(light.normal) == 0u) { return term; }
-  let cone = loadSpotCone(nthSpotCone(loadSources(loadScene(scene).sources).spotCones, tagOf(light.normal) - 1u));
-  return term * spotFactor(cone, dot(light.normal.xyz, safeNormalize(receiver.position - light.position.xyz)));
+  let tag = tagOf(light.normal);
+  if (tag == 0u || kind == LightKindDistant || kind == LightKindEmitter) { return term; }
+  let cosine = dot(light.normal.xyz, safeNormalize(receiver.position - light.position.xyz));
+  // A glossy VPL's cosine is squared `tag` times, and the term has it once already.
+  if (kind == LightKindBounce) { return select(0.0, term * pow(cosine, f32((1u << tag) - 1u)), cosine > 0.1); }
+  let cones = loadSources(loadScene(scene).sources).spotCones;
+  return term * spotFactor(loadSpotCone(nthSpotCone(cones, tag - 1u)), cosine);
 }
 
 fn visibilityOf(scene: u32, origin: vec3f, light: Light, kind: u32) -> vec3f {
