@@ -2,6 +2,10 @@
 import { forgetBlocker } from './bvh/any-hit';
 import { enterThread, Thread } from './core/thread';
 
+export { borrowLight } from './animation/borrow';
+export { listMissingRows } from './animation/missing';
+export { traceRealLights } from './animation/real-lights';
+export { settleLight } from './animation/settle';
 export * from './bvh/index';
 export { developLine } from './film/develop';
 export { fillLine } from './film/fill';

@@ -1,38 +1,92 @@
-import { autoExposure } from '../film/exposure.ts';
-import { prepareWorld } from '../render/prepare.ts';
+import { cameraNotice } from '../render/defaults.ts';
+import { PreparedWorld } from '../render/prepare.ts';
+import { viewCosts } from '../render/render-world.ts';
 import type { RenderResult } from '../render/result.ts';
-import { chooseCamera, chooseSize } from '../render/view.ts';
-import { add, column, rotation, scale, subtract, transformVector } from '../scene/math.ts';
+import { resolveSettings } from '../render/settings.ts';
+import { Timeline } from '../render/timeline.ts';
+import { chooseSize } from '../render/view.ts';
 import type { Scene } from '../scene/scene.ts';
-import { checkFrame, checkSequenceOptions, type FrameOptions, type SequenceOptions } from './options.ts';
+import { validateScene } from '../scene/validate.ts';
+import { validateAnimation } from '../scene/validate-animation.ts';
+import type { World } from '../world/world.ts';
+import { cameraPath } from './cameras.ts';
+import { motionBetween } from './motion.ts';
+import { checkFrame, checkSequenceOptions, type FrameOptions, type SequenceOptions, secondsOf } from './options.ts';
+import { poseScene } from './pose.ts';
+import { Stage } from './stage.ts';
+import { createSteadyRenderer } from './steady.ts';
+import { meterExposure, reasonForStills, renderStill } from './stills.ts';
 
 export type { FrameOptions, FrameRange, SequenceOptions } from './options.ts';
 
 export interface Sequence {
-  /** Depends only on the scene, the options and the number. `exposure` is the same for every frame. */
+  /**
+   * Depends only on the scene, the options and the number; neighbouring frames in a row are the quickest.
+   * `exposure` is the same for every frame. Calls that overlap take turns.
+   */
   renderFrame(frame: number, options?: FrameOptions): Promise<RenderResult>;
   /** Rejects the frames that are under way, and frees the memory and the threads. */
   dispose(): Promise<void>;
 }
 
+function createStage(world: World, options: SequenceOptions): Stage {
+  const { frames, fps, orbit, signal, onProgress, ...still } = options;
+  const { scene, bounds } = world;
+  const size = chooseSize(scene, still);
+  const motion = motionBetween(scene, secondsOf(frames.first, options), secondsOf(frames.last, options));
+  const cameraAt = cameraPath(scene, bounds, size, options);
+  return new Stage({ world, motion, cameraAt, size, options, settings: resolveSettings({ ...still, ...size }) });
+}
+
+function noticesOf(stage: Stage): string[] {
+  const { world, motion, options } = stage.staging;
+  const notices = cameraNotice(world.scene, options);
+  if (options.frames.first === options.frames.last) return notices;
+  const reason = reasonForStills(stage);
+  if (reason) notices.push(`With ${reason}, each frame is rendered on its own, and may flicker.`);
+  if (!stage.moves && !motion.cameras && !options.orbit) notices.push('Nothing moves in these frames.');
+  return notices;
+}
+
+/**
+ * Prepares a range of frames of a scene's animation, or of a turntable. Don't change the scene while it is prepared.
+ *
+ * @example
+ * const sequence = await prepareSequence(scene, { frames: { first: 0, last: 119 }, orbit: true });
+ * const { image, exposure } = await sequence.renderFrame(17);
+ * await sequence.dispose();
+ *
+ * @throws OptionError for a wrong option, and InputError for a scene that is not well formed.
+ */
 export async function prepareSequence(scene: Scene, options: SequenceOptions): Promise<Sequence> {
   checkSequenceOptions(options);
-  const { frames, fps, orbit, threads, environment, diffuseOnly, signal, onProgress, ...view } = options;
-  const prepared = await prepareWorld(scene, { threads, environment, diffuseOnly, signal, onProgress });
-  const { low, high } = prepared.bounds;
-  const target = view.target ?? scale(add(low, high), 0.5);
-  const start = column(chooseCamera(scene, prepared.bounds, chooseSize(scene, view), view).transform, 3);
-  const turnAt = (frame: number) =>
-    rotation([0, 1, 0], (360 * (frame - frames.first)) / (frames.last - frames.first + 1));
-  const viewAt = (frame: number) =>
-    orbit ? { ...view, target, eye: add(target, transformVector(turnAt(frame), subtract(start, target))) } : view;
-  let exposure = prepared.scene.exposure;
-  return {
-    async renderFrame(frame, own = {}) {
-      checkFrame(frame, frames);
-      exposure ??= autoExposure((await prepared.render({ ...viewAt(frames.first), signal: own.signal })).image);
-      return { ...(await prepared.render({ ...viewAt(frame), ...own })), exposure };
-    },
-    dispose: () => prepared.dispose(),
-  };
+  validateScene(scene);
+  if (scene.animation) validateAnimation(scene, scene.animation);
+  const { frames, fps, orbit, ...still } = options;
+  const opening = poseScene(scene, secondsOf(frames.first, options));
+  const prepared = await PreparedWorld.build(
+    opening,
+    still,
+    () => new Timeline({ upload: 1, bvh: 8 }, still.onProgress),
+  );
+  try {
+    const stage = await prepared.use(async (world) => createStage(world, options));
+    const exposure = prepared.scene.exposure ?? (await prepared.use(() => meterExposure(stage), options.signal));
+    const { settings } = stage.staging;
+    const notices = [...prepared.notices, ...noticesOf(stage)];
+    const costs = viewCosts(prepared.scene, settings, settings.lightGroups ? prepared.groups : undefined);
+    const renderAlone = (frame: number, timeline: Timeline) => renderStill(stage, frame, settings, timeline);
+    const render = reasonForStills(stage) ? renderAlone : createSteadyRenderer(stage);
+    return {
+      async renderFrame(frame, { signal, onProgress } = {}) {
+        checkFrame(frame, frames);
+        const result = await prepared.use(() => render(frame, new Timeline(costs, onProgress)), signal);
+        return { ...result, exposure, notices: [...notices, ...result.notices] };
+      },
+      dispose: () => prepared.dispose(),
+    };
+  } catch (error) {
+    await prepared.dispose();
+    throw error;
+  }
 }

@@ -17,8 +17,8 @@ export interface TileContext {
   timeline: Timeline;
 }
 
-const GLOSS_PASSES = 4;
-const NEAR_FILTER_TOLERANCE = 14;
+export const GLOSS_PASSES = 4;
+export const NEAR_FILTER_TOLERANCE = 14;
 
 function develop(
   { world: { engine } }: TileContext,

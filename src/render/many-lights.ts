@@ -20,7 +20,7 @@ const SPARE_ROWS = 3;
 /** The mean absolute value of a normal variable, over its standard deviation. */
 const MEAN_OVER_DEVIATION = Math.sqrt(2 / Math.PI);
 
-async function traceCamera(
+export async function traceCamera(
   { world, lighting, settings, effort, timeline }: TileContext,
   camera: Address,
   area: Rectangle,
@@ -61,7 +61,7 @@ export function strided(area: Rectangle, stride: number): Rectangle {
   return { left, top, width: right - left, height: bottom - top };
 }
 
-function cropCells(
+export function cropCells(
   cells: Float32Array,
   { inner, outer }: TilePlan,
   stride: number,

@@ -18,7 +18,7 @@ function once<K>(make: (key: K, index: number) => Address): (key: K | undefined)
   };
 }
 
-function normalAxes(transform: Mat4): Record<'normalX' | 'normalY' | 'normalZ', number[]> {
+export function normalAxes(transform: Mat4): Record<'normalX' | 'normalY' | 'normalZ', number[]> {
   const matrix = normalMatrix(transform);
   const size = Math.max(...matrix.slice(0, 12).map(Math.abs)) || 1;
   const [normalX, normalY, normalZ] = [0, 1, 2].map((axis) => scale(column(matrix, axis), 1 / size));
@@ -38,6 +38,23 @@ export function listEmitters(instances: Instance[]): Int32Array {
     triangle = end;
   }
   return Int32Array.from(sides);
+}
+
+/** Writes the instances' vertices, in render space. */
+export async function placeInstances(engine: Engine, frame: Frame, instances: Instance[]): Promise<void> {
+  const { heap } = engine;
+  await heap.scoped(() => {
+    const positions = once<Float32Array>((source) => heap.copy(source));
+    const transforms = new Float64Array(16 * instances.length);
+    const toRender = frameTransform(frame);
+    for (const [i, { transform }] of instances.entries()) transforms.set(multiply(toRender, transform), 16 * i);
+    const sources = heap.copy(Uint32Array.from(instances, ({ mesh }) => positions(mesh.positions)));
+    return engine.run(
+      'placeInstance',
+      heap.create('PlaceJob', { sources, transforms: heap.copy(transforms) }),
+      instances.length,
+    );
+  });
 }
 
 /** Fills in the scene's instances, with their materials and textures, in render space. */
@@ -71,17 +88,6 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
   }
   heap.set('Scene', engine.scene, { instances: records, instanceOf: heap.allocate(4 * triangles) });
 
-  await heap.scoped(() => {
-    const positions = once<Float32Array>((source) => heap.copy(source));
-    const transforms = new Float64Array(16 * instances.length);
-    const toRender = frameTransform(frame);
-    for (const [i, { transform }] of instances.entries()) transforms.set(multiply(toRender, transform), 16 * i);
-    const sources = heap.copy(Uint32Array.from(instances, ({ mesh }) => positions(mesh.positions)));
-    return engine.run(
-      'placeInstance',
-      heap.create('PlaceJob', { sources, transforms: heap.copy(transforms) }),
-      instances.length,
-    );
-  });
+  await placeInstances(engine, frame, instances);
   await textures.buildMips();
 }

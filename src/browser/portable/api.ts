@@ -1,4 +1,12 @@
 // The exports that Node and browsers have in common.
+export { poseScene } from '../../animation/pose.ts';
+export {
+  type FrameOptions,
+  type FrameRange,
+  prepareSequence,
+  type Sequence,
+  type SequenceOptions,
+} from '../../animation/sequence.ts';
 export { type CompareOptions, type Comparison, compareImages } from '../../film/compare.ts';
 export { type DisplayImage, type DisplayOptions, toDisplay } from '../../film/display.ts';
 export type { Image } from '../../film/image.ts';
@@ -26,6 +34,7 @@ export type {
 export { type PreparedScene, type PrepareOptions, prepareScene, type ViewOptions } from '../../render/prepare.ts';
 export { render } from '../../render/render.ts';
 export type { RenderResult, RenderStats } from '../../render/result.ts';
+export type { Animation, AnimationNode, Rig, Track } from '../../scene/animation.ts';
 export { diffuseOnly } from '../../scene/diffuse-only.ts';
 export { InputError, OptionError } from '../../scene/errors.ts';
 export { createMaterial, type Material, type Texture, type TextureMap, type Wrap } from '../../scene/material.ts';
