@@ -15,6 +15,7 @@ import type { Size } from './view.ts';
 const TILE_SIZE = 1024;
 /** Covers the reach of the filters. */
 const HALO = 16;
+const BORDER = 4;
 const BLOCK = 32;
 const SPARE_ROWS = 3;
 /** The mean absolute value of a normal variable, over its standard deviation. */
@@ -50,7 +51,14 @@ export interface LitTile {
 
 /** The tiles of a picture. They are the same wherever it is rendered. */
 export function planPicture(size: Size, { tileSize = TILE_SIZE }: { method: Method; tileSize?: number }): TilePlan[] {
-  return planTiles(size, tileSize ** 2, HALO);
+  // The picture's own border gets a margin too, or its pixels would be filtered from one side only.
+  const margin = Math.min(BORDER, Math.floor(Math.min(size.width, size.height) / 32));
+  return planTiles(size, tileSize ** 2, HALO).map(({ inner, outer }) => {
+    const [left, top] = [outer.left || -margin, outer.top || -margin];
+    const end = (at: number, side: number): number => (at === side ? side + margin : at);
+    const [right, bottom] = [end(outer.left + outer.width, size.width), end(outer.top + outer.height, size.height)];
+    return { inner, outer: { left, top, width: right - left, height: bottom - top } };
+  });
 }
 
 /** Where an area of the full picture lies in a result that holds every `stride`th pixel. */
