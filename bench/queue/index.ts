@@ -59,8 +59,8 @@ export async function benchmarkQueue(options: QueueBenchmarkOptions = {}): Promi
   const scene = await loadScene(source);
   const view = { width, height, quality };
   const tiles = planAreas({ width, height }, resolveSettings({ tileSize })).length;
-  // The threads start and the kernels compile before anything is timed.
-  await render(scene, { width: 64, quality: 'draft', threads: 1 });
+  // The threads start, the kernels compile and the encoder loads before anything is timed.
+  await encodeImage((await render(scene, { width: 64, quality: 'draft', threads: 1 })).image, 'png');
 
   let bytes = new Uint8Array();
   const transferSeconds = await cpuSeconds(async () => {

@@ -68,6 +68,39 @@ describe.skipIf(noRedis)('the commands', () => {
     await becomesEmpty();
   });
 
+  test('write the files of a local bake', async () => {
+    const at = scratch();
+    const { url, becomesEmpty } = await openRedis();
+    const worker = await addWorker(url);
+    const bake = [
+      'bake',
+      'demo:cornell',
+      '--size',
+      '48',
+      '--quality',
+      'draft',
+      '--vpls',
+      '300',
+      '--sky',
+      '--light-groups',
+    ];
+    await lightweave(...bake, '-o', at('local.glb'), '--lightmap', at('local.exr'));
+    const { code, stderr } = await lightweave(
+      ...bake,
+      '-o',
+      at('remote.glb'),
+      '--lightmap',
+      at('remote.exr'),
+      '--queue',
+      url,
+    );
+    expect(code, stderr).toBe(0);
+    for (const type of ['glb', 'exr'])
+      expect(readFileSync(at(`remote.${type}`))).toEqual(readFileSync(at(`local.${type}`)));
+    expect(worker.count('Starting')).toBe(2);
+    await becomesEmpty();
+  });
+
   test('work over TLS with a password, and never print it', async () => {
     const at = scratch();
     const [key, certificate] = [at('key.pem'), at('certificate.pem')];
