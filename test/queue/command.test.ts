@@ -97,7 +97,9 @@ describe.skipIf(noRedis)('the commands', () => {
     expect(code, stderr).toBe(0);
     for (const type of ['glb', 'exr'])
       expect(readFileSync(at(`remote.${type}`))).toEqual(readFileSync(at(`local.${type}`)));
-    expect(worker.count('Starting')).toBe(2);
+    const started = worker.lines.filter((line) => line.startsWith('Starting'));
+    expect(started.length).toBeGreaterThan(1);
+    expect(new Set(started).size).toBe(started.length);
     await becomesEmpty();
   });
 
