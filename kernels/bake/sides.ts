@@ -16,7 +16,7 @@ export class SideJob {
 
 const RAYS = 4;
 
-/** Writes the mean distance to front faces, with any other ray as 0, and the share of rays that may reach the sky. */
+/** Writes the mean distance to surfaces, with that to a back as negative, and the share of rays that may reach the sky. */
 function lookAround(walker: Walker, seed: u32, view: Span<f32>): void {
   const origin = walker.surface.above;
   const normal = walker.surface.geometricNormal;
@@ -25,7 +25,7 @@ function lookAround(walker: Walker, seed: u32, view: Span<f32>): void {
     const random = sobolPairs(k, seed);
     const met = walker.advance(origin, cosineDirection(normal, xOf(random), yOf(random)), 1, 0);
     if (!met || walker.surface.material.seeThrough) view[1] += 1 / f32(RAYS);
-    else if (walker.surface.front) view[0] += walker.hit.distance / f32(RAYS);
+    else view[0] += (walker.surface.front ? walker.hit.distance : -walker.hit.distance) / f32(RAYS);
   }
 }
 

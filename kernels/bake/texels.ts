@@ -6,8 +6,8 @@ import { greatest } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import { addScaled, cross, neg, normalize, splat, withTag, withW, xOf, yOf, zero } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { shadowsAt } from '../gather/probe';
 import { Clamp, cellTag, Row } from '../gather/row';
+import { SharpShadows } from '../gather/sharp-shadows';
 import { Tile } from '../gather/tile';
 import { Walker } from '../shading/walker';
 import { isInside, Site } from './site';
@@ -43,6 +43,7 @@ class TexelPlacer extends Walker {
   job: TexelJob;
   /** Follows the rays that leave `surface`. */
   scout: Walker;
+  shadows: SharpShadows;
   tangent: v128;
   bitangent: v128;
 
@@ -51,6 +52,7 @@ class TexelPlacer extends Walker {
     placer.equip();
     placer.job = job;
     placer.scout = Walker.create();
+    placer.shadows = SharpShadows.create();
     return placer;
   }
 
@@ -77,7 +79,7 @@ class TexelPlacer extends Walker {
     const surface = this.surface;
     const centre = surface.position;
     const origin = surface.above;
-    const own = shadowsAt(surface);
+    const own = this.shadows.at(surface);
     let others = 0;
     for (let k = 0; k < (others > 0 ? SHADOW_PROBES : FIRST_SHADOW_PROBES); k++) {
       const at = sobolPairs(k, 1);
@@ -86,7 +88,7 @@ class TexelPlacer extends Walker {
       // A little further than the probe, so that it never lands in a wall.
       if (closestHit(origin, offset, 1.1, this.scout.hit)) continue;
       surface.position = addScaled(centre, offset, 1);
-      if (shadowsAt(surface) === own || others++ > 0) continue;
+      if (this.shadows.at(surface) === own || others++ > 0) continue;
       copyRecord(second, row);
       second.position = withW(surface.above, row.footprint);
     }
@@ -126,7 +128,7 @@ class TexelPlacer extends Walker {
 export function placeTexels(job: TexelJob, item: i32): void {
   const placer = TexelPlacer.prepare(job);
   const tile = job.tile;
-  const hasSharpLights = scene.sources.sharpCount > 0;
+  const hasSharpLights = scene.sources.pointCount + scene.sources.sunCount > 0;
   for (let x = 0; x < tile.width; x++) {
     const cell = item * tile.width + x;
     const second = tile.unusedRow + 1 + cell;

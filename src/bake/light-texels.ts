@@ -6,7 +6,7 @@ import { createLighting, type Lighting } from '../gather/lighting.ts';
 import { SURVEY_BATCH, surveyReceivers } from '../gather/survey.ts';
 import { createTile, type TilePlan } from '../gather/tile.ts';
 import { withGains } from '../relight/dim.ts';
-import { effortFor, type Settings } from '../render/settings.ts';
+import { type Effort, effortFor, type Settings } from '../render/settings.ts';
 import type { Timeline } from '../render/timeline.ts';
 import type { World } from '../world/world.ts';
 import type { Layout } from './atlas/layout.ts';
@@ -30,6 +30,16 @@ interface TexelFields {
   leastFootprint: number;
 }
 
+/** The outer texels of a chart lie right in the corners, where half of the light is near field, and padding repeats them. */
+const CORNER_BOOST = 4;
+
+function bakeEffort({ vpls }: Settings, { atlasCount, size }: Layout): Effort {
+  const { nearSamples, ...effort } = effortFor(vpls, atlasCount * size ** 2);
+  // The survey seeds the irradiance cache, which a small atlas needs as much as a large one.
+  const { surveyPoints } = effortFor(vpls, Infinity);
+  return { ...effort, surveyPoints, spacing: 1, nearSamples: CORNER_BOOST * nearSamples };
+}
+
 /** The same lighting with only its bounce VPLs, whose tree is the last. */
 function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
   const tree = heap.getAll('LightTree', lighting.tree);
@@ -43,7 +53,7 @@ function tileLighter(context: TileContext, layout: Layout, fields: TexelFields):
   const { world, lighting, settings, timeline } = context;
   const { engine } = world;
   const { heap } = engine;
-  const spareRows = Math.min(1, heap.get('Sources', world.sources.address, 'sharpCount'));
+  const spareRows = Math.min(1, world.sources.points + world.sources.suns);
   return (atlas, { inner, outer }) =>
     heap.scoped(async () => {
       const cellCount = outer.width * outer.height;
@@ -72,7 +82,7 @@ export async function withTileLighter(task: BakeTask, work: (light: TileLighter)
   const world = { ...task.world, bumpy: false };
   const { engine } = world;
   const { heap } = engine;
-  const effort = effortFor(settings.vpls, layout.atlasCount * layout.size ** 2);
+  const effort = bakeEffort(settings, layout);
   const fields = { backs: heap.copy(task.backs), leastFootprint: layout.texelSize * world.frame.scale };
   const survey = await timeline.stage('texels', async () => {
     const triangles = [...layout.chartOf.keys()].filter((triangle) => layout.chartOf[triangle] >= 0);

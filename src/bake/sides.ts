@@ -45,7 +45,8 @@ export async function chooseSides(world: World, layout: Layout): Promise<Uint8Ar
       backRoom += views[at + 2];
     }
     const isOpen = lightsTheVoid && frontSky > OPEN_SHARE * count;
-    if (!isOpen && backRoom > ROOM_RATIO * frontRoom) for (const triangle of triangles) backs[triangle] = 1;
+    if (!isOpen && backRoom > ROOM_RATIO * Math.max(0, frontRoom))
+      for (const triangle of triangles) backs[triangle] = 1;
   }
   return backs;
 }

@@ -8,6 +8,8 @@ import { createMaterialConverter } from './materials.ts';
 import { createMeshConverter } from './meshes.ts';
 import { createTextureConverter } from './textures.ts';
 
+export { applyLightmaps, type LoadedGltf } from './lightmaps.ts';
+
 const UNDRAWN = ['isLine', 'isPoints', 'isSprite', 'isBatchedMesh'];
 const FILLING = ['isAmbientLight', 'isHemisphereLight'];
 

@@ -13,8 +13,8 @@ import { MOZ_LIGHTMAP, MOZLightmap } from './extension.ts';
 /** Makes the material that stands for `source` on one atlas, read through one UV set. */
 export type MaterialMaker = (source: Material | null, atlas: number, texCoord: number) => Material;
 
-/** Eight bits can't hold both a room and the spot beside its lamp, so the brightest texels are clipped. */
-const UNCLIPPED_SHARE = 0.995;
+/** Eight bits can't hold both a room and the spot beside its lamp, so light is clipped at a multiple of a high quantile. */
+const [HEADROOM, BRIGHT_SHARE] = [8, 0.95];
 const METERED_TEXELS = 1 << 16;
 
 async function createTexture(
@@ -51,11 +51,8 @@ export async function lightmapMaterials(
 ): Promise<MaterialMaker> {
   const extension = document.createExtension(MOZLightmap);
   const peaks = sampleTexels(lightmaps).map((rgb) => Math.max(...rgb));
-  const intensity =
-    quantile(
-      peaks.filter((peak) => peak > 0),
-      UNCLIPPED_SHARE,
-    ) ?? 1;
+  const lit = peaks.filter((peak) => peak > 0);
+  const intensity = Math.min(quantile(lit, 1) ?? 1, HEADROOM * (quantile(lit, BRIGHT_SHARE) ?? 1));
   const textures: Texture[] = [];
   for (const [atlas, lightmap] of lightmaps.entries()) {
     const image = toDisplay(flood(lightmap), { toneMapping: 'linear', exposure: -Math.log2(intensity) });
