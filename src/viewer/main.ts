@@ -36,6 +36,7 @@ placeWipe();
 
 byId('save-png').onclick = () => viewer.save('png');
 byId('save-exr').onclick = () => viewer.save('exr');
+byId('bake').onclick = () => viewer.toggleBake();
 byId('copy').onclick = copyCommand;
 byId('dismiss').onclick = hideError;
 window.onresize = () => select('width').value === '' && viewer.changed();

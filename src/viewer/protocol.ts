@@ -23,6 +23,7 @@ export interface Calls {
   open(request: { source: string | Map<string, Blob>; name?: string }): SceneFacts;
   home(request: { camera?: string }): HomeView;
   render(request: ViewOptions): RenderResult;
+  bake(request: Pick<ViewOptions, 'quality' | 'lightGains'> & { size: number }): Uint8Array<ArrayBuffer>;
   inspect(request: { options: ViewOptions; x: number; y: number }): SliceEntries | undefined;
 }
 

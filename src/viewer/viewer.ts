@@ -4,6 +4,7 @@ import type { ViewOptions } from '../render/prepare.ts';
 import type { RenderResult } from '../render/result.ts';
 import { pictureName, renderCommand } from './command.ts';
 import { byId, select, setChoices, setText } from './dom.ts';
+import { BakePanel } from './panels/bake.ts';
 import { LightPanel } from './panels/lights.ts';
 import type { Opening } from './panels/open.ts';
 import { savePicture } from './panels/save.ts';
@@ -26,10 +27,11 @@ const DOING: Record<Step, string> = {
 
 export class Viewer {
   private readonly renderer = new Renderer();
+  private readonly baked = new BakePanel();
   private readonly lights = new LightPanel(() => (this.screen.canRelight ? this.screen.redraw() : this.changed()));
   readonly screen: Screen = new Screen(
     () => this.lights.gains,
-    (shown) => this.showCommand(shown),
+    (shown) => (this.baked.isActive ? this.drawBaked() : this.showCommand(shown)),
   );
   private readonly refiner = new Refiner(this.renderer, {
     plan: () => this.plan(),
@@ -46,6 +48,7 @@ export class Viewer {
   private summary = '';
 
   async open(pending: Opening | Promise<Opening>): Promise<void> {
+    this.baked.stop();
     this.opening?.abort();
     this.opening = new AbortController();
     const { signal } = this.opening;
@@ -100,11 +103,22 @@ export class Viewer {
 
   /** Everything rendered so far is out of date. */
   changed(): void {
+    if (this.baked.isActive) this.screen.redraw();
     if (!this.plan()) return;
     this.inspection?.abort();
     this.screen.outdate();
     showStatus(DOING.preview);
     this.refiner.restart();
+  }
+
+  /** Bakes the scene and walks through it, or goes back to rendering. */
+  async toggleBake(): Promise<void> {
+    const view = this.plan()?.view;
+    this.refiner.pause();
+    this.screen.outdate();
+    if (view) await this.baked.start(this.renderer, { quality: view.quality, lightGains: view.lightGains });
+    else this.baked.stop();
+    this.changed();
   }
 
   switchRival(): void {
@@ -145,7 +159,7 @@ export class Viewer {
   }
 
   private plan(): Plan | undefined {
-    if (!this.scene || this.opening) return undefined;
+    if (!this.scene || this.opening || this.baked.isActive) return undefined;
     const { view, rival } = readSettings(this.scene.home.aspect);
     // A single group needs no render of its own: an undimmed picture is its layer.
     const fewestToSeparate = this.lights.gains ? 1 : 2;
@@ -182,6 +196,11 @@ export class Viewer {
     byId('camera-row').hidden = cameras.length < 2;
     this.lights.list(lightLayers);
     showNotes(warnings);
+  }
+
+  private drawBaked(): void {
+    const { shown } = this.screen;
+    if (shown && this.scene) this.baked.draw(this.pose ?? this.scene.home.pose, shown.display);
   }
 
   private showCommand({ display, stops }: Shown): void {

@@ -24,7 +24,9 @@ const room = () => ({ positions: cube().positions, indices: cube().indices.rever
 const furnace = () =>
   createScene({ instances: [place(room(), identity(), { emission: [0.3, 0.3, 0.3], baseColor: [0.7, 0.7, 0.7] })] });
 const used = ({ image }) => image.data.filter((value) => value > 0);
-const shareNear = (values, goal) => values.filter((value) => Math.abs(value / goal - 1) < 0.05).length / values.length;
+/** Indirect light has the same absolute noise as all the light, so both get 5% of π. */
+const shareNear = (values, goal) =>
+  values.filter((value) => Math.abs(value - goal) < 0.05 * Math.PI).length / values.length;
 const sun = { type: 'directional', name: '', direction: [0.48, -0.8, 0.36], irradiance: [3, 3, 3] };
 const errorsOf = async (bytes) => (await validateBytes(bytes)).issues.messages.filter(({ severity }) => severity < 2);
 

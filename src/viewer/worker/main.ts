@@ -1,6 +1,7 @@
 import { loadScene } from '../../browser/index.ts';
 import { inspectSlice } from '../../render/inspect.ts';
 import { type PreparedWorld, prepareWorld } from '../../render/prepare.ts';
+import { diffuseOnly } from '../../scene/diffuse-only.ts';
 import { countTriangles } from '../../scene/scene.ts';
 import type { CallControl, CallName, Calls, FromWorker, RequestOf, ToWorker } from '../protocol.ts';
 import { findHome } from './home.ts';
@@ -29,6 +30,11 @@ const CALLS: { [N in CallName]: (request: RequestOf<N>, control: CallControl) =>
   },
   home: ({ camera }) => findHome(prepared, camera),
   render: (options, control) => prepared.render({ ...options, ...control }),
+  async bake(options, control) {
+    const { bakeGlb } = await import('../../bake/browser.ts');
+    // Without cameras, since a mirroring one would have the GLB's world mirrored.
+    return (await bakeGlb({ ...diffuseOnly(prepared.scene), cameras: [] }, { ...options, ...control })).bytes;
+  },
   inspect: ({ options, x, y }, control) => inspectSlice(prepared, { ...options, ...control }, x, y),
 };
 
