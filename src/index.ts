@@ -11,6 +11,7 @@
  * @packageDocumentation
  */
 
+export * from './bake/node.ts';
 export * from './browser/portable/api.ts';
 export { readImage, writeImage } from './node/images.ts';
 export { encodeImage, loadEnvironment, loadScene } from './node/load-scene.ts';

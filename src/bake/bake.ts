@@ -3,6 +3,9 @@ import { Baker } from './baker.ts';
 import type { BakeOptions } from './options.ts';
 import type { BakeResult } from './result.ts';
 
+/** Lights all of a bake's `count` tiles somewhere else. */
+export type LightTiles = (scene: Scene, options: BakeOptions, count: number) => Promise<Float32Array[]>;
+
 /** Lends `work` a baker. Lighting several tiles in one call of its `bakeTiles` makes the VPLs only once. */
 export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (baker: Baker) => Promise<T>): Promise<T> {
   const baker = await Baker.open(scene, options);

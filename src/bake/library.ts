@@ -8,6 +8,7 @@ import type { FileSystem } from '../formats/file-system.ts';
 import type { PlatformCodecs } from '../formats/images/codecs.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
+import type { LightTiles } from './bake.ts';
 import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
 import type { BakedGlb, BakeResult } from './result.ts';
 
@@ -37,6 +38,7 @@ export interface GltfBakers {
 interface Host {
   codecs(): Promise<PlatformCodecs>;
   disk?(root?: string): Promise<FileSystem>;
+  lightTiles?: LightTiles;
 }
 
 /** The `Extension` class that glTF Transform needs to read and write `MOZ_lightmap`. */
@@ -45,7 +47,7 @@ export const lightmapExtension = async (): Promise<any> => (await import('./gltf
 
 const isScene = (source: unknown): source is Scene => Array.isArray(Object(source).instances);
 
-export function createGltfBakers({ codecs, disk }: Host): GltfBakers {
+export function createGltfBakers({ codecs, disk, lightTiles }: Host): GltfBakers {
   const platformOver = (files: FileSystem = memoryFileSystem(new Map())): Platform => ({
     files,
     decodeImage: async (file, srgb) =>
@@ -72,7 +74,12 @@ export function createGltfBakers({ codecs, disk }: Host): GltfBakers {
       checkGltfBakeOptions(options);
       const [opened, files] = await open(source, { root, name });
       const { bakeFile } = await import('./gltf/bake-file.ts');
-      return bakeFile(opened, options, { platform: platformOver(files), codecs: await codecs(), onWarning });
+      return bakeFile(opened, options, {
+        platform: platformOver(files),
+        codecs: await codecs(),
+        onWarning,
+        lightTiles,
+      });
     },
     bakeTransform({ onBaked, ...options } = {}) {
       checkGltfBakeOptions(options);

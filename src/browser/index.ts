@@ -1,6 +1,7 @@
 // The library in browsers: all of Node's but what needs a disk.
 import { createLibrary, type Library } from './portable/library.ts';
 
+export * from '../bake/browser.ts';
 export * from './portable/api.ts';
 
 const library = createLibrary({ codecs: async () => (await import('./codecs.ts')).browserCodecs });

@@ -8,6 +8,7 @@ import { OptionError } from '../scene/errors.ts';
 import { interruptible } from './interrupt.ts';
 import { checkOutputs } from './outputs.ts';
 import { showProgress } from './progress.ts';
+import { type QueueFlags, queueOptions } from './queue-flags.ts';
 import type { OutputFlags, SkyFlags } from './render-flags.ts';
 import { checkSkyFlags, loadSky } from './sky.ts';
 import type { Terminal } from './terminal.ts';
@@ -15,6 +16,7 @@ import { count, duration, flagOf, megabytes, plural } from './wording.ts';
 
 type BakeFlags = Omit<BakeOptions, 'sun'> &
   SkyFlags &
+  QueueFlags &
   OutputFlags & { lightmap?: string; unlit?: boolean; root?: string };
 
 const STANDARD_OUTPUT = '-';
@@ -29,7 +31,8 @@ function checkLightmapName({ lightmap, lightGroups }: BakeFlags): void {
 }
 
 export async function bakeCommand(source: string, flags: BakeFlags, terminal: Terminal): Promise<void> {
-  const { output, lightmap, stats: statsPath, root, env, sky, sun, skyUp, toneMap, ...rest } = flags;
+  const { output, lightmap, stats: statsPath, root, env, sky, sun, skyUp, toneMap, queue, queueWait, ...rest } = flags;
+  const remote = queueOptions(flags, terminal);
   const options = { ...rest, toneMapping: toneMap };
   checkGltfBakeOptions(options, (key) => flagOf(key === 'toneMapping' ? 'toneMap' : key));
   checkSkyFlags(flags);
@@ -41,7 +44,8 @@ export async function bakeCommand(source: string, flags: BakeFlags, terminal: Te
   const start = performance.now();
   terminal.status(`Loading ${source}`);
   const reporting = { onProgress: showProgress(terminal), onWarning: (warning: string) => terminal.warn(warning) };
-  const { bytes, lightmaps, notices, stats } = await bakeGlb(source, {
+  const bake = remote ? (await import('./queue-bake.ts')).bakeGlbOnQueue(remote) : bakeGlb;
+  const { bytes, lightmaps, notices, stats } = await bake(source, {
     ...options,
     ...(await loadSky(flags)),
     ...reporting,

@@ -2,7 +2,10 @@ import { createRequire } from 'node:module';
 import { Command } from 'commander';
 import { DEMO_NAMES } from '../demos/index.ts';
 import { printable } from '../formats/text.ts';
+import { hideCredentials } from '../queue/address.ts';
 import { parseNumber, parsePath } from './arguments.ts';
+import { addBakeFlags } from './bake-flags.ts';
+import { addQueueFlags, QUEUE_HELP } from './queue-flags.ts';
 import { addRenderFlags } from './render-flags.ts';
 import type { Terminal } from './terminal.ts';
 
@@ -15,7 +18,7 @@ function examples(...calls: string[]): string {
 
 function addRender(program: Command, terminal: Terminal): void {
   const command = program.command('render').description('render a scene to a picture');
-  addRenderFlags(command.argument('<scene>', SCENE_HELP, parsePath))
+  addQueueFlags(addRenderFlags(command.argument('<scene>', SCENE_HELP, parsePath)))
     .optionsGroup('Options:')
     .option('--root <folder>', ROOT_HELP, parsePath)
     .addHelpText(
@@ -28,6 +31,18 @@ function addRender(program: Command, terminal: Terminal): void {
       ),
     )
     .action(async (scene, flags) => (await import('./render.ts')).renderCommand(scene, flags, terminal));
+}
+
+function addBake(program: Command, terminal: Terminal): void {
+  const command = program.command('bake').description('bake lightmaps into a GLB file');
+  addQueueFlags(addBakeFlags(command.argument('<scene>', SCENE_HELP, parsePath)))
+    .optionsGroup('Options:')
+    .option('--root <folder>', ROOT_HELP, parsePath)
+    .addHelpText(
+      'after',
+      examples('bake room.glb -o baked.glb --lightmap light.exr', 'bake room.obj -o lit.glb --unlit'),
+    )
+    .action(async (scene, flags) => (await import('./bake.ts')).bakeCommand(scene, flags, terminal));
 }
 
 function addView(program: Command, terminal: Terminal): void {
@@ -80,6 +95,17 @@ function addConvert(program: Command, terminal: Terminal): void {
     .action(async (scene, flags) => (await import('./convert.ts')).convertCommand(scene, flags, terminal));
 }
 
+function addWorker(program: Command, terminal: Terminal): void {
+  program
+    .command('worker')
+    .description('render for the commands that are given the same --queue')
+    .requiredOption('--queue <url>', QUEUE_HELP)
+    .option('--threads <n>', 'default: every core', parseNumber)
+    .option('--lease <seconds>', "how soon a silent worker's job goes to another; default 15", parseNumber)
+    .addHelpText('after', examples('worker --queue redis://render-host:6379'))
+    .action(async (flags) => (await import('./worker.ts')).workerCommand(flags, terminal));
+}
+
 /** The commands and their flags. Each command's code loads only when it runs, which keeps help and errors quick. */
 export function createProgram(terminal: Terminal): Command {
   const { stdout, stderr } = terminal.streams;
@@ -93,14 +119,14 @@ export function createProgram(terminal: Terminal): Command {
     .configureOutput({
       writeOut: (text) => stdout.write(text),
       writeErr: (text) => stderr.write(text),
-      outputError: (text, write) => write(text.split('\n').map(printable).join('\n')),
+      outputError: (text, write) => write(hideCredentials(text).split('\n').map(printable).join('\n')),
     })
     .addHelpText('after', examples('render demo:cornell -o cornell.png', 'info room.glb', 'help render'))
     .hook('preAction', (command) => {
       terminal.quiet = !!command.opts().quiet;
       terminal.debug = !!command.opts().debug;
     });
-  for (const add of [addRender, addView, addCompare, addInfo, addConvert]) add(program, terminal);
+  for (const add of [addRender, addBake, addView, addCompare, addInfo, addConvert, addWorker]) add(program, terminal);
   for (const command of program.commands) command.showHelpAfterError(`See "lightweave help ${command.name()}".`);
   return program;
 }

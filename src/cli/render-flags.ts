@@ -5,6 +5,7 @@ import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions }
 import type { Vec3 } from '../scene/math.ts';
 import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
 import { parseFrames } from './frames-names.ts';
+import type { QueueFlags } from './queue-flags.ts';
 
 export interface SkyFlags {
   env?: string;
@@ -27,7 +28,7 @@ export interface SequenceFlags {
   resume?: boolean;
 }
 
-export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & SequenceFlags & { root?: string };
+export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & SequenceFlags & QueueFlags & { root?: string };
 
 const choices = (names: readonly string[], usual?: string): string =>
   names.map((name) => (name === usual ? `${name} (default)` : name)).join(', ');
@@ -86,6 +87,7 @@ export function addRenderFlags(command: Command): Command {
     .optionsGroup('Running:')
     .option('--seed <n>', 'the same input and seed give the same bytes; default 0', parseNumber)
     .option('--threads <n>', 'default: every core', parseNumber)
+    .option('--tile-size <n>', 'light the picture in tiles of about N×N pixels; default 1024', parseNumber)
     .option('--backend <name>', choices(BACKENDS, 'auto'))
     .option('--stats <file>', 'write counts and times as JSON; - for standard output', parsePath)
     .option('--debug-view <view>', `show the method's work instead: ${choices(DEBUG_VIEWS)}`);

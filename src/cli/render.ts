@@ -8,6 +8,7 @@ import { interruptible } from './interrupt.ts';
 import { loadAndWarn } from './load.ts';
 import { checkOutputs } from './outputs.ts';
 import { showProgress } from './progress.ts';
+import { queueOptions } from './queue-flags.ts';
 import type { RenderFlags } from './render-flags.ts';
 import { STANDARD_OUTPUT, writePicture, writeStats } from './render-output.ts';
 import { checkSkyFlags, loadSky, withSky } from './sky.ts';
@@ -70,7 +71,8 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
 
 export async function renderCommand(source: string, flags: RenderFlags, terminal: Terminal): Promise<void> {
   const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, ...rest } = flags;
-  const { frames, fps, orbit, resume, ...options } = rest;
+  const { frames, fps, orbit, resume, queue, queueWait, ...options } = rest;
+  const remote = queueOptions(flags, terminal);
   checkOptions(options, flagOf);
   checkSkyFlags(flags);
   checkOutputFlags(flags);
@@ -86,9 +88,14 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
   const load = now() - start;
 
   await interruptible(terminal, async () => {
-    if (plan) return renderFrames(scene, plan, flags, terminal, load);
-    const { render } = await import('../render/render.ts');
-    const result = await render(scene, { ...options, onProgress: showProgress(terminal) });
+    if (plan) {
+      const source = remote && (await import('./queue-frames.ts')).framesFromQueue(remote);
+      return renderFrames(scene, plan, flags, terminal, load, source);
+    }
+    const watched = { ...options, onProgress: showProgress(terminal) };
+    const result = remote
+      ? await (await import('../queue/kinds/picture.ts')).renderOnQueue(scene, watched, remote)
+      : await (await import('../render/render.ts')).render(scene, watched);
     for (const notice of result.notices) terminal.line(`note: ${notice}`);
 
     const rendered = now();

@@ -6,8 +6,12 @@ const CHUNK = 1 << 20;
 /** Paths for each work item: few enough that cancelling is prompt. */
 const ITEM_PATHS = 4096;
 
-/** Unbiased path tracing. */
-export async function tracePaths({ world, camera, settings, timeline }: Shot, image: Image): Promise<MethodStats> {
+/** Unbiased path tracing. The image may be a band of whole lines, which starts at pixel `offset` of the result. */
+export async function tracePaths(
+  { world, camera, settings, timeline }: Shot,
+  image: Image,
+  offset = 0,
+): Promise<MethodStats> {
   const { engine } = world;
   const { spp: samples, stride, seed, transparent } = settings;
   const count = image.width * image.height;
@@ -17,7 +21,7 @@ export async function tracePaths({ world, camera, settings, timeline }: Shot, im
   await timeline.stage('paths', async (report) => {
     for (let first = 0; first < count; first += CHUNK) {
       const size = Math.min(CHUNK, count - first);
-      const job = engine.heap.create('PathJob', { ...shared, first, end: first + size });
+      const job = engine.heap.create('PathJob', { ...shared, first: offset + first, end: offset + first + size });
       const onProgress = (fraction: number): void => report((first + fraction * size) / count);
       await engine.run('tracePaths', job, Math.ceil(size / batch), { onProgress });
       storePixels(image, first, engine.heap.floats(pixels, 4 * size));

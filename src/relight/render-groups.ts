@@ -6,10 +6,10 @@ import { type GainOf, withGains } from './dim.ts';
 import type { LightGroup } from './groups.ts';
 import { checkGainNames, gainOfLayer, mixLights } from './mix.ts';
 
-type Fill = (shot: Shot, image: Image) => Promise<MethodStats>;
+export type Fill = (shot: Shot, image: Image) => Promise<MethodStats>;
 
 /** Sources outside the given groups are switched off. */
-function gainsOf({ settings }: Shot, groups: LightGroup[]): GainOf {
+export function gainsOf({ settings }: Shot, groups: LightGroup[]): GainOf {
   return (source) => {
     const group = groups.find(({ sources }) => sources.has(source));
     return group ? gainOfLayer(settings.lightGains ?? {}, group.layer) : [0, 0, 0];

@@ -44,6 +44,7 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   rank: whole(1, 64),
   spp: whole(1, 2 ** 20),
   stride: whole(1, LIMITS.imageSide),
+  tileSize: whole(16, 1024),
   seed: whole(0, 2 ** 32 - 1),
   threads: whole(1, 256),
   backend: oneOf(BACKENDS),

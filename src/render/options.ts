@@ -49,6 +49,8 @@ export interface RenderOptions {
   spp?: number;
   /** `brute` and `path`: only every Nth pixel in x and y, each exactly as in the full picture. */
   stride?: number;
+  /** The picture is lit in tiles of about this many pixels squared. It changes the noise. Default 1024. */
+  tileSize?: number;
   /** The same scene, options and seed give the same bytes. Default 0. */
   seed?: number;
   /** Default: every core. Does not change the picture. */

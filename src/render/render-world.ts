@@ -2,7 +2,7 @@ import { createImage } from '../film/image.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { tracePaths } from '../methods/path.ts';
 import type { LightGroup } from '../relight/groups.ts';
-import { fillByGroups } from '../relight/render-groups.ts';
+import { type Fill, fillByGroups } from '../relight/render-groups.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
 import { estimateCosts } from './costs.ts';
@@ -30,6 +30,7 @@ export function renderWorld(
   settings: Settings,
   timeline: Timeline,
   groups?: LightGroup[],
+  fill: Fill = settings.method === 'path' ? tracePaths : renderManyLights,
 ): Promise<RenderResult> {
   const { engine, scene } = world;
   return engine.heap.scoped(async () => {
@@ -39,7 +40,6 @@ export function renderWorld(
     const [width, height] = [size.width, size.height].map((side) => Math.ceil(side / settings.stride));
     const image = createImage(width, height, settings.transparent ? 4 : 3);
     engine.rays = { shadow: 0, other: 0 };
-    const fill = settings.method === 'path' ? tracePaths : renderManyLights;
     const lit = groups ? await fillByGroups(shot, groups, fill, image) : { stats: await fill(shot, image), layers: {} };
     const layers = { ...(await renderLayers(shot, image)), ...lit.layers };
     timeline.finish();

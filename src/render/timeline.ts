@@ -16,6 +16,9 @@ const LABELS = {
   filter: 'Filtering',
   film: 'Developing',
   layers: 'Tracing layers',
+  unwrap: 'Unwrapping',
+  texels: 'Placing texels',
+  seams: 'Mending seams',
   paths: 'Tracing paths',
 } as const;
 

@@ -16,7 +16,7 @@ import { createReport, type Report } from '../../formats/gltf/report.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
 import type { Scene } from '../../scene/scene.ts';
-import { withBaker } from '../bake.ts';
+import { type LightTiles, withBaker } from '../bake.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import { type Painting, paintAtlas } from '../paint.ts';
 import type { BakeResult, Placement } from '../result.ts';
@@ -131,7 +131,12 @@ function dress(document: Document, { placements, makeMaterial, ownUvs, unlit }: 
 export async function bakeDocument(
   document: Document,
   { unlit = false, exposure, toneMapping, ...options }: GltfBakeOptions,
-  { name, context, codecs }: { name: string; context: LoadContext; codecs: PlatformCodecs },
+  {
+    name,
+    context,
+    codecs,
+    lightTiles,
+  }: { name: string; context: LoadContext; codecs: PlatformCodecs; lightTiles?: LightTiles },
 ): Promise<BakeResult> {
   const report = createReport(name, context);
   const scene = await documentToScene(document, name, context);
@@ -139,7 +144,7 @@ export async function bakeDocument(
   if (scene.instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
   const paintings: Painting[] = [];
   const result = await withBaker(scene, options, async (baker) => {
-    const baked = await baker.assemble(await baker.bakeTiles());
+    const baked = await baker.assemble(await (lightTiles?.(scene, options, baker.tileCount) ?? baker.bakeTiles()));
     for (const [atlas, lightmap] of unlit ? baked.lightmaps.entries() : []) {
       paintings.push(
         await baker.prepared.use((world) => paintAtlas(world, baker.layout, atlas, lightmap), options.signal),

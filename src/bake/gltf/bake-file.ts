@@ -9,6 +9,7 @@ import type { LoadContext } from '../../formats/load-context.ts';
 import { determinant, identity, multiply, scaling, transformVector } from '../../scene/math.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
+import type { LightTiles } from '../bake.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import type { BakedGlb } from '../result.ts';
 import { bakeDocument } from './bake-document.ts';
@@ -47,7 +48,8 @@ export async function bakeFile(
     platform,
     codecs,
     onWarning,
-  }: { platform: Platform; codecs: PlatformCodecs; onWarning?: (message: string) => void },
+    lightTiles,
+  }: { platform: Platform; codecs: PlatformCodecs; onWarning?: (message: string) => void; lightTiles?: LightTiles },
 ): Promise<BakedGlb> {
   const { signal } = options;
   const context = createContext(platform, { signal, onWarning });
@@ -62,6 +64,6 @@ export async function bakeFile(
   const [document, light] =
     typeof source === 'string' ? await open(source) : await convert(source, options, context, codecs);
   const name = typeof source === 'string' ? source : 'the scene';
-  const result = await bakeDocument(document, { ...options, ...light }, { name, context, codecs });
+  const result = await bakeDocument(document, { ...options, ...light }, { name, context, codecs, lightTiles });
   return { ...result, bytes: await writeWholeDocument(document), warnings: [...context.warnings] };
 }
