@@ -1,21 +1,22 @@
 """Bakes a GLB's second UV set with Cycles: blender -b -P cycles.py -- JOB.json"""
 import json
 import math
+import os
 import sys
 import time
 
 import bpy
 import numpy
 
-numpy.bool = bool  # The glTF importer of Blender 3.4 still uses it.
+sys.dont_write_bytecode = True
+sys.path.append(os.path.join(os.path.dirname(__file__), "..", "support"))
+from blender_scene import load
 
 with open(sys.argv[-1]) as file:
     job = json.load(file)
 size = job["size"]
 
-bpy.ops.wm.read_factory_settings(use_empty=True)
-bpy.ops.import_scene.gltf(filepath=job["scene"])
-scene = bpy.context.scene
+scene = load(job["scene"], True)
 meshes = [thing for thing in scene.objects if thing.type == "MESH"]
 bpy.ops.object.select_all(action="DESELECT")
 for mesh in meshes:
@@ -28,20 +29,12 @@ layers.active = layers[1]
 
 atlas = bpy.data.images.new("atlas", size, size, alpha=True, float_buffer=True)
 for material in bpy.data.materials:
-    material.use_nodes = True
     nodes = material.node_tree.nodes
-    for node in nodes:
-        # This importer ignores KHR_materials_specular, and the scene is Lambertian.
-        if node.type == "BSDF_PRINCIPLED" and "Specular" in node.inputs:
-            node.inputs["Specular"].default_value = 0
     nodes.active = nodes.new("ShaderNodeTexImage")
     nodes.active.image = atlas
 
-scene.render.engine = "CYCLES"
 scene.render.threads_mode = "FIXED"
 scene.render.threads = job["threads"]
-scene.cycles.use_denoising = False
-scene.cycles.use_adaptive_sampling = False
 
 seconds = []
 for index, samples in enumerate(job["samples"]):

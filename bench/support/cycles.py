@@ -1,31 +1,25 @@
-# Renders a GLB with Cycles. Arguments after "--": the GLB, then a JSON list of [width, height, samples, seed, output].
+"""Renders a GLB with Cycles: blender -b -P cycles.py -- GLB diffuse|full '[[width, height, samples, seed, output]]'"""
 import json
+import os
 import sys
 import time
 
 import bpy
-import numpy
 
-# Blender 3.4's glTF importer uses a name that NumPy has dropped.
-numpy.bool = bool
+sys.dont_write_bytecode = True
+sys.path.append(os.path.dirname(__file__))
+from blender_scene import load
 
-glb, renders = sys.argv[sys.argv.index("--") + 1 :]
-bpy.ops.wm.read_factory_settings(use_empty=True)
-bpy.ops.import_scene.gltf(filepath=glb)
-scene = bpy.context.scene
+glb, materials, renders = sys.argv[-3:]
+scene = load(glb, materials == "diffuse")
 scene.camera = next(item for item in scene.objects if item.type == "CAMERA")
-scene.render.engine = "CYCLES"
 scene.render.resolution_percentage = 100
 scene.render.image_settings.file_format = "OPEN_EXR"
 scene.render.image_settings.color_mode = "RGB"
-cycles = scene.cycles
-cycles.use_denoising = False
-cycles.use_adaptive_sampling = False
-# Bounce limits and clamping stay at their defaults, which favour its speed.
 
 for width, height, samples, seed, output in json.loads(renders):
     scene.render.resolution_x, scene.render.resolution_y = width, height
-    cycles.samples, cycles.seed = samples, seed
+    scene.cycles.samples, scene.cycles.seed = samples, seed
     start = time.perf_counter()
     bpy.ops.render.render()
     seconds = time.perf_counter() - start

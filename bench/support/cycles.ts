@@ -16,12 +16,20 @@ export interface CyclesView {
 type Job = [width: number, height: number, samples: number, seed: number, output: string];
 
 /** A pixel's noise hardly depends on the picture's size, so errors are measured on one this many times smaller. */
-const SHRINK = 12;
-const CONVERGED_SAMPLES = 8192;
+const SHRINK = 16;
+const CONVERGED_SAMPLES = 4096;
 
 /** Returns each job's seconds, from building the BVH to the last sample. */
-function runBlender(glb: string, jobs: Job[]): number[] {
-  const call = ['--background', '--python', join(import.meta.dirname, 'cycles.py'), '--', glb, JSON.stringify(jobs)];
+function runBlender(view: CyclesView, glb: string, jobs: Job[]): number[] {
+  const call = [
+    '--background',
+    '--python',
+    join(import.meta.dirname, 'cycles.py'),
+    '--',
+    glb,
+    view.diffuseOnly ? 'diffuse' : 'full',
+    JSON.stringify(jobs),
+  ];
   const { error, stdout, stderr } = spawnSync('blender', call, { encoding: 'utf8', maxBuffer: 1 << 30 });
   if (error) throw new Skipped(`Blender did not start (${error.message})`);
   const seconds = [...stdout.matchAll(/^SECONDS (\S+)/gm)].map((match) => Number(match[1]));
@@ -46,7 +54,7 @@ export async function cyclesErrors(view: CyclesView, samples: number[]): Promise
     (count, seed): Job => [width, height, count, seed, join(CACHE, `${hash}-${width}-${count}.exr`)],
   );
   const missing = jobs.filter((job) => !existsSync(job[4]));
-  if (missing.length > 0) runBlender(glb, missing);
+  if (missing.length > 0) runBlender(view, glb, missing);
   const [converged, ...pictures] = await Promise.all(jobs.map((job) => readImage(job[4])));
   return pictures.map((picture) => compareImages(picture, converged).error);
 }
@@ -55,5 +63,5 @@ export async function cyclesErrors(view: CyclesView, samples: number[]): Promise
 export async function cyclesCurve(view: CyclesView, samples: number[]): Promise<Point[]> {
   const errors = await cyclesErrors(view, samples);
   const jobs = samples.map((count): Job => [view.width, view.height, count, 0, join(CACHE, 'cycles.exr')]);
-  return runBlender(await convert(view), jobs).map((seconds, i) => ({ seconds, error: errors[i] }));
+  return runBlender(view, await convert(view), jobs).map((seconds, i) => ({ seconds, error: errors[i] }));
 }

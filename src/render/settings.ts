@@ -36,9 +36,9 @@ export interface Effort {
   spacing: number;
 }
 
-/** It follows the number of VPLs instead of the quality, so that one `brute` picture is the reference for all. */
-export function effortFor(vpls: number, pixels: number): Effort {
-  const preview = vpls <= PRESETS.draft.vpls;
+/** `normal` and `high` get the same, so that one `brute` picture is the reference for both. */
+export function effortFor({ quality }: Pick<Settings, 'quality'>, pixels: number): Effort {
+  const preview = quality === 'draft';
   const surveyPoints = Math.round(Math.min(preview ? 8192 : 49_152, 4096 + pixels / 4));
   // In a small picture a corner is only a few pixels wide, and the filter has few rows to average.
   const nearBoost = Math.min(8, Math.max(1, Math.sqrt(800_000 / pixels)));
