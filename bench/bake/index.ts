@@ -5,6 +5,7 @@ import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { type BakeOptions, bake, bakeGlb } from '../../src/bake/node.ts';
 import { compareImages, diffuseOnly, loadScene } from '../../src/index.ts';
+import { timeToError } from '../support/plot.ts';
 
 export interface BakeBenchmarkOptions {
   /** It must be lit by emitting surfaces alone, which both programs read alike from glTF. */
@@ -44,14 +45,7 @@ const LADDER: BakeOptions[] = [
   { quality: 'normal' },
 ];
 
-/** Between two points, error is taken to be a power of time. */
-function toCurve(points: BakeCurve['points']): BakeCurve {
-  const at = points.findIndex(({ error }) => error <= GOAL);
-  if (at <= 0) return { points, secondsTo5Percent: points[at]?.seconds };
-  const [before, after] = [points[at - 1], points[at]];
-  const share = Math.log(before.error / GOAL) / Math.log(before.error / after.error);
-  return { points, secondsTo5Percent: before.seconds * (after.seconds / before.seconds) ** share };
-}
+const toCurve = (points: BakeCurve['points']): BakeCurve => ({ points, secondsTo5Percent: timeToError(points, GOAL) });
 
 function errorOver(texels: number[], atlas: Float32Array, reference: Float32Array): number {
   const [image, truth] = [atlas, reference].map((values) => {

@@ -3,6 +3,7 @@ import { brightness, cornell, materials } from './accuracy.ts';
 import { qualities, rivals, weave } from './against-brute.ts';
 import { cycles } from './against-cycles.ts';
 import { growth, rays } from './growth.ts';
+import { animation, bake } from './jobs.ts';
 import { paper, sparse } from './paper.ts';
 
 export const EXPERIMENTS: Record<string, Experiment> = {
@@ -17,4 +18,6 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   sparse,
   growth,
   rays,
+  bake,
+  animation,
 };

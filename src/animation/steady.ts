@@ -28,7 +28,7 @@ async function paint(shot: Shot & { lighting: Lighting }, lenders: Lender[], sol
   const { engine } = world;
   const { heap } = engine;
   // Every row of a key frame may be asked for its light.
-  const context = { ...shot, effort: { ...effortFor(settings.vpls, size.width * size.height), spacing: 1 } };
+  const context = { ...shot, effort: { ...effortFor(settings, size.width * size.height), spacing: 1 } };
   const image = createImage(size.width, size.height, settings.transparent ? 4 : 3);
   const picture: Picture = { image, tiles: [], vpls: shot.lighting.vpls, gatherPoints: 0 };
   const plans = planPicture(size, settings);

@@ -33,10 +33,10 @@ interface TexelFields {
 /** The outer texels of a chart lie right in the corners, where half of the light is near field, and padding repeats them. */
 const CORNER_BOOST = 4;
 
-function bakeEffort({ vpls }: Settings, { atlasCount, size }: Layout): Effort {
-  const { nearSamples, ...effort } = effortFor(vpls, atlasCount * size ** 2);
+function bakeEffort(settings: Settings, { atlasCount, size }: Layout): Effort {
+  const { nearSamples, ...effort } = effortFor(settings, atlasCount * size ** 2);
   // The survey seeds the irradiance cache, which a small atlas needs as much as a large one.
-  const { surveyPoints } = effortFor(vpls, Infinity);
+  const { surveyPoints } = effortFor(settings, Infinity);
   return { ...effort, surveyPoints, spacing: 1, nearSamples: CORNER_BOOST * nearSamples };
 }
 

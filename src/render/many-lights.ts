@@ -100,7 +100,7 @@ export function pasteArea(image: Image, area: Rectangle, data: Float32Array): vo
 /** Makes what all tiles of a view share. It stays allocated. */
 export async function lightView({ world, camera, size, settings, timeline }: Shot): Promise<TileContext> {
   const { engine } = world;
-  const effort = effortFor(settings.vpls, size.width * size.height);
+  const effort = effortFor(settings, size.width * size.height);
   const survey = await timeline.stage('survey', () => surveyView(engine, camera, effort.surveyPoints, settings.seed));
   const lighting = await createLighting(world, survey, world.glossy ? camera : 0, settings, timeline);
   return { world, lighting, settings, effort, timeline };
