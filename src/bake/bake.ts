@@ -28,18 +28,3 @@ export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (ba
 export function bake(scene: Scene, options: BakeOptions = {}): Promise<BakeResult> {
   return withBaker(scene, options, async (baker) => baker.assemble(await baker.bakeTiles()));
 }
-
-/** How many tiles a bake has. */
-export function countBakeTiles(scene: Scene, options: BakeOptions): Promise<number> {
-  return withBaker(scene, options, async (baker) => baker.tileCount);
-}
-
-/** One tile of a bake, which is the same wherever and whenever it is made. */
-export function bakeTile(scene: Scene, options: BakeOptions, tile: number): Promise<Float32Array> {
-  return withBaker(scene, options, async (baker) => (await baker.bakeTiles([tile]))[0]);
-}
-
-/** What `bake` gives, from all of its tiles in order. */
-export function assembleBake(scene: Scene, options: BakeOptions, tiles: Float32Array[]): Promise<BakeResult> {
-  return withBaker(scene, options, (baker) => baker.assemble(tiles));
-}

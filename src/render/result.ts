@@ -32,7 +32,7 @@ export interface RenderResult {
   image: Image;
   /** Albedo, world-space normal, distance from the camera (0 where nothing is hit), and the light groups. */
   layers: Partial<Record<Layer | LightLayer, Image>>;
-  /** Display exposure in stops, if the scene has a convention for it. */
+  /** Display exposure in stops, if the scene has a convention for it, or is a model under a sky. */
   exposure?: number;
   /** Defaults that were filled in, and the likely cause of a black picture. */
   notices: string[];

@@ -3,8 +3,9 @@ import { validateBytes } from 'gltf-validator';
 import { describe, expect, test } from 'vitest';
 import { packCharts } from '../../src/bake/atlas/pack.ts';
 import { rasterize } from '../../src/bake/atlas/raster.ts';
+import { withBaker } from '../../src/bake/bake.ts';
 import { readOwnGlb, writeWholeDocument } from '../../src/bake/gltf/files.ts';
-import { assembleBake, bake, bakeGlb, bakeTile, bakeTransform } from '../../src/bake/node.ts';
+import { bake, bakeGlb, bakeTransform } from '../../src/bake/node.ts';
 import { compareImages, createMaterial, createScene, loadScene, readImage, render } from '../../src/index.ts';
 import { identity, multiply, scaling, translation } from '../../src/scene/math.ts';
 import { cube } from '../../src/scene/shapes.ts';
@@ -52,8 +53,9 @@ describe('light', () => {
     const { lightmaps } = await bake(furnace(), options);
     expect(lightmaps.length).toBeGreaterThan(1);
     const tiles = [];
-    for (const tile of lightmaps.keys()) tiles.push(await bakeTile(furnace(), { ...options, threads: 1 }, tile));
-    expect((await assembleBake(furnace(), options, tiles)).lightmaps).toEqual(lightmaps);
+    for (const tile of lightmaps.keys())
+      tiles.push(...(await withBaker(furnace(), { ...options, threads: 1 }, (baker) => baker.bakeTiles([tile]))));
+    expect((await withBaker(furnace(), options, (baker) => baker.assemble(tiles))).lightmaps).toEqual(lightmaps);
   });
 
   test('light groups add up', async () => {
