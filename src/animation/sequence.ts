@@ -35,7 +35,10 @@ function createStage(world: World, options: SequenceOptions): Stage {
   const size = chooseSize(scene, still);
   const motion = motionBetween(scene, secondsOf(frames.first, options), secondsOf(frames.last, options));
   const cameraAt = cameraPath(scene, bounds, size, options);
-  return new Stage({ world, motion, cameraAt, size, options, settings: resolveSettings({ ...still, ...size }) });
+  // Under `auto`, a frame would depend on the machine that rendered it.
+  const backend = still.backend === 'webgpu' ? 'webgpu' : 'cpu';
+  const settings = resolveSettings({ ...still, ...size, backend });
+  return new Stage({ world, motion, cameraAt, size, options, settings });
 }
 
 function noticesOf(stage: Stage): string[] {

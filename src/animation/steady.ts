@@ -85,6 +85,7 @@ export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Ti
       image,
       layers,
       notices: blackNotice(stage.staging.world, cameraAt(frame), image),
+      warnings: settings.backend === 'webgpu' ? ['frames that share their light are rendered on the CPU'] : [],
       stats: {
         ...{ method: settings.method, quality: settings.quality, backend: 'cpu', threads: engine.threadCount },
         ...{ ...size, triangles, vpls, gatherPoints },

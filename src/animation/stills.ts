@@ -40,7 +40,7 @@ export async function meterExposure(stage: Stage): Promise<number> {
   const { transparent, lightGains, frames } = options;
   const shrink = Math.min(1, Math.sqrt(METER_PIXELS / (size.width * size.height)));
   const [width, height] = [size.width, size.height].map((side) => Math.ceil(side * shrink));
-  const settings = resolveSettings({ quality: 'draft', width, height, transparent, lightGains });
+  const settings = resolveSettings({ quality: 'draft', backend: 'cpu', width, height, transparent, lightGains });
   const stops: number[] = [];
   for (const frame of new Set([frames.last, (frames.first + frames.last) >> 1, frames.first])) {
     const { image } = await renderStill(stage, frame, settings, new Timeline());

@@ -106,12 +106,13 @@ export async function renderFrames(
   source: FrameSource = framesFromHere,
 ): Promise<void> {
   const start = now();
-  const noticed = new Set<string>();
+  const told = new Set<string>();
+  const isNew = (text: string): boolean => told.size < told.add(text).size;
   const all: RenderStats[] = [];
   let write = 0;
   for await (const { frame, result } of source(scene, plan, showProgress(terminal))) {
-    for (const notice of result.notices) if (!noticed.has(notice)) terminal.line(`note: ${notice}`);
-    for (const notice of result.notices) noticed.add(notice);
+    for (const warning of result.warnings.filter(isNew)) terminal.warn(warning);
+    for (const notice of result.notices.filter(isNew)) terminal.line(`note: ${notice}`);
     const rendered = now();
     await writePicture(framePath(flags.output, frame), result, flags);
     write += now() - rendered;

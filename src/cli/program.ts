@@ -75,11 +75,12 @@ function addCompare(program: Command, terminal: Terminal): void {
 function addInfo(program: Command, terminal: Terminal): void {
   program
     .command('info')
-    .description('list what a scene holds')
-    .argument('<scene>', SCENE_HELP, parsePath)
+    .description('list what a scene holds, or the devices that can render')
+    .argument('[scene]', SCENE_HELP, parsePath)
+    .option('--devices', 'list the CPU and the WebGPU adapters instead')
     .option('--json', 'print it as JSON')
     .option('--root <folder>', ROOT_HELP, parsePath)
-    .addHelpText('after', examples('info room.glb', 'info demo:cornell --json'))
+    .addHelpText('after', examples('info room.glb', 'info demo:cornell --json', 'info --devices'))
     .action(async (scene, flags) => (await import('./info.ts')).infoCommand(scene, flags, terminal));
 }
 

@@ -96,6 +96,7 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
     const result = remote
       ? await (await import('../queue/kinds/picture.ts')).renderOnQueue(scene, watched, remote)
       : await (await import('../render/render.ts')).render(scene, watched);
+    for (const warning of result.warnings) terminal.warn(warning);
     for (const notice of result.notices) terminal.line(`note: ${notice}`);
 
     const rendered = now();

@@ -13,7 +13,7 @@ const TOLERANCE_DECAY = 0.8;
  * memory allocated here.
  */
 export async function filterBands(
-  engine: Engine,
+  engine: Pick<Engine, 'heap' | 'run'>,
   tile: Address,
   bands: Address[],
   passes: number,

@@ -60,6 +60,6 @@ export function trimTile(engine: Engine, tile: Address): void {
   engine.heap.top = engine.heap.get('Tile', tile, 'rows') + rowCountOf(engine, tile) * sizeOf('Row');
 }
 
-export function rowCountOf({ heap }: Engine, tile: Address): number {
+export function rowCountOf({ heap }: Pick<Engine, 'heap'>, tile: Address): number {
   return heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0];
 }

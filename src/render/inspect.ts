@@ -79,7 +79,7 @@ export function inspectSlice(
   x: number,
   y: number,
 ): Promise<SliceEntries | undefined> {
-  const settings = resolveSettings({ ...options, method: 'weave', lightGroups: false });
+  const settings = resolveSettings({ ...options, method: 'weave', backend: 'cpu', lightGroups: false });
   const timeline = new Timeline(viewCosts(prepared.scene, settings), options.onProgress);
   return prepared.use(async (world) => {
     world.engine.beforeRun = watchFor(world.engine, x, y);

@@ -1,3 +1,4 @@
+import { withBackend } from '../backends/choose.ts';
 import { createImage } from '../film/image.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { tracePaths } from '../methods/path.ts';
@@ -40,7 +41,9 @@ export function renderWorld(
     const [width, height] = [size.width, size.height].map((side) => Math.ceil(side / settings.stride));
     const image = createImage(width, height, settings.transparent ? 4 : 3);
     engine.rays = { shadow: 0, other: 0 };
-    const lit = groups ? await fillByGroups(shot, groups, fill, image) : { stats: await fill(shot, image), layers: {} };
+    const light = async () =>
+      groups ? fillByGroups(shot, groups, fill, image) : { stats: await fill(shot, image), layers: {} };
+    const { result: lit, usage, warnings } = await withBackend(engine, settings, light);
     const layers = { ...(await renderLayers(shot, image)), ...lit.layers };
     timeline.finish();
     return {
@@ -48,10 +51,11 @@ export function renderWorld(
       layers,
       exposure: scene.exposure,
       notices: [...cameraNotice(scene, settings), ...blackNotice(world, camera, image)],
+      warnings,
       stats: {
         method: settings.method,
         quality: settings.quality,
-        backend: 'cpu',
+        ...usage,
         threads: engine.threadCount,
         ...size,
         triangles: world.triangles,

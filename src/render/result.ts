@@ -5,6 +5,11 @@ export interface RenderStats {
   method: Method;
   quality: Quality;
   backend: 'cpu' | 'webgpu';
+  /** On WebGPU: the adapter's name, the compute dispatches, and the bytes copied to and from the device. */
+  adapter?: string;
+  dispatches?: number;
+  bytesUploaded?: number;
+  bytesReadBack?: number;
   threads: number;
   /** Of the full picture, whatever the stride. */
   width: number;
@@ -36,5 +41,7 @@ export interface RenderResult {
   exposure?: number;
   /** Defaults that were filled in, and the likely cause of a black picture. */
   notices: string[];
+  /** What did not go as asked, such as a GPU that failed and left the rest to the CPU. */
+  warnings: string[];
   stats: RenderStats;
 }

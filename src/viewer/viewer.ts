@@ -180,7 +180,7 @@ export class Viewer {
       this.screen.take('lights', { ...result, layers: { [only]: result.image } }, options);
     }
     this.summary = describeStats(result.stats);
-    showNotes([...result.notices, ...(this.scene?.warnings ?? [])]);
+    showNotes([...result.warnings, ...result.notices, ...(this.scene?.warnings ?? [])]);
   }
 
   private showScene({ label, name, candidates = [], triangles, cameras, lightLayers, warnings }: Opening & SceneFacts) {

@@ -109,3 +109,16 @@ test('wrong frames and broken animation are refused', async () => {
   scene.animation.nodes[0].parent = 1;
   await expect(prepareSequence(scene, { frames })).rejects.toThrow(/animation node 0.*earlier node/);
 });
+
+test('frames that share their light say so when they pass over a GPU', async () => {
+  const options = { width: 16, height: 16, vpls: 500, quality: 'draft' };
+  const [usual, asked] = [
+    await prepare(gliding(), options),
+    await prepare(gliding(), { ...options, backend: 'webgpu' }),
+  ];
+  expect((await usual.renderFrame(0)).warnings).toEqual([]);
+  expect(await asked.renderFrame(0)).toMatchObject({
+    warnings: [expect.stringMatching(/CPU/)],
+    stats: { backend: 'cpu' },
+  });
+});

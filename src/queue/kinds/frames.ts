@@ -21,12 +21,14 @@ export const openFrames: OpenTask = async (scene, options, threads) => {
   return { render: (frame) => sequence.renderFrame(frame), dispose: () => sequence.dispose() };
 };
 
-function isFrame({ image, layers, exposure = 0, notices, stats }: RenderResult): boolean {
+function isFrame({ image, layers, exposure = 0, notices, warnings, stats }: RenderResult): boolean {
   const fits = (layer = image): boolean =>
     isImage(layer) && layer.width === image.width && layer.height === image.height;
   const hasImages = isImage(image) && isObject(layers) && Object.values(layers).every(fits);
-  const hasNotices = Array.isArray(notices) && notices.every((notice) => typeof notice === 'string');
-  return hasImages && hasNotices && Number.isFinite(exposure) && isNumbers(stats?.seconds);
+  const hasTexts = [notices, warnings].every(
+    (list) => Array.isArray(list) && list.every((text) => typeof text === 'string'),
+  );
+  return hasImages && hasTexts && Number.isFinite(exposure) && isNumbers(stats?.seconds);
 }
 
 /** Spreads a sequence's frames over a queue's workers. Each is as `prepareSequence` would render it here. */

@@ -45,7 +45,7 @@ export async function renderOnQueue(scene: Scene, options: RenderOptions, queue:
   checkOptions(options);
   validateScene(scene);
   const { signal, onProgress } = options;
-  const settings = resolveSettings(options);
+  const settings = resolveSettings({ ...options, backend: 'cpu' });
   const timeline = new Timeline();
   const areas = planAreas(chooseSize(scene, settings), settings);
   const hasGroups = settings.lightGroups || settings.lightGains;
@@ -74,7 +74,8 @@ export async function renderOnQueue(scene: Scene, options: RenderOptions, queue:
     const fill = async (shot: Shot, image: Image) => assemble(shot, image, areas, tiles.splice(0, areas.length));
     const groups = hasGroups ? prepared.groups : undefined;
     const result = await prepared.use((world) => renderWorld(world, settings, timeline, groups, fill), signal);
-    return { ...result, notices: [...prepared.notices, ...result.notices] };
+    const warnings = options.backend === 'webgpu' ? ['workers render the tiles of a picture on the CPU'] : [];
+    return { ...result, warnings, notices: [...prepared.notices, ...result.notices] };
   } finally {
     await (await built)?.dispose();
   }
