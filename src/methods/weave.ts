@@ -55,5 +55,7 @@ export const weaveWith = (task: MatrixTask, settings: WeaveSettings): Promise<vo
   weaveOn(cpuBackend(task), task, settings);
 
 /** Samples each slice sparsely, completes it from the unshadowed model, and filters what the samples add. */
-export const weave: Solver = (task) =>
-  onBackend(task, (backend) => weaveOn(backend, task, weaveSettings(task.settings)));
+export const weave: Solver = (task) => {
+  const settings = weaveSettings(task.settings, task.engine.heap.get('Matrix', task.matrix, 'count'));
+  return onBackend(task, (backend) => weaveOn(backend, task, settings));
+};

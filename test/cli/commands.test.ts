@@ -19,7 +19,8 @@ test('help and version go to standard output', async () => {
 });
 
 test('the manual names every flag', () => {
-  const manual = readFileSync(new URL('../../docs/cli.md', import.meta.url), 'utf8');
+  const pages = ['cli', 'baking', 'queue'].map((page) => new URL(`../../docs/${page}.md`, import.meta.url));
+  const manual = pages.map((page) => readFileSync(page, 'utf8')).join('');
   const program = createProgram(new Terminal(fakeStreams()));
   const flags = [program, ...program.commands].flatMap(({ options }) => options.map(({ long }) => long));
   expect(flags.filter((flag) => !new RegExp(`${flag}[ \`]`).test(manual))).toEqual([]);

@@ -63,7 +63,7 @@ test('--exposure adds stops to a display format and leaves radiance alone', asyn
 test('a debug view keeps its colours in a display format', async () => {
   const at = scratch();
   const image = { width: 1, height: 1, channels: 3, data: Float32Array.of(0.1, 0.4, 0.7) };
-  render.mockResolvedValueOnce({ image, exposure: 1, layers: {}, notices: [], stats: { seconds: {} } });
+  render.mockResolvedValueOnce({ image, exposure: 1, layers: {}, notices: [], warnings: [], stats: { seconds: {} } });
   const shown = await picture(
     'demo:cornell',
     at('a.png'),

@@ -32,6 +32,13 @@ describe('against brute', () => {
     expect(Math.abs(Math.log2(estimatedError / error))).toBeLessThan(1);
   });
 
+  test('a small picture gets two million rays, unless it is given a tolerance', async () => {
+    const rays = async (options) => (await judge(options)).shadowRaysPerPixel * VIEW.width * VIEW.height;
+    const [free, bound] = [await rays({}), await rays({ tolerance: 0.015 })];
+    expect(free).toBeGreaterThan(1.5e6);
+    expect(free).toBeGreaterThan(1.2 * bound);
+  });
+
   test('a cut of a few columns is still right on average', async () => {
     expect(Math.abs((await judge({ cutSize: 4, tolerance: 0.01 })).bias)).toBeLessThan(0.01);
   });
