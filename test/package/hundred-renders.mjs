@@ -1,4 +1,5 @@
-// Prints the memory in use after 20 renders and after 120. Half are fresh, and half are of a scene that is never disposed.
+// Prints the memory in use after 80 renders, when the threads have warmed up, and after 100 more.
+// Half are fresh, and half are of a scene that is never disposed.
 import { loadScene, prepareScene, render } from 'lightweave';
 
 const VIEW = { width: 48, height: 48, quality: 'draft', vpls: 2000 };
@@ -14,4 +15,4 @@ async function memoryAfter(renders) {
   return { ...process.memoryUsage(), kernelBytes };
 }
 
-console.log(JSON.stringify({ warm: await memoryAfter(20), last: await memoryAfter(100) }));
+console.log(JSON.stringify({ warm: await memoryAfter(80), last: await memoryAfter(100) }));

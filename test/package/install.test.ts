@@ -85,7 +85,7 @@ test.each(examples)('the example %s runs, and ends by itself', async (name) => {
   expect(new Set((await readImage(join(app, picture))).data).size).toBeGreaterThan(20);
 });
 
-test('a hundred renders take no more memory than the first few, and the process ends by itself', async () => {
+test('a hundred renders add no memory, and the process ends by itself', async () => {
   cpSync(join(import.meta.dirname, 'hundred-renders.mjs'), join(app, 'hundred-renders.mjs'));
   const { warm, last } = JSON.parse(await run(app, process.execPath, '--expose-gc', 'hundred-renders.mjs'));
   expect(last.rss - warm.rss).toBeLessThan(20e6);
