@@ -107,10 +107,12 @@ const BLOCK_BITS = 2;
 /** Hits are counted in fixed point, so that their sum does not depend on the order. */
 const HIT_UNIT: f32 = 256;
 
-function sampleRow(job: NearFieldJob, tracer: NearTracer, row: Row, first: i32, count: i32): v128 {
-  // Neighbours' directions interleave, so that the filter sees one even set.
-  const around = toUnit(row.phase + hash(job.seed + first));
-  const upward = secondPhase(row.cellX, row.cellY) + hash(job.seed + first + 1);
+/** `first` is 0 for the probe and 1 for the further rays. */
+function sampleRow(job: NearFieldJob, tracer: NearTracer, row: Row, first: u32, count: i32): v128 {
+  // Neighbours' directions interleave, so that the filter sees one even set. The further rays keep away from the
+  // probe: two rays that met the same bright spot would show no variance, and leave a speck.
+  const around = toUnit(row.phase + hash(job.seed) + (first << 31));
+  const upward = secondPhase(row.cellX, row.cellY) + hash(job.seed + 1) + first * GOLDEN;
   let sum = zero();
   tracer.nearness = 0;
   for (let k = 0; k < count; k++) {
@@ -163,7 +165,7 @@ export function gatherNearField(job: NearFieldJob, item: i32): void {
     if (wOf(job.result[i]) < 0) continue;
     const count = furtherRays(job, i);
     if (count === 0) continue;
-    const mean = scale(add(job.result[i], sampleRow(job, tracer, job.rows[i], 2, count)), f32(1) / f32(count + 1));
+    const mean = scale(add(job.result[i], sampleRow(job, tracer, job.rows[i], 1, count)), f32(1) / f32(count + 1));
     // The directions are stratified, so the variance falls with the power 1.5 of their number.
     job.result[i] = withW(
       mean,
