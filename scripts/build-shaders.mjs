@@ -9,7 +9,15 @@ const KERNEL = /^\/\/ @kernel (thread|group)\nfn (\w+)\(job: (\w+),/gm;
 /** The device sets these when it compiles. */
 const LATE_CONSTANTS = ['VECTORS'];
 /** What src/backends/webgpu needs to size its buffers and loops. */
-const HOST_CONSTANTS = ['MAX_PASSES', 'MAX_ROUNDS', 'CLASS_COUNT', 'MAX_FULL_COLUMNS', 'SAMPLED_ROWS', 'LANES'];
+const HOST_CONSTANTS = [
+  'MAX_PASSES',
+  'MAX_ROUNDS',
+  'CLASS_COUNT',
+  'MAX_FULL_COLUMNS',
+  'SAMPLED_ROWS',
+  'SURVEY_ROUNDS',
+  'LANES',
+];
 
 const read = (...path) => readFileSync(resolve(root, ...path), 'utf8').replaceAll('\r\n', '\n');
 

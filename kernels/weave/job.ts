@@ -22,7 +22,7 @@ export class WeaveJob {
   /** The columns that a cut aims at, and the most that it may have. */
   cutSize: i32;
   cutCapacity: i32;
-  /** Pilot rays for each row, spent once by the region and once by the slice. */
+  /** Pilot rays for each row. The region spends about twice this, and the slice less. */
   pilotRays: f32;
   /** The relative deviation that a slice's rows may have, on average, after filtering. */
   tolerance: f32;

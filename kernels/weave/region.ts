@@ -8,6 +8,10 @@ import { Cut } from './cut';
 import { WeaveJob } from './job';
 
 const SAMPLED_ROWS = 1024;
+/** In a dim room, each round digs some visible lights out of clusters that hidden, brighter ones dominate. */
+const SURVEY_ROUNDS = 4;
+/** Of the pilot rays, for each round. */
+const ROUND_SHARE: f32 = 0.4;
 
 export function surveyRegion(job: WeaveJob, item: i32): void {
   const matrix = job.matrix;
@@ -29,9 +33,10 @@ export function surveyRegion(job: WeaveJob, item: i32): void {
     cut.measure(cut.columns[cut.count], raysEach, true);
   }
   cut.flush(true);
-  for (let round = 0; round < 2; round++) {
+  cut.refine(wanted, raysEach);
+  for (let round = 0; round < SURVEY_ROUNDS; round++) {
+    cut.explore(rays * ROUND_SHARE);
     cut.refine(wanted, raysEach);
-    cut.explore(rays * 0.2);
   }
   cut.mergeHidden();
   cut.total();

@@ -11,7 +11,7 @@ export interface WeaveSettings {
   leastRays: number;
   /** Beyond this, a slice gets less than it needs to meet the tolerance. */
   ampleRays: number;
-  /** Above 1, it blurs more and limits single samples, for a smooth picture from few rays. */
+  /** Above 1, it blurs more and limits single samples further, for a smooth picture from few rays. */
   smoothing?: number;
 }
 

@@ -8,6 +8,8 @@ import { type WeaveSettings, weaveSettings } from './weave-settings.ts';
 
 const FILTER_PASSES = 4;
 const FILTER_TOLERANCE = 10;
+/** The filter would spread a sample that adds more than this many times its slice's light into a blotch. */
+const MOST_RESIDUAL = 2;
 /** Bounds a slice's memory, whatever the tolerance. */
 const MOST_RAYS = 1024;
 
@@ -38,7 +40,8 @@ export async function weaveOn(backend: Backend, task: MatrixTask, settings: Weav
     regionCuts,
     tolerance: settings.tolerance,
     tile,
-    mostResidual: smoothing > 1 ? 2 / smoothing : 1e6,
+    // Unfiltered rows are averaged later, so a rare large sample does them no harm.
+    mostResidual: tile ? MOST_RESIDUAL / smoothing : 1e6,
     direct: heap.allocate(16 * rowCount),
     indirect: heap.allocate(16 * rowCount),
     relief: task.bumpy ? heap.allocate(8 * rowCount) : 0,

@@ -129,3 +129,16 @@ test.each(['slices', 'cut', 'rays', 'error'])('the %s view varies over the pictu
   const { image } = await snap(den(), { ...VIEW, tolerance: 0.01, debugView });
   expect(new Set(image.data).size).toBeGreaterThan(10);
 });
+
+test.each([0.01, 0.04])('a shaft of light through a slit %f wide keeps its energy beside a dim lamp', async (slit) => {
+  const shades = [-1, 1].map((side) => put(card(), { baseColor: grey(0) }, translation([side * (1 + slit / 2), 0, 1])));
+  const lamp = put(sphere(), { emission: grey(1e6) }, translation([0, 0, 20]), scaling(grey(0.05)));
+  const fill = put(sphere(), { emission: grey(2) }, translation([3, 0, 0.6]), scaling(grey(0.3)));
+  const scene = { instances: [put(card()), ...shades, lamp, fill], cameras: FROM_ABOVE };
+  const view = { width: 256, height: 64, vpls: 2000 };
+  const [woven, exact] = [
+    await snap(scene, { ...view, tolerance: 0.015 }),
+    await snap(scene, { ...view, method: 'brute' }),
+  ];
+  expectNear(mean(woven.image) / mean(exact.image), 1, 0.03);
+});

@@ -13,7 +13,7 @@ fn startRegion(job: WeaveBatch, item: u32) {
   cut.count = tree.rootCount;
   cut.wanted = max(1u, (weave.cutSize * 3u) / 4u);
   cut.raysEach = clamp(u32((rays * 0.3) / f32(cut.wanted)), 4u, 16u);
-  cut.exploringRays = rays * 0.2;
+  cut.exploringRays = rays * ROUND_SHARE;
   // Any four in a row come from all over the region.
   for (var i = lane; i < cut.rowCount; i += LANES) {
     putWord(cut.order, i, wordAt(orderOf(matrix, region), toIndex(cut.seed + i * GOLDEN, region.count)));

@@ -4,7 +4,14 @@ import { filterBands } from '../../gather/filter.ts';
 import type { MatrixTask } from '../../matrix/matrix.ts';
 import type { Backend } from '../backend.ts';
 import { type Address, sizeOf } from '../cpu/heap.ts';
-import { CLASS_COUNT, MAX_FULL_COLUMNS, MAX_PASSES, MAX_ROUNDS, SAMPLED_ROWS } from './generated/shader.ts';
+import {
+  CLASS_COUNT,
+  MAX_FULL_COLUMNS,
+  MAX_PASSES,
+  MAX_ROUNDS,
+  SAMPLED_ROWS,
+  SURVEY_ROUNDS,
+} from './generated/shader.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createFullColumns, createRecords, deviceSizeOf, solveInBatches } from './records.ts';
 
@@ -62,9 +69,10 @@ export function weaveSteps(memory: DeviceMemory, { engine: { scene }, matrix }: 
       const cuts = cutSteps(memory, batch, regionCount, capacity);
       await memory.run('startRegion', batch, regionCount);
       await cuts.measure();
-      for (let round = 0; round < 2; round++) {
-        await cuts.refine();
+      await cuts.refine();
+      for (let round = 0; round < SURVEY_ROUNDS; round++) {
         await cuts.explore();
+        await cuts.refine();
       }
       await memory.run('finishRegion', batch, regionCount);
       await memory.pull(results, regionCount * sizeOf('RegionCut'));
