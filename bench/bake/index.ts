@@ -12,7 +12,7 @@ export interface BakeBenchmarkOptions {
   scene?: string;
   size?: number;
   threads?: number;
-  /** For Cycles' converged atlas. Its timed bakes go up to a quarter of this. */
+  /** For Cycles' converged atlas. Its timed bakes go up to an eighth of this. */
   referenceSamples?: number;
 }
 
@@ -84,7 +84,7 @@ export async function benchmarkBake(options: BakeBenchmarkOptions = {}): Promise
     scene: name = 'demo:cornell',
     size = 128,
     threads = availableParallelism(),
-    referenceSamples = 2048,
+    referenceSamples = 1024,
   } = options;
   const unwrapped = await bakeGlb(diffuseOnly(await loadScene(name)), { size, threads, quality: 'draft' });
   if (unwrapped.lightmaps.length > 1) throw new Error(`${name} needs more than one atlas of size ${size}`);
@@ -99,7 +99,7 @@ export async function benchmarkBake(options: BakeBenchmarkOptions = {}): Promise
   const runs = [];
   for (const settings of LADDER) runs.push({ setting: Object.values(settings).join(' '), ...(await run(settings)) });
 
-  const samples = [128, 64, 32, 16, 8, 4, 1].map((divisor) => Math.ceil(referenceSamples / divisor));
+  const samples = [128, 64, 32, 16, 8, 1].map((divisor) => Math.ceil(referenceSamples / divisor));
   const rival = bakeWithCycles(unwrapped.bytes, { size, threads, samples });
   const rivalConverged = rival?.pop()?.atlas;
   // Both are judged on the texels that Cycles lights, which leaves out padding.

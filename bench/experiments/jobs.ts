@@ -6,7 +6,7 @@ import { type Cell, type Experiment, format, verdict } from '../support/table.ts
 
 export const bake: Experiment = {
   async run() {
-    const { ours, cycles, skipped, speedup, disagreement } = await benchmarkBake({ size: 192 });
+    const { ours, cycles, skipped, speedup, disagreement } = await benchmarkBake({ size: 512 });
     if (!cycles) throw new Skipped(skipped);
     const rows = Object.entries({ Lightweave: ours, Cycles: cycles }).flatMap(([name, curve]): Cell[][] => [
       ...curve.points.map(({ setting, error, seconds }) => [`${name}, ${setting}`, error, seconds]),

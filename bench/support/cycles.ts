@@ -48,7 +48,8 @@ async function convert(view: CyclesView): Promise<string> {
 /** Cycles' error at each number of samples, against its own converged picture. */
 export async function cyclesErrors(view: CyclesView, samples: number[]): Promise<number[]> {
   const glb = await convert(view);
-  const hash = createHash('sha256').update(readFileSync(glb)).digest('hex').slice(0, 16);
+  const script = readFileSync(join(import.meta.dirname, 'blender_scene.py'));
+  const hash = createHash('sha256').update(readFileSync(glb)).update(script).digest('hex').slice(0, 16);
   const [width, height] = [view.width, view.height].map((side) => Math.round(side / SHRINK));
   const jobs = [CONVERGED_SAMPLES, ...samples].map(
     (count, seed): Job => [width, height, count, seed, join(CACHE, `${hash}-${width}-${count}.exr`)],
