@@ -34,7 +34,7 @@ export const cornell: Experiment = {
       const { image, seconds } = await trial('cornell-box', {
         method,
         width: 512,
-        ...(method === 'path' && { spp: 64 }),
+        ...(method === 'path' && { spp: 256 }),
       });
       const { error, bias } = compareImages(image, truth, { shrink: 4 });
       const met = most && verdict(error <= most && (method !== 'path' || Math.abs(bias) < 0.005));

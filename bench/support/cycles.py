@@ -1,4 +1,4 @@
-"""Renders a GLB with Cycles: blender -b -P cycles.py -- GLB diffuse|full '[[width, height, samples, seed, output]]'"""
+"""Renders a GLB with Cycles: blender -b -P cycles.py -- GLB diffuse|full '[[width, height, stride, samples, seed, output]]'"""
 import json
 import os
 import sys
@@ -16,9 +16,12 @@ scene.camera = next(item for item in scene.objects if item.type == "CAMERA")
 scene.render.resolution_percentage = 100
 scene.render.image_settings.file_format = "OPEN_EXR"
 scene.render.image_settings.color_mode = "RGB"
+filter_width = scene.cycles.filter_width
 
-for width, height, samples, seed, output in json.loads(renders):
-    scene.render.resolution_x, scene.render.resolution_y = width, height
+for width, height, stride, samples, seed, output in json.loads(renders):
+    # A smaller picture with a narrower filter holds every Nth pixel of the full one.
+    scene.render.resolution_x, scene.render.resolution_y = width // stride, height // stride
+    scene.cycles.filter_width = filter_width / stride
     scene.cycles.samples, scene.cycles.seed = samples, seed
     start = time.perf_counter()
     bpy.ops.render.render()

@@ -13,10 +13,10 @@ export interface CyclesView {
   height: number;
 }
 
-type Job = [width: number, height: number, samples: number, seed: number, output: string];
+type Job = [width: number, height: number, stride: number, samples: number, seed: number, output: string];
 
-/** A pixel's noise hardly depends on the picture's size, so errors are measured on one this many times smaller. */
-const SHRINK = 16;
+/** Errors are measured on every Nth pixel, as ours are. */
+const STRIDE = 16;
 const CONVERGED_SAMPLES = 4096;
 
 /** Returns each job's seconds, from building the BVH to the last sample. */
@@ -50,19 +50,19 @@ export async function cyclesErrors(view: CyclesView, samples: number[]): Promise
   const glb = await convert(view);
   const script = readFileSync(join(import.meta.dirname, 'blender_scene.py'));
   const hash = createHash('sha256').update(readFileSync(glb)).update(script).digest('hex').slice(0, 16);
-  const [width, height] = [view.width, view.height].map((side) => Math.round(side / SHRINK));
+  const { width, height } = view;
   const jobs = [CONVERGED_SAMPLES, ...samples].map(
-    (count, seed): Job => [width, height, count, seed, join(CACHE, `${hash}-${width}-${count}.exr`)],
+    (count, seed): Job => [width, height, STRIDE, count, seed, join(CACHE, `${hash}-${width}-${count}.exr`)],
   );
-  const missing = jobs.filter((job) => !existsSync(job[4]));
+  const missing = jobs.filter((job) => !existsSync(job[5]));
   if (missing.length > 0) runBlender(view, glb, missing);
-  const [converged, ...pictures] = await Promise.all(jobs.map((job) => readImage(job[4])));
+  const [converged, ...pictures] = await Promise.all(jobs.map((job) => readImage(job[5])));
   return pictures.map((picture) => compareImages(picture, converged).error);
 }
 
 /** Times are those of the full picture. */
 export async function cyclesCurve(view: CyclesView, samples: number[]): Promise<Point[]> {
   const errors = await cyclesErrors(view, samples);
-  const jobs = samples.map((count): Job => [view.width, view.height, count, 0, join(CACHE, 'cycles.exr')]);
+  const jobs = samples.map((count): Job => [view.width, view.height, 1, count, 0, join(CACHE, 'cycles.exr')]);
   return runBlender(view, await convert(view), jobs).map((seconds, i) => ({ seconds, error: errors[i] }));
 }
