@@ -8,6 +8,7 @@ export { traceRealLights } from './animation/real-lights';
 export { settleLight } from './animation/settle';
 export * from './bake/index';
 export * from './bvh/index';
+export { touchPages } from './core/pages';
 export { developLine } from './film/develop';
 export { fillLine } from './film/fill';
 export { clearBand, filterLines } from './film/filter';

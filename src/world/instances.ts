@@ -89,5 +89,5 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
   heap.set('Scene', engine.scene, { instances: records, instanceOf: heap.allocate(4 * triangles) });
 
   await placeInstances(engine, frame, instances);
-  await textures.buildMips();
+  await textures.fill();
 }

@@ -1,10 +1,14 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { Wrap as KernelWrap, TexelFormat } from '../backends/cpu/generated/layouts.ts';
 import type { Address, Heap } from '../backends/cpu/heap.ts';
+import { touchPages } from '../backends/cpu/pages.ts';
 import { linearToSrgb, srgbToLinear } from '../film/srgb.ts';
 import type { Texture, TextureMap, Wrap } from '../scene/material.ts';
 
 const WRAPS: Record<Wrap, number> = { repeat: KernelWrap.Repeat, clamp: KernelWrap.Clamp, mirror: KernelWrap.Mirror };
+
+/** From this size on, it pays to have the threads map a texture's pages. */
+const LARGE_BYTES = 1 << 20;
 
 /** The linear value of each byte: plain, then sRGB. */
 export const BYTE_VALUES: Float32Array = Float32Array.from({ length: 512 }, (_, i) =>
@@ -16,9 +20,10 @@ function formatOf({ data, srgb }: Texture): number {
   return srgb ? TexelFormat.SrgbBytes : TexelFormat.Bytes;
 }
 
-export function uploadTexture(heap: Heap, texture: Texture, coarser: Address = 0): Address {
+/** Without coarser levels. */
+export function uploadTexture(heap: Heap, texture: Texture): Address {
   const { width, height, data } = texture;
-  return heap.create('Texture', { width, height, format: formatOf(texture), texels: heap.copy(data), coarser });
+  return heap.create('Texture', { width, height, format: formatOf(texture), texels: heap.copy(data) });
 }
 
 /** Puts each texture into the kernels' memory once, however many maps read it. */
@@ -34,7 +39,7 @@ export class TextureStore {
       uAxis: [a, b],
       vAxis: [c, d],
       offset: [e, f],
-      texture: this.upload(texture),
+      texture: this.reserve(texture),
       uvSet: map.uvSet,
       wrapU: WRAPS[map.wrapU ?? 'repeat'],
       wrapV: WRAPS[map.wrapV ?? 'repeat'],
@@ -44,10 +49,15 @@ export class TextureStore {
     });
   }
 
-  /** Fills the coarser levels of all textures uploaded so far. */
-  async buildMips(): Promise<void> {
+  /** Writes the texels of all the maps so far, at every level. */
+  async fill(): Promise<void> {
     const { heap } = this.engine;
     if (this.addresses.size === 0) return;
+    for (const [{ data }, address] of this.addresses) {
+      const texels = heap.get('Texture', address, 'texels');
+      if (data.byteLength > LARGE_BYTES) await touchPages(this.engine, texels, data.byteLength);
+      heap.copyTo(texels, data);
+    }
     await heap.scoped(() => {
       const largestFirst = [...this.addresses].sort(([a], [b]) => b.data.length - a.data.length);
       const job = heap.create('MipJob', {
@@ -59,20 +69,16 @@ export class TextureStore {
     });
   }
 
-  private upload(texture: Texture): Address {
-    const address =
-      this.addresses.get(texture) ??
-      uploadTexture(this.engine.heap, texture, this.levelBelow(texture, texture.width, texture.height));
+  private reserve(texture: Texture): Address {
+    const address = this.addresses.get(texture) ?? this.reserveLevels(texture, texture.width, texture.height);
     this.addresses.set(texture, address);
     return address;
   }
 
-  private levelBelow(texture: Texture, finerWidth: number, finerHeight: number): Address {
-    if (finerWidth === 1 && finerHeight === 1) return 0;
+  private reserveLevels(texture: Texture, width: number, height: number): Address {
     const { heap } = this.engine;
-    const [width, height] = [Math.ceil(finerWidth / 2), Math.ceil(finerHeight / 2)];
     const texels = heap.allocate(width * height * 4 * texture.data.BYTES_PER_ELEMENT);
-    const coarser = this.levelBelow(texture, width, height);
+    const coarser = width * height > 1 ? this.reserveLevels(texture, Math.ceil(width / 2), Math.ceil(height / 2)) : 0;
     return heap.create('Texture', { width, height, format: formatOf(texture), texels, coarser });
   }
 }

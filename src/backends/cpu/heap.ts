@@ -62,7 +62,11 @@ export class Heap {
   }
 
   copy(array: NumberArray): Address {
-    const address = this.allocate(array.byteLength);
+    return this.copyTo(this.allocate(array.byteLength), array);
+  }
+
+  /** @param address From `allocate`, for the array's size. */
+  copyTo(address: Address, array: NumberArray): Address {
     this.bytes(address, array.byteLength + SLACK).fill(0, array.byteLength);
     this.bytes(address, array.byteLength).set(new Uint8Array(array.buffer, array.byteOffset, array.byteLength));
     return address;
