@@ -1,6 +1,6 @@
 // `weave` against the sum of all its VPLs, and against the other ways of estimating that sum.
 import { join } from 'node:path';
-import type { RenderOptions } from '../../src/index.ts';
+import type { RenderOptions, RenderStats } from '../../src/index.ts';
 import { QUALITIES } from '../../src/render/options.ts';
 import { type Point, timeToError, writePlot } from '../support/plot.ts';
 import { bruteReference, judge } from '../support/references.ts';
@@ -91,6 +91,16 @@ const SWEEPS: Record<string, RenderOptions[]> = {
   mrcs: [{ cutSize: 225 }, {}],
 };
 
+/** Leaves out the stages that all methods share. */
+export const methodSeconds = ({ seconds }: RenderStats): number =>
+  ['slicing', 'cut', 'matrix', 'filter'].reduce((sum, stage) => sum + (seconds[stage] ?? 0), 0);
+
+/** A rival's time over ours to its error. Where even our cheapest setting is more accurate, that understates the lead. */
+function lead(ours: Point[], seconds: number, error: number): Cell {
+  const needed = timeToError(ours, error);
+  return needed ? `${error > ours[0].error ? 'over ' : ''}${format('ratio', seconds / needed)}` : null;
+}
+
 export const rivals: Experiment = {
   prepare: weave.prepare,
   async run() {
@@ -98,20 +108,32 @@ export const rivals: Experiment = {
     for (const name of SCENES.slice(0, 2)) {
       const reference = await standardReference(name);
       const curves: Record<string, Point[]> = {};
+      const ownCurves: Record<string, Point[]> = {};
       for (const [method, sweep] of Object.entries(SWEEPS)) {
-        curves[method] = [];
+        [curves[method], ownCurves[method]] = [[], []];
         for (const options of sweep) {
           const { image, seconds, stats } = await trial(name, { ...STANDARD, method, ...options } as RenderOptions);
           const { error } = judge(image, reference);
+          const own = methodSeconds(stats);
           curves[method].push({ seconds, error });
-          const ours = method === 'weave' ? undefined : timeToError(curves.weave, error);
+          ownCurves[method].push({ seconds: own, error });
           const setting =
             Object.entries(options)
-              .map(([key, value]) => `${key} ${value}`)
+              .map((entry) => entry.join(' '))
               .join(', ') || 'defaults';
-          // Where even its cheapest setting is more accurate, the ratio understates its lead.
-          const lead = ours && `${error > curves.weave[0].error ? 'over ' : ''}${format('ratio', seconds / ours)}`;
-          rows.push([name, `\`${method}\``, setting, error, stats.shadowRaysPerPixel, seconds, lead ?? null]);
+          const leads =
+            method === 'weave' ? [null, null] : [lead(curves.weave, seconds, error), lead(ownCurves.weave, own, error)];
+          rows.push([
+            name,
+            `\`${method}\``,
+            setting,
+            error,
+            stats.shadowRaysPerPixel,
+            seconds,
+            leads[0],
+            own,
+            leads[1],
+          ]);
         }
       }
       writePlot(join(OUTPUT, `methods-${name}.svg`), `${name}: error against all 231,000 VPLs`, curves);
@@ -123,7 +145,9 @@ export const rivals: Experiment = {
       Error: 'percent',
       'Rays a pixel': 'count',
       Time: 'seconds',
-      "Over `weave`'s time to that error": 'ratio',
+      "Over `weave`'s": 'ratio',
+      'The method alone': 'seconds',
+      "Over `weave`'s alone": 'ratio',
     } as const;
     return { rivals: { columns, rows } };
   },

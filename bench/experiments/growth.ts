@@ -9,7 +9,7 @@ import { STANDARD } from './against-brute.ts';
 export const growth: Experiment = {
   async run() {
     const staircase = (options: RenderOptions, parts = 1): Promise<Trial> =>
-      trial('staircase', { ...STANDARD, ...options }, { parts, repeats: 2 });
+      trial('staircase', { ...STANDARD, ...options }, { parts, repeats: 3 });
     const base = await staircase({});
     const rows: Cell[][] = [];
     const add = (

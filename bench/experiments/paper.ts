@@ -5,7 +5,7 @@ import { bruteReference, judge, type Reference } from '../support/references.ts'
 import { OUTPUT } from '../support/scenes.ts';
 import { type Cell, type Experiment, type Table, verdict } from '../support/table.ts';
 import { trial } from '../support/trial.ts';
-import { STANDARD, standardReference } from './against-brute.ts';
+import { methodSeconds, STANDARD, standardReference } from './against-brute.ts';
 
 const BEDROOM = { ...STANDARD, vpls: 50_000 };
 const MUSEUM = { ...STANDARD, width: 800, height: 600, vpls: 165_000 };
@@ -143,7 +143,8 @@ export const sparse: Experiment = {
   prepare: SCENES[0].reference,
   async run(): Promise<Record<string, Table>> {
     const reference = await SCENES[0].reference();
-    const run = (options: RenderOptions) => trial('demo:bedroom', { ...BEDROOM, method: 'sparse', ...options });
+    const run = (options: RenderOptions) =>
+      trial('demo:bedroom', { ...BEDROOM, method: 'sparse', ...options }, { repeats: 2 });
     const whole = await run({ sampleRate: 1 });
     const rows: Cell[][] = [];
     for (const options of VARIANTS) {
@@ -163,6 +164,7 @@ export const sparse: Experiment = {
         error,
         seconds,
         speed,
+        methodSeconds(whole.stats) / methodSeconds(stats),
         goals,
       ]);
     }
@@ -174,6 +176,7 @@ export const sparse: Experiment = {
       Error: 'percent',
       Time: 'seconds',
       'Speed over tracing all': 'ratio',
+      'The method alone': 'ratio',
       '': 'text',
     } as const;
     return { sparse: { columns, rows } };
