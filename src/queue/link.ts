@@ -28,6 +28,13 @@ function adviceFor(cause: string): string {
   return "can't connect; check that Redis is running there, and whether it speaks TLS (rediss://)";
 }
 
+function ignore(): void {}
+
+/** A TLS socket can fail twice, and the client listens only once. The second error would end the process. */
+function outlastErrors({ stream }: Redis): void {
+  stream?.off('error', ignore).on('error', ignore);
+}
+
 export class Link {
   /** For commands. */
   readonly redis: Redis;
@@ -60,6 +67,8 @@ export class Link {
     this.redis.setMaxListeners(0);
     this.listener = this.redis.duplicate();
     this.listener.on('message', () => this.ring());
+    for (const client of [this.redis, this.listener])
+      for (const event of ['connect', 'error']) client.on(event, () => outlastErrors(client));
   }
 
   /** @param patienceSeconds How long to try to win back a lost connection. The first one gets a single try. */
@@ -103,7 +112,10 @@ export class Link {
 
   close(): void {
     this.established = false;
-    for (const client of [this.redis, this.listener]) client.disconnect();
+    for (const client of [this.redis, this.listener]) {
+      outlastErrors(client);
+      client.disconnect();
+    }
   }
 
   private async connect(): Promise<void> {

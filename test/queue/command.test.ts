@@ -2,6 +2,7 @@ import { execFileSync } from 'node:child_process';
 import { readdirSync, readFileSync, rmSync } from 'node:fs';
 import { describe, expect, test, vi } from 'vitest';
 import { freePort } from '../../bench/queue/redis-server.ts';
+import { Link } from '../../src/queue/link.ts';
 import { lightweave } from '../cli/lightweave.ts';
 import { scratch } from '../scratch.ts';
 import { addWorker, launch, noRedis, openRedis } from './farm.ts';
@@ -150,5 +151,7 @@ describe.skipIf(noRedis)('the commands', () => {
       expect([code, stderr]).toEqual([1, expect.stringContaining(message)]);
       expect(stderr).not.toContain('sesame');
     }
+    // Closing in mid-handshake races with the server's alert, and an uncaught one fails the run.
+    for (let i = 0; i < 40; i++) await expect(Link.open(url, 0)).rejects.toThrow('certificate is not trusted');
   });
 });
