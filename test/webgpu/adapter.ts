@@ -14,7 +14,7 @@ const hasAdapter = !!(await realGpu?.requestAdapter());
 
 /** In CI the tests run regardless, so that a missing adapter fails them. */
 export const noAdapter = !hasAdapter && !process.env.CI;
-if (noAdapter) console.warn('Skipping the WebGPU tests: install chromium, which brings a software adapter.');
+if (noAdapter) console.warn('Skipping the WebGPU tests: install chromium and libvulkan1 for a software adapter.');
 
 export const DEFAULT_LIMITS = {
   maxBufferSize: 256 << 20,
