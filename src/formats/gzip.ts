@@ -1,3 +1,4 @@
+import { gunzip } from '#gunzip';
 import { InputError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
 import type { SourceFile } from './load-context.ts';
@@ -6,14 +7,10 @@ import type { SourceFile } from './load-context.ts';
 const TRUSTED_BYTES = 64 * 1024 ** 2;
 
 async function* inflate({ path, bytes }: SourceFile): AsyncGenerator<Uint8Array> {
-  const source = new Blob([bytes as Uint8Array<ArrayBuffer>]).stream();
-  const reader = source.pipeThrough(new DecompressionStream('gzip')).getReader();
   try {
-    for (let next = await reader.read(); !next.done; next = await reader.read()) yield next.value;
+    yield* gunzip(bytes);
   } catch {
     throw new InputError(path, 'the gzip data is damaged or cut short');
-  } finally {
-    await reader.cancel().catch(() => {});
   }
 }
 

@@ -1,7 +1,9 @@
+import { text } from 'node:stream/consumers';
 import { setImmediate } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { gunzip as gunzipInBrowser } from '../../src/browser/gunzip.ts';
 import { createContext } from '../../src/formats/create-context.ts';
 import { gunzipIfNeeded } from '../../src/formats/gzip.ts';
 import { memoryContext, memoryPlatform } from './memory-context.ts';
@@ -158,6 +160,12 @@ describe('gzip', () => {
     const piece = Buffer.alloc(1 << 20, 'abcdefg');
     const { bytes } = await gunzipIfNeeded({ path: 'a.gz', bytes: Buffer.concat(Array(66).fill(gzipSync(piece))) });
     expect(Buffer.concat(Array(66).fill(piece)).equals(bytes)).toBe(true);
+  });
+
+  test("the browser's decoder expands a file, and refuses a truncated one", async () => {
+    const bytes = gzipSync('one '.repeat(1e5));
+    expect(await text(gunzipInBrowser(bytes))).toBe('one '.repeat(1e5));
+    await expect(text(gunzipInBrowser(bytes.subarray(0, -9)))).rejects.toThrow();
   });
 
   test('a bomb and a truncated file are refused', async () => {
