@@ -11,8 +11,8 @@
  * @packageDocumentation
  */
 
-export * from './bake/node.ts';
-export * from './browser/portable/api.ts';
+export * from './library/api.ts';
+export * from './node/bake.ts';
 export { readImage, writeImage } from './node/images.ts';
 export { encodeImage, loadEnvironment, loadScene } from './node/load-scene.ts';
 export { type WrittenScene, writeScene } from './node/write-scene.ts';

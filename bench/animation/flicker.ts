@@ -1,8 +1,8 @@
 // Follows fixed surface points through a run of frames. docs/animation.md gives the method.
 import { poseScene } from '../../src/animation/pose.ts';
+import { halfExtents, type Size } from '../../src/core/view.ts';
 import type { Image } from '../../src/film/image.ts';
 import { render } from '../../src/render/render.ts';
-import { halfExtents, type Size } from '../../src/render/view.ts';
 import { diffuseOnly } from '../../src/scene/diffuse-only.ts';
 import { add, column, dot, length, normalize, scale, subtract, type Vec3 } from '../../src/scene/math.ts';
 import type { Camera, Scene } from '../../src/scene/scene.ts';

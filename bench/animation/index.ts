@@ -2,12 +2,12 @@
 import { DEFAULT_FPS } from '../../src/animation/options.ts';
 import { poseScene } from '../../src/animation/pose.ts';
 import { prepareSequence } from '../../src/animation/sequence.ts';
+import type { RenderOptions } from '../../src/core/options.ts';
+import { chooseSize } from '../../src/core/view.ts';
 import { compareImages } from '../../src/film/compare.ts';
 import type { Image } from '../../src/film/image.ts';
 import { loadScene } from '../../src/node/load-scene.ts';
-import type { RenderOptions } from '../../src/render/options.ts';
 import { render } from '../../src/render/render.ts';
-import { chooseSize } from '../../src/render/view.ts';
 import type { Vec3 } from '../../src/scene/math.ts';
 import type { Scene } from '../../src/scene/scene.ts';
 import { changes, followPoints, type Guide, renderGuide } from './flicker.ts';

@@ -3,8 +3,8 @@ import { spawnSync } from 'node:child_process';
 import { mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { availableParallelism, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { type BakeOptions, bake, bakeGlb } from '../../src/bake/node.ts';
 import { compareImages, diffuseOnly, loadScene } from '../../src/index.ts';
+import { type BakeOptions, bake, bakeGlb } from '../../src/node/bake.ts';
 import { timeToError } from '../support/plot.ts';
 
 export interface BakeBenchmarkOptions {

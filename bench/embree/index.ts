@@ -2,7 +2,7 @@
 import { mkdtempSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import type { RenderOptions } from '../../src/render/options.ts';
+import type { RenderOptions } from '../../src/core/options.ts';
 import type { Scene } from '../../src/scene/scene.ts';
 import { Answer, compileEmbree, type Embree, startEmbree } from './embree.ts';
 import { extractLight, extractRays, extractTriangles } from './extract.ts';

@@ -6,13 +6,13 @@ import { BASE64 } from '../../src/backends/cpu/generated/binary.ts';
 import type { KernelName } from '../../src/backends/cpu/generated/layouts.ts';
 import type { Address } from '../../src/backends/cpu/heap.ts';
 import { createHandler } from '../../src/backends/cpu/worker.ts';
+import type { RenderOptions } from '../../src/core/options.ts';
+import { resolveSettings } from '../../src/core/settings.ts';
+import { Timeline } from '../../src/core/timeline.ts';
+import { chooseSize } from '../../src/core/view.ts';
 import { estimateCosts } from '../../src/render/costs.ts';
 import { stageScene } from '../../src/render/defaults.ts';
-import type { RenderOptions } from '../../src/render/options.ts';
 import { renderWorld } from '../../src/render/render.ts';
-import { resolveSettings } from '../../src/render/settings.ts';
-import { Timeline } from '../../src/render/timeline.ts';
-import { chooseSize } from '../../src/render/view.ts';
 import { countTriangles, type Scene } from '../../src/scene/scene.ts';
 import { buildWorld } from '../../src/world/world.ts';
 

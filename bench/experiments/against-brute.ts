@@ -1,7 +1,7 @@
 // `weave` against the sum of all its VPLs, and against the other ways of estimating that sum.
 import { join } from 'node:path';
+import { QUALITIES } from '../../src/core/options.ts';
 import type { RenderOptions, RenderStats } from '../../src/index.ts';
-import { QUALITIES } from '../../src/render/options.ts';
 import { type Point, timeToError, writePlot } from '../support/plot.ts';
 import { bruteReference, judge } from '../support/references.ts';
 import { OUTPUT, type SceneName } from '../support/scenes.ts';

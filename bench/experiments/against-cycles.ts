@@ -1,6 +1,6 @@
 // Error against time, each renderer against its own converged picture.
 import { join } from 'node:path';
-import { QUALITIES } from '../../src/render/options.ts';
+import { QUALITIES } from '../../src/core/options.ts';
 import { type CyclesView, cyclesCurve, cyclesErrors } from '../support/cycles.ts';
 import { type Point, writePlot } from '../support/plot.ts';
 import { judge } from '../support/references.ts';

@@ -1,12 +1,13 @@
 // Measures what decides how far a render scales over machines. `tsx bench/queue/main.ts` prints it.
+
+import type { RenderOptions } from '../../src/core/options.ts';
+import { resolveSettings } from '../../src/core/settings.ts';
 import { encodeImage, loadScene } from '../../src/node/load-scene.ts';
 import { openPicture, planAreas } from '../../src/queue/kinds/picture-parts.ts';
 import { hashOf } from '../../src/queue/wire/chunks.ts';
 import { decode } from '../../src/queue/wire/decode.ts';
 import { encode } from '../../src/queue/wire/encode.ts';
-import type { RenderOptions } from '../../src/render/options.ts';
 import { render } from '../../src/render/render.ts';
-import { resolveSettings } from '../../src/render/settings.ts';
 import type { Scene } from '../../src/scene/scene.ts';
 import { validateScene } from '../../src/scene/validate.ts';
 import { cpuSeconds } from './cpu.ts';

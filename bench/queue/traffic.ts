@@ -2,9 +2,9 @@
 import { once } from 'node:events';
 import { type AddressInfo, connect, createServer } from 'node:net';
 import { Redis } from 'ioredis';
+import type { RenderOptions } from '../../src/core/options.ts';
 import { renderOnQueue } from '../../src/queue/kinds/picture.ts';
 import { startWorker } from '../../src/queue/worker.ts';
-import type { RenderOptions } from '../../src/render/options.ts';
 import { createScene, type Scene } from '../../src/scene/scene.ts';
 import { cpuSeconds } from './cpu.ts';
 import { startRedis } from './redis-server.ts';

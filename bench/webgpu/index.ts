@@ -2,8 +2,8 @@
 // Times `weave` and `sparse` on the CPU and on this machine's WebGPU adapter, and measures both against `brute`.
 import { parseArgs } from 'node:util';
 import { findAdapter } from '../../src/backends/adapters.ts';
+import { loadGpu } from '../../src/backends/node/gpu.ts';
 import { compareImages, loadScene, prepareScene, type RenderStats } from '../../src/index.ts';
-import { loadGpu } from '../../src/node/gpu.ts';
 
 const REFERENCE_STRIDE = 8;
 /** The stages that the back ends do differently. */

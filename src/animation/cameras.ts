@@ -1,5 +1,5 @@
 // The camera of each frame.
-import { chooseCamera, halfExtents, nearestAxis, roomInView, type Size } from '../render/view.ts';
+import { chooseCamera, halfExtents, nearestAxis, roomInView, type Size } from '../core/view.ts';
 import type { Bounds } from '../scene/bounds.ts';
 import {
   add,

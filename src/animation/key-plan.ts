@@ -1,8 +1,9 @@
 // Chooses the key frames. The choice depends on the cameras alone, never on which frames have been rendered.
+
+import { Timeline } from '../core/timeline.ts';
+import { halfExtents } from '../core/view.ts';
 import { uploadCamera } from '../gather/camera.ts';
-import { surveyView } from '../gather/survey.ts';
-import { Timeline } from '../render/timeline.ts';
-import { halfExtents } from '../render/view.ts';
+import { surveyView } from '../lights/survey.ts';
 import { column, length, normalize, subtract } from '../scene/math.ts';
 import type { Stage } from './stage.ts';
 

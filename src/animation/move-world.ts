@@ -1,10 +1,10 @@
 import { sizeOf } from '../backends/cpu/heap.ts';
-import { uploadSources } from '../lights/sources.ts';
-import type { Timeline } from '../render/timeline.ts';
+import type { Timeline } from '../core/timeline.ts';
 import { determinant } from '../scene/math.ts';
 import type { Scene } from '../scene/scene.ts';
 import { buildBvh } from '../world/bvh.ts';
 import { normalAxes, placeInstances } from '../world/instances.ts';
+import { uploadSources } from '../world/sources.ts';
 import type { World } from '../world/world.ts';
 
 async function moveInstances({ engine, frame }: World, { instances }: Scene): Promise<void> {

@@ -1,5 +1,5 @@
-import { checkOptions } from '../render/check-options.ts';
-import type { RenderOptions } from '../render/options.ts';
+import { checkOptions } from '../core/check-options.ts';
+import type { RenderOptions } from '../core/options.ts';
 import { OptionError } from '../scene/errors.ts';
 import { isObject } from '../scene/validate-fields.ts';
 

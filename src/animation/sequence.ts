@@ -1,10 +1,10 @@
+import type { RenderResult } from '../core/result.ts';
+import { resolveSettings } from '../core/settings.ts';
+import { Timeline } from '../core/timeline.ts';
+import { chooseSize } from '../core/view.ts';
 import { cameraNotice } from '../render/defaults.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { viewCosts } from '../render/render-world.ts';
-import type { RenderResult } from '../render/result.ts';
-import { resolveSettings } from '../render/settings.ts';
-import { Timeline } from '../render/timeline.ts';
-import { chooseSize } from '../render/view.ts';
 import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { validateAnimation } from '../scene/validate-animation.ts';

@@ -1,11 +1,11 @@
 import type { Address } from '../backends/cpu/heap.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import type { Size } from '../core/view.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import type { Lighting } from '../gather/lighting.ts';
+import type { Shot } from '../methods/shot.ts';
 import { lightView } from '../render/many-lights.ts';
-import type { Settings } from '../render/settings.ts';
-import type { Shot } from '../render/shot.ts';
-import type { Timeline } from '../render/timeline.ts';
-import type { Size } from '../render/view.ts';
 import { validateScene } from '../scene/validate.ts';
 import type { World } from '../world/world.ts';
 import type { CameraPath } from './cameras.ts';

@@ -1,7 +1,7 @@
 // Lights a tile of a frame: with the key frames' light where they have it, and with `weave` elsewhere.
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
-import { filterBands } from '../gather/filter.ts';
+import { filterBands } from '../backends/filter.ts';
 import { GLOSS_PASSES, NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
 import { gatherNearField } from '../gather/near-field.ts';
 import { rowCountOf } from '../gather/tile.ts';

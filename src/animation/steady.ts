@@ -1,14 +1,15 @@
 // Renders frames without flicker: key frames are solved, and those between blend their light by time.
+
+import type { RenderResult } from '../core/result.ts';
+import { effortFor } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import type { Lighting } from '../gather/lighting.ts';
 import { rowCountOf } from '../gather/tile.ts';
+import type { Shot } from '../methods/shot.ts';
 import { blackNotice } from '../render/defaults.ts';
 import { renderLayers } from '../render/layers.ts';
 import { cropCells, pasteArea, planPicture, traceCamera } from '../render/many-lights.ts';
-import type { RenderResult } from '../render/result.ts';
-import { effortFor } from '../render/settings.ts';
-import type { Shot } from '../render/shot.ts';
-import type { Timeline } from '../render/timeline.ts';
 import { borrowLight, type KeyTile, type Lender, saveTile } from './key-frame.ts';
 import { createKeyPlan } from './key-plan.ts';
 import type { Stage } from './stage.ts';

@@ -1,10 +1,11 @@
 // Frames that are rendered each on its own.
+
+import type { RenderResult } from '../core/result.ts';
+import { resolveSettings, type Settings } from '../core/settings.ts';
+import { Timeline } from '../core/timeline.ts';
 import { autoExposure } from '../film/exposure.ts';
 import { groupLights } from '../relight/groups.ts';
 import { renderWorld } from '../render/render-world.ts';
-import type { RenderResult } from '../render/result.ts';
-import { resolveSettings, type Settings } from '../render/settings.ts';
-import { Timeline } from '../render/timeline.ts';
 import type { Stage } from './stage.ts';
 
 /** Two key frames of this size take about 2 GB. */

@@ -1,8 +1,9 @@
 // How a method finds its back end. A GPU is attached to an engine for the length of a render.
-import type { MatrixTask } from '../matrix/matrix.ts';
+
 import type { Backend } from './backend.ts';
 import type { Engine } from './cpu/engine.ts';
 import { cpuBackend } from './cpu-backend.ts';
+import type { MatrixTask } from './matrix-task.ts';
 
 export type Steps = (backend: Backend) => Promise<void>;
 

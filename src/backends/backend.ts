@@ -39,3 +39,6 @@ export interface Backend {
 export class DeviceError extends Error {
   override name = 'DeviceError';
 }
+
+/** Floats in a factor's row: the twin of the kernels' `strideFor`. */
+export const strideFor = (rank: number): number => (rank <= 8 ? 8 : 16 * Math.ceil(rank / 16));

@@ -1,7 +1,7 @@
 // What the `backend` option means. The WebGPU code and its shaders load only once there is an adapter for them.
 import { loadGpu, mayHaveHardware } from '#gpu';
-import type { BackendChoice, Method } from '../render/options.ts';
-import type { RenderStats } from '../render/result.ts';
+import type { BackendChoice, Method } from '../core/options.ts';
+import type { RenderStats } from '../core/result.ts';
 import { accelerators } from './accelerator.ts';
 import { findAdapter } from './adapters.ts';
 import { DeviceError } from './backend.ts';

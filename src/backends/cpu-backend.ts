@@ -1,9 +1,9 @@
 // The back end that runs each step as WebAssembly, a slice or a region to a thread.
-import { filterBands } from '../gather/filter.ts';
-import { strideFor } from '../matrix/complete.ts';
-import type { MatrixTask } from '../matrix/matrix.ts';
-import type { Backend } from './backend.ts';
+
+import { type Backend, strideFor } from './backend.ts';
 import { sizeOf } from './cpu/heap.ts';
+import { filterBands } from './filter.ts';
+import type { MatrixTask } from './matrix-task.ts';
 
 const MERGE_BATCH = 16_384;
 

@@ -1,4 +1,7 @@
 // A bake in steps, so that its tiles can be lit in any order, or on different machines.
+
+import { resolveSettings } from '../core/settings.ts';
+import { type Costs, Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import { planTiles, type TilePlan } from '../gather/tile.ts';
 import { withGains } from '../relight/dim.ts';
@@ -6,8 +9,6 @@ import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { checkGainNames, gainOfLayer, mixLights } from '../relight/mix.ts';
 import { estimateCosts } from '../render/costs.ts';
 import { PreparedWorld } from '../render/prepare.ts';
-import { resolveSettings } from '../render/settings.ts';
-import { type Costs, Timeline } from '../render/timeline.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
 import type { Rgb } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';

@@ -1,11 +1,11 @@
 // The bakers that read and write glTF, written once over the platform's two hooks. Their code loads on first use.
 import type { Document } from '@gltf-transform/core';
-import type { GltfDocument, LoadOptions } from '../browser/portable/library.ts';
-import { memoryFileSystem } from '../browser/portable/memory-files.ts';
-import { type FileSource, listFiles, sceneCandidates } from '../browser/portable/sources.ts';
 import { createContext, type Platform } from '../formats/create-context.ts';
 import type { FileSystem } from '../formats/file-system.ts';
 import type { PlatformCodecs } from '../formats/images/codecs.ts';
+import type { GltfDocument, LoadOptions } from '../library/library.ts';
+import { memoryFileSystem } from '../library/memory-files.ts';
+import { type FileSource, listFiles, sceneCandidates } from '../library/sources.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { LightTiles } from './bake.ts';

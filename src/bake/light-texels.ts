@@ -1,13 +1,13 @@
 // Lights the texels of atlas tiles: the baker's twin of render/many-lights.ts.
 import { LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, tagOf } from '../backends/cpu/heap.ts';
+import { type Effort, effortFor, type Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
 import { lightTile, type TileContext } from '../gather/light-tile.ts';
 import { createLighting, type Lighting } from '../gather/lighting.ts';
-import { SURVEY_BATCH, surveyReceivers } from '../gather/survey.ts';
 import { createTile, type TilePlan } from '../gather/tile.ts';
+import { SURVEY_BATCH, surveyReceivers } from '../lights/survey.ts';
 import { withGains } from '../relight/dim.ts';
-import { type Effort, effortFor, type Settings } from '../render/settings.ts';
-import type { Timeline } from '../render/timeline.ts';
 import type { World } from '../world/world.ts';
 import type { Layout } from './atlas/layout.ts';
 import { scatteredSites, texelSites } from './sites.ts';

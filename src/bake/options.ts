@@ -1,7 +1,7 @@
+import { checkOptions } from '../core/check-options.ts';
+import type { RenderOptions } from '../core/options.ts';
 import type { DisplayOptions } from '../film/display.ts';
 import { TONE_MAPPINGS } from '../film/tone-mapping.ts';
-import { checkOptions } from '../render/check-options.ts';
-import type { RenderOptions } from '../render/options.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { DirectionalLight } from '../scene/scene.ts';
 import { isObject } from '../scene/validate-fields.ts';

@@ -1,5 +1,5 @@
+import type { LightLayer, Quality } from '../core/options.ts';
 import type { Image } from '../film/image.ts';
-import type { LightLayer, Quality } from '../render/options.ts';
 
 export interface Lightmap {
   /** Linear irradiance in RGB, and zero in unused space. The top row is at v = 0, as in glTF. */

@@ -1,8 +1,8 @@
 // The library in browsers: all of Node's but what needs a disk.
-import { createLibrary, type Library } from './portable/library.ts';
+import { createLibrary, type Library } from '../library/library.ts';
 
-export * from '../bake/browser.ts';
-export * from './portable/api.ts';
+export * from '../library/api.ts';
+export * from './bake.ts';
 
 const library = createLibrary({ codecs: async () => (await import('./codecs.ts')).browserCodecs });
 

@@ -1,5 +1,5 @@
 import { InvalidArgumentError } from 'commander';
-import type { LightGains } from '../render/options.ts';
+import type { LightGains } from '../core/options.ts';
 import type { Vec3 } from '../scene/math.ts';
 
 /** Decimal notation only: `Number` alone would take "" for 0 and "0x10" for 16. */

@@ -1,6 +1,6 @@
 import { type Command, Option } from 'commander';
+import { QUALITIES } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS } from '../film/tone-mapping.ts';
-import { QUALITIES } from '../render/options.ts';
 import { parseGain, parseNumber, parsePath, parseVector } from './arguments.ts';
 
 /** Flags only parse. Their ranges are in `checkBakeOptions`, as for the library. */

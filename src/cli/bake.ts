@@ -1,6 +1,7 @@
-import { bakeGlb } from '../bake/node.ts';
 import { type BakeOptions, checkGltfBakeOptions } from '../bake/options.ts';
+import { count, duration, flagOf, megabytes, plural } from '../core/wording.ts';
 import { holdsRadiance, outputFormat } from '../formats/images/encode.ts';
+import { bakeGlb } from '../node/bake.ts';
 import { writeFileAtomically } from '../node/files.ts';
 import { writeImage } from '../node/images.ts';
 import { checkSceneName } from '../node/write-scene.ts';
@@ -12,7 +13,6 @@ import { type QueueFlags, queueOptions } from './queue-flags.ts';
 import type { OutputFlags, SkyFlags } from './render-flags.ts';
 import { checkSkyFlags, loadSky } from './sky.ts';
 import type { Terminal } from './terminal.ts';
-import { count, duration, flagOf, megabytes, plural } from './wording.ts';
 
 type BakeFlags = Omit<BakeOptions, 'sun'> &
   SkyFlags &

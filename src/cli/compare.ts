@@ -1,3 +1,4 @@
+import { percent } from '../core/wording.ts';
 import { compareImages } from '../film/compare.ts';
 import { autoExposure } from '../film/exposure.ts';
 import { outputFormat } from '../formats/images/encode.ts';
@@ -6,7 +7,6 @@ import { OptionError } from '../scene/errors.ts';
 import { interruptible } from './interrupt.ts';
 import { checkOutputs } from './outputs.ts';
 import type { Terminal } from './terminal.ts';
-import { percent } from './wording.ts';
 
 interface CompareFlags {
   stride?: number;

@@ -1,3 +1,4 @@
+import { megabytes, plural } from '../core/wording.ts';
 import { checkSceneName, writeScene } from '../node/write-scene.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
 import { countTriangles } from '../scene/scene.ts';
@@ -5,7 +6,6 @@ import { interruptible } from './interrupt.ts';
 import { loadAndWarn } from './load.ts';
 import { checkOutputs } from './outputs.ts';
 import type { Terminal } from './terminal.ts';
-import { megabytes, plural } from './wording.ts';
 
 interface ConvertFlags {
   output: string;

@@ -2,9 +2,9 @@ import { cpus } from 'node:os';
 import { coreCount } from '#threads';
 import { listAdapters } from '../backends/adapters.ts';
 import { DeviceError } from '../backends/backend.ts';
-import { loadGpu } from '../node/gpu.ts';
+import { loadGpu } from '../backends/node/gpu.ts';
+import { megabytes, plural } from '../core/wording.ts';
 import type { Terminal } from './terminal.ts';
-import { megabytes, plural } from './wording.ts';
 
 interface WebGpuDescription {
   adapters: { name: string; software: boolean; bufferBytes: number }[];

@@ -1,8 +1,9 @@
 // The part of `render` that makes a sequence.
 import { stat } from 'node:fs/promises';
 import { checkSequenceOptions, type SequenceOptions } from '../animation/options.ts';
-import type { Progress, RenderOptions } from '../render/options.ts';
-import type { RenderResult, RenderStats } from '../render/result.ts';
+import type { Progress, RenderOptions } from '../core/options.ts';
+import type { RenderResult, RenderStats } from '../core/result.ts';
+import { duration, flagOf, plural } from '../core/wording.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { framePath, isNumbered } from './frames-names.ts';
@@ -11,7 +12,6 @@ import { showProgress } from './progress.ts';
 import type { RenderFlags } from './render-flags.ts';
 import { writePicture, writeStats } from './render-output.ts';
 import type { Terminal } from './terminal.ts';
-import { duration, flagOf, plural } from './wording.ts';
 
 export interface FramePlan {
   options: SequenceOptions;

@@ -1,9 +1,9 @@
+import { count, megabytes } from '../core/wording.ts';
 import { OptionError } from '../scene/errors.ts';
 import { length, subtract, type Vec3 } from '../scene/math.ts';
 import { describeScene, type SceneDescription } from './describe-scene.ts';
 import { loadAndWarn } from './load.ts';
 import type { Terminal } from './terminal.ts';
-import { count, megabytes } from './wording.ts';
 
 /** As --eye takes it, to a ten-thousandth of `extent`. */
 function vector(values: Vec3, extent: number): string {

@@ -1,6 +1,6 @@
-import type { Progress } from '../render/options.ts';
+import type { Progress } from '../core/options.ts';
+import { duration } from '../core/wording.ts';
 import type { Terminal } from './terminal.ts';
-import { duration } from './wording.ts';
 
 const REDRAW_SECONDS = 0.1;
 const BAR_CELLS = 24;

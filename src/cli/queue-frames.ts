@@ -1,6 +1,6 @@
+import type { RenderResult } from '../core/result.ts';
 import { renderFramesOnQueue } from '../queue/kinds/frames.ts';
 import type { QueueOptions } from '../queue/options.ts';
-import type { RenderResult } from '../render/result.ts';
 import type { FrameSource } from './frames.ts';
 
 interface Arrival {

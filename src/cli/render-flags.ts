@@ -1,7 +1,7 @@
 import { type Command, Option } from 'commander';
 import { DEFAULT_FPS, type FrameRange } from '../animation/options.ts';
+import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
-import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../render/options.ts';
 import type { Vec3 } from '../scene/math.ts';
 import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
 import { parseFrames } from './frames-names.ts';

@@ -1,7 +1,7 @@
+import type { RenderResult } from '../core/result.ts';
 import { autoExposure } from '../film/exposure.ts';
 import { writeFileAtomically } from '../node/files.ts';
 import { writeImage } from '../node/images.ts';
-import type { RenderResult } from '../render/result.ts';
 import type { RenderFlags } from './render-flags.ts';
 import type { Terminal } from './terminal.ts';
 

@@ -1,7 +1,8 @@
+import { checkOptions } from '../core/check-options.ts';
+import type { Method, RenderOptions } from '../core/options.ts';
+import type { RenderResult, RenderStats } from '../core/result.ts';
+import { duration, flagOf, percent, plural } from '../core/wording.ts';
 import { checkFits, holdsAlpha, holdsRadiance, outputFormat } from '../formats/images/encode.ts';
-import { checkOptions } from '../render/check-options.ts';
-import type { Method, RenderOptions } from '../render/options.ts';
-import type { RenderResult, RenderStats } from '../render/result.ts';
 import { OptionError } from '../scene/errors.ts';
 import { planFrames, renderFrames } from './frames.ts';
 import { interruptible } from './interrupt.ts';
@@ -13,7 +14,6 @@ import type { RenderFlags } from './render-flags.ts';
 import { STANDARD_OUTPUT, writePicture, writeStats } from './render-output.ts';
 import { checkSkyFlags, loadSky, withSky } from './sky.ts';
 import type { Terminal } from './terminal.ts';
-import { duration, flagOf, percent, plural } from './wording.ts';
 
 const MOST_STOPS = 64;
 const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [

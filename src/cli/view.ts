@@ -1,8 +1,8 @@
 import { listSceneFiles } from '../node/scene-files.ts';
-import { serveViewer } from '../node/viewer-server.ts';
 import { OptionError } from '../scene/errors.ts';
 import { loadAndWarn } from './load.ts';
 import type { Terminal } from './terminal.ts';
+import { serveViewer } from './viewer-server.ts';
 
 interface ViewFlags {
   port?: number;

@@ -1,8 +1,8 @@
+import { checkOptions } from '../core/check-options.ts';
+import { flagOf } from '../core/wording.ts';
 import { startWorker } from '../queue/worker.ts';
-import { checkOptions } from '../render/check-options.ts';
 import { queueUrl } from './queue-flags.ts';
 import type { Terminal } from './terminal.ts';
-import { flagOf } from './wording.ts';
 
 interface WorkerFlags {
   queue: string;

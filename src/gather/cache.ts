@@ -1,12 +1,12 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
-import type { MatrixTask } from '../matrix/matrix.ts';
+import type { MatrixTask } from '../backends/matrix-task.ts';
+import { Timeline } from '../core/timeline.ts';
+import { quantile, SURVEY_BATCH, type Survey } from '../lights/survey.ts';
 import { weaveWith } from '../methods/weave.ts';
 import type { WeaveSettings } from '../methods/weave-settings.ts';
-import { Timeline } from '../render/timeline.ts';
 import type { Lighting } from './lighting.ts';
 import { gatherNearField } from './near-field.ts';
-import { quantile, SURVEY_BATCH, type Survey } from './survey.ts';
 
 /** The same for every method, so that they all share one cache. Each lookup averages many rows, so these may be noisy. */
 const SOLVER: WeaveSettings = {

@@ -1,5 +1,5 @@
 import type { Address } from '../backends/cpu/heap.ts';
-import { halfExtents, type Size } from '../render/view.ts';
+import { halfExtents, type Size } from '../core/view.ts';
 import { add, column, normalize, scale } from '../scene/math.ts';
 import type { Camera } from '../scene/scene.ts';
 import { toRenderSpace } from '../world/frame.ts';

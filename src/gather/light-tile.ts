@@ -1,10 +1,10 @@
 // Lights a tile's rows, whoever made them, and adds the result to its cells.
 import type { Address } from '../backends/cpu/heap.ts';
+import { fillBands, filterBands } from '../backends/filter.ts';
+import type { Effort, Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
 import { SOLVERS, type VplMethod } from '../methods/index.ts';
-import type { Effort, Settings } from '../render/settings.ts';
-import type { Timeline } from '../render/timeline.ts';
 import type { World } from '../world/world.ts';
-import { fillBands, filterBands } from './filter.ts';
 import type { Lighting } from './lighting.ts';
 import { gatherNearField } from './near-field.ts';
 import { rowCountOf } from './tile.ts';

@@ -1,11 +1,11 @@
 import type { Address } from '../backends/cpu/heap.ts';
-import { buildLightTree } from '../lights/tree.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import type { Survey } from '../lights/survey.ts';
 import { createVpls } from '../lights/vpls.ts';
-import type { Settings } from '../render/settings.ts';
-import type { Timeline } from '../render/timeline.ts';
+import { buildLightTree } from '../world/light-tree.ts';
 import type { World } from '../world/world.ts';
 import { fillCache } from './cache.ts';
-import type { Survey } from './survey.ts';
 
 /** What all VPL methods share, for one seed and number of VPLs. */
 export interface Lighting {

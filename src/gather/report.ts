@@ -1,9 +1,9 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
+import type { DebugView } from '../core/options.ts';
 import { falseColour } from '../film/false-colour.ts';
-import type { DebugView } from '../render/options.ts';
+import { quantile } from '../lights/survey.ts';
 import type { Rgb } from '../scene/math.ts';
-import { quantile } from './survey.ts';
 import type { TilePlan } from './tile.ts';
 
 /** Sums over a picture's tiles. */

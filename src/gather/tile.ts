@@ -1,6 +1,6 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
-import type { Size } from '../render/view.ts';
+import type { Size } from '../core/view.ts';
 
 export interface Rectangle extends Size {
   left: number;

@@ -1,9 +1,9 @@
 // Learns where to aim light paths, from trial paths and what they brought to the picture.
 import { Channel } from '../backends/cpu/generated/layouts.ts';
 import type { Address } from '../backends/cpu/heap.ts';
-import type { Survey } from '../gather/survey.ts';
 import { length, type Vec3 } from '../scene/math.ts';
 import type { World } from '../world/world.ts';
+import type { Survey } from './survey.ts';
 
 /** What the trial paths did under the final guide. */
 export interface Guide {

@@ -1,11 +1,11 @@
 // Turns the scene's light into virtual point lights, placed where they matter to the surveyed gather points.
 import { LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
-import { createGrid, medianDensity, type Survey } from '../gather/survey.ts';
+import type { LightTreeOptions } from '../world/light-tree.ts';
 import type { World } from '../world/world.ts';
 import { learnGuide } from './guide.ts';
 import { type Photons, tracePhotons } from './photons.ts';
-import type { LightTreeOptions } from './tree.ts';
+import { createGrid, medianDensity, type Survey } from './survey.ts';
 
 export interface Vpls extends Pick<LightTreeOptions, 'lights' | 'groups' | 'realCount'> {
   count: number;

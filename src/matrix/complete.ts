@@ -1,3 +1,4 @@
+import { strideFor } from '../backends/backend.ts';
 import type { Engine } from '../backends/cpu/engine.ts';
 import { acquireEngine, releaseEngine } from '../backends/cpu/engines.ts';
 import type { Address } from '../backends/cpu/heap.ts';
@@ -27,9 +28,6 @@ export interface Completion {
 }
 
 const DEFAULTS = { rank: 16, iterations: 500, tolerance: 1e-5, seed: 0 };
-
-/** Floats in a factor's row: the twin of the kernels' `strideFor`. */
-export const strideFor = (rank: number): number => (rank <= 8 ? 8 : 16 * Math.ceil(rank / 16));
 
 /** Copies the nonnegative factors U and V out of the kernels' memory, in the units of the entries. */
 function readFactors({ heap }: Engine, job: Address, largest: number): Pick<Completion, 'x' | 'y'> {

@@ -1,6 +1,6 @@
 // What `mrcs` and `lightslice` share: some rows traced in full, and a first clustering of their columns.
 import type { Address } from '../backends/cpu/heap.ts';
-import type { MatrixTask } from './matrix.ts';
+import type { MatrixTask } from '../backends/matrix-task.ts';
 
 export interface ReducedOptions {
   rowCount: number;

@@ -2,7 +2,7 @@ import type { Backend, Slicing } from '../backends/backend.ts';
 import { Boundary } from '../backends/cpu/generated/layouts.ts';
 import { type Fields, sizeOf } from '../backends/cpu/heap.ts';
 import { cpuBackend } from '../backends/cpu-backend.ts';
-import type { MatrixTask } from './matrix.ts';
+import type { MatrixTask } from '../backends/matrix-task.ts';
 
 /** Uneven splits leave slices at about this share of the most rows allowed. */
 const MEAN_FILL = 0.68;

@@ -1,4 +1,4 @@
-import type { Solver } from '../matrix/matrix.ts';
+import type { Solver } from '../backends/matrix-task.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
 
 const SLICE_SIZE = 128;

@@ -1,5 +1,5 @@
-import type { Solver } from '../matrix/matrix.ts';
-import type { Method } from '../render/options.ts';
+import type { Solver } from '../backends/matrix-task.ts';
+import type { Method } from '../core/options.ts';
 import { brute } from './brute.ts';
 import { lightcuts } from './lightcuts.ts';
 import { lightslice } from './lightslice.ts';

@@ -1,7 +1,7 @@
 import { sizeOf } from '../backends/cpu/heap.ts';
-import type { Solver } from '../matrix/matrix.ts';
+import type { Solver } from '../backends/matrix-task.ts';
+import type { Quality } from '../core/options.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
-import type { Quality } from '../render/options.ts';
 
 const TOLERANCES: Record<Quality, number> = { draft: 0.08, normal: 0.02, high: 0.005 };
 /** The paper allows 1000 nodes at 2%. Other tolerances keep that product. */

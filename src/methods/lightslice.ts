@@ -1,7 +1,7 @@
-import type { Solver } from '../matrix/matrix.ts';
+import type { Solver } from '../backends/matrix-task.ts';
+import type { Quality } from '../core/options.ts';
 import { clusterReducedMatrix, lightCountOf } from '../matrix/reduced.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
-import type { Quality } from '../render/options.ts';
 import { brute } from './brute.ts';
 
 const CLUSTERS: Record<Quality, number> = { draft: 150, normal: 600, high: 2400 };

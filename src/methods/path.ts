@@ -1,5 +1,5 @@
 import type { Image } from '../film/image.ts';
-import { type MethodStats, type Shot, storePixels } from '../render/shot.ts';
+import { type MethodStats, type Shot, storePixels } from './shot.ts';
 
 /** Pixels traced before they are copied out, which bounds the kernels' memory. */
 const CHUNK = 1 << 20;

@@ -1,8 +1,8 @@
 import { onBackend } from '../backends/accelerator.ts';
 import type { Backend } from '../backends/backend.ts';
-import type { MatrixTask, Solver } from '../matrix/matrix.ts';
+import type { MatrixTask, Solver } from '../backends/matrix-task.ts';
+import type { Quality } from '../core/options.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
-import type { Quality } from '../render/options.ts';
 
 const PRESETS: Record<Quality, { cutSize: number; tolerance: number }> = {
   draft: { cutSize: 300, tolerance: 0.0004 },

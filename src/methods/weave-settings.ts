@@ -1,5 +1,5 @@
-import type { Quality } from '../render/options.ts';
-import type { Settings } from '../render/settings.ts';
+import type { Quality } from '../core/options.ts';
+import type { Settings } from '../core/settings.ts';
 
 export interface WeaveSettings {
   /** The relative deviation that a slice may have after filtering. */

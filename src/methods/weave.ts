@@ -2,7 +2,7 @@ import { onBackend } from '../backends/accelerator.ts';
 import type { Backend, Slicing } from '../backends/backend.ts';
 import { type Address, type Fields, type Heap, sizeOf } from '../backends/cpu/heap.ts';
 import { cpuBackend } from '../backends/cpu-backend.ts';
-import type { MatrixTask, Solver } from '../matrix/matrix.ts';
+import type { MatrixTask, Solver } from '../backends/matrix-task.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
 import { type WeaveSettings, weaveSettings } from './weave-settings.ts';
 

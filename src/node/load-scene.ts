@@ -1,4 +1,4 @@
-import { createLibrary, type Library } from '../browser/portable/library.ts';
+import { createLibrary, type Library } from '../library/library.ts';
 import { nodeFileSystem } from './file-system.ts';
 
 const library = createLibrary({

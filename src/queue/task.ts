@@ -1,5 +1,5 @@
 // A task is a render that falls into numbered parts: tiles or frames. A job is a short list of those numbers.
-import type { RenderOptions } from '../render/options.ts';
+import type { RenderOptions } from '../core/options.ts';
 import { InputError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { isObject } from '../scene/validate-fields.ts';

@@ -1,6 +1,6 @@
 // The worker's side. Each render has a BullMQ queue of its own, which is what lets it vanish whole when it ends.
 import type { Job, Worker } from 'bullmq';
-import { checkOptions } from '../render/check-options.ts';
+import { checkOptions } from '../core/check-options.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
 import { Link } from './link.ts';
 import type { QueueWorker, WorkerOptions } from './options.ts';

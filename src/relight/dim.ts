@@ -1,9 +1,9 @@
 // Changes the lights of a built world, leaving its BVH and textures where they are.
 import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
-import { uploadSources } from '../lights/sources.ts';
-import type { Timeline } from '../render/timeline.ts';
+import type { Timeline } from '../core/timeline.ts';
 import type { Rgb } from '../scene/math.ts';
 import type { Light } from '../scene/scene.ts';
+import { uploadSources } from '../world/sources.ts';
 import type { World } from '../world/world.ts';
 import type { Source } from './groups.ts';
 

@@ -1,5 +1,5 @@
 // Sorts a scene's lights into a few groups that make sense to dim together.
-import type { LightLayer } from '../render/options.ts';
+import type { LightLayer } from '../core/options.ts';
 import type { Material } from '../scene/material.ts';
 import { cross, length, luminance, subtract, transformVector, type Vec3 } from '../scene/math.ts';
 import type { Instance, Light, Scene } from '../scene/scene.ts';

@@ -1,7 +1,7 @@
+import { checkOptions } from '../core/check-options.ts';
+import type { LightGains, LightLayer } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
 import { createImage, type Image } from '../film/image.ts';
-import { checkOptions } from '../render/check-options.ts';
-import type { LightGains, LightLayer } from '../render/options.ts';
-import type { RenderResult } from '../render/result.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Rgb } from '../scene/math.ts';
 

@@ -1,7 +1,7 @@
-import type { Method } from './options.ts';
-import type { Settings } from './settings.ts';
-import type { Costs } from './timeline.ts';
-import type { Size } from './view.ts';
+import type { Method } from '../core/options.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Costs } from '../core/timeline.ts';
+import type { Size } from '../core/view.ts';
 
 const WEAVE_RAYS = { draft: 4, normal: 20, high: 90 };
 

@@ -1,5 +1,7 @@
 // Makes the first picture of any scene a useful one, and says what was assumed.
 
+import type { RenderOptions } from '../core/options.ts';
+import { frontOf, pickCamera, roomInView } from '../core/view.ts';
 import { incidentExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
 import { boundsOf, contains } from '../scene/bounds.ts';
@@ -11,8 +13,6 @@ import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
-import type { RenderOptions } from './options.ts';
-import { frontOf, pickCamera, roomInView } from './view.ts';
 
 export interface StagedScene {
   scene: Scene;

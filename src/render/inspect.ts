@@ -1,11 +1,11 @@
 // Follows a `weave` render as far as its matrix, and opens the slice under one pixel.
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
+import { resolveSettings } from '../core/settings.ts';
+import { Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import type { PreparedWorld, ViewOptions } from './prepare.ts';
 import { renderWorld, viewCosts } from './render-world.ts';
-import { resolveSettings } from './settings.ts';
-import { Timeline } from './timeline.ts';
 
 /** A line for each of the slice's gather points, in the picture's order, and a column for each cluster of its cut. */
 export interface SliceEntries {

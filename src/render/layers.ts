@@ -1,7 +1,7 @@
+import type { RenderResult } from '../core/result.ts';
+import type { Size } from '../core/view.ts';
 import { createImage } from '../film/image.ts';
-import type { RenderResult } from './result.ts';
-import { type Shot, storePixels } from './shot.ts';
-import type { Size } from './view.ts';
+import { type Shot, storePixels } from '../methods/shot.ts';
 
 const LINES_EACH_RUN = 128;
 

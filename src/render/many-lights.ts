@@ -1,15 +1,15 @@
 // The picture of every VPL method: survey the view, make the VPLs, then light the pixels tile by tile.
 import type { Address } from '../backends/cpu/heap.ts';
+import type { Method } from '../core/options.ts';
+import { effortFor } from '../core/settings.ts';
+import type { Size } from '../core/view.ts';
 import { createImage, type Image } from '../film/image.ts';
 import { lightTile, type TileContext } from '../gather/light-tile.ts';
 import { createLighting } from '../gather/lighting.ts';
 import { emptyTotals, reportTile, type Totals } from '../gather/report.ts';
-import { surveyView } from '../gather/survey.ts';
 import { createTile, planTiles, type Rectangle, type TilePlan, trimTile } from '../gather/tile.ts';
-import type { Method } from './options.ts';
-import { effortFor } from './settings.ts';
-import type { MethodStats, Shot } from './shot.ts';
-import type { Size } from './view.ts';
+import { surveyView } from '../lights/survey.ts';
+import type { MethodStats, Shot } from '../methods/shot.ts';
 
 /** Bounds the memory of a large picture. */
 const TILE_SIZE = 1024;

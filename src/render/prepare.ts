@@ -1,17 +1,17 @@
 import { usableThreads } from '#threads';
 import { acquireEngine, releaseEngine } from '../backends/cpu/engines.ts';
+import { checkOptions } from '../core/check-options.ts';
+import type { LightLayer, RenderOptions } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
+import { resolveSettings } from '../core/settings.ts';
+import { Timeline } from '../core/timeline.ts';
 import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { type Bounds, buildWorld, type World } from '../world/world.ts';
-import { checkOptions } from './check-options.ts';
 import { stageScene } from './defaults.ts';
-import type { LightLayer, RenderOptions } from './options.ts';
 import { renderWorld, viewCosts } from './render-world.ts';
-import type { RenderResult } from './result.ts';
-import { resolveSettings } from './settings.ts';
-import { Timeline } from './timeline.ts';
 
 /** The options that are built into a prepared scene. */
 const FIXED = ['threads', 'environment', 'diffuseOnly'] as const;

@@ -1,19 +1,19 @@
 import { withBackend } from '../backends/choose.ts';
+import type { RenderResult } from '../core/result.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Costs, Timeline } from '../core/timeline.ts';
+import { chooseCamera, chooseSize } from '../core/view.ts';
 import { createImage } from '../film/image.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { tracePaths } from '../methods/path.ts';
 import type { LightGroup } from '../relight/groups.ts';
-import { type Fill, fillByGroups } from '../relight/render-groups.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
 import { estimateCosts } from './costs.ts';
 import { blackNotice, cameraNotice } from './defaults.ts';
 import { renderLayers } from './layers.ts';
 import { renderManyLights } from './many-lights.ts';
-import type { RenderResult } from './result.ts';
-import type { Settings } from './settings.ts';
-import type { Costs, Timeline } from './timeline.ts';
-import { chooseCamera, chooseSize } from './view.ts';
+import { type Fill, fillByGroups } from './render-groups.ts';
 
 /** The work of `renderWorld`, for its progress. */
 export function viewCosts(scene: Scene, settings: Settings, groups?: LightGroup[]): Costs {

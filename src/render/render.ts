@@ -1,14 +1,14 @@
+import { checkOptions } from '../core/check-options.ts';
+import type { RenderOptions } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
+import { resolveSettings } from '../core/settings.ts';
+import { Timeline } from '../core/timeline.ts';
+import { chooseSize } from '../core/view.ts';
 import { groupLights } from '../relight/groups.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
-import { checkOptions } from './check-options.ts';
 import { estimateCosts } from './costs.ts';
-import type { RenderOptions } from './options.ts';
 import { PreparedWorld } from './prepare.ts';
 import { viewCosts } from './render-world.ts';
-import type { RenderResult } from './result.ts';
-import { resolveSettings } from './settings.ts';
-import { Timeline } from './timeline.ts';
-import { chooseSize } from './view.ts';
 
 export { renderWorld } from './render-world.ts';
 

@@ -1,4 +1,4 @@
-import { flagOf } from '../cli/wording.ts';
+import { flagOf } from '../core/wording.ts';
 import type { DisplayOptions } from '../film/display.ts';
 import { DEFAULT_TONE_MAPPING } from '../film/tone-mapping.ts';
 import type { ViewOptions } from '../render/prepare.ts';

@@ -1,8 +1,9 @@
 // What the page asks of the worker that loads and renders.
+
+import type { LightLayer, Progress } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
 import type { SliceEntries } from '../render/inspect.ts';
-import type { LightLayer, Progress } from '../render/options.ts';
 import type { ViewOptions } from '../render/prepare.ts';
-import type { RenderResult } from '../render/result.ts';
 import type { Pose } from './pose.ts';
 
 export interface SceneFacts {

@@ -1,7 +1,7 @@
 // Decides what to render next: previews while the view changes, then ever better pictures while it rests.
-import type { Progress } from '../render/options.ts';
+import type { Progress } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
 import type { ViewOptions } from '../render/prepare.ts';
-import type { RenderResult } from '../render/result.ts';
 import type { Renderer } from './renderer.ts';
 
 export type Step = 'preview' | 'draft' | 'final' | 'rival' | 'lights';

@@ -1,13 +1,13 @@
 // Holds the newest pictures of the view, and shows them under the display settings and the dimmers.
 import { toImageData } from '../browser/image-data.ts';
+import type { LightGains } from '../core/options.ts';
+import type { RenderResult } from '../core/result.ts';
 import { compareImages } from '../film/compare.ts';
 import { type DisplayOptions, toDisplay } from '../film/display.ts';
 import { autoExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
 import { mixLights } from '../relight/mix.ts';
-import type { LightGains } from '../render/options.ts';
 import type { ViewOptions } from '../render/prepare.ts';
-import type { RenderResult } from '../render/result.ts';
 import { byId, input, setText } from './dom.ts';
 import { showFigures } from './panels/figures.ts';
 import { readDisplay } from './panels/settings.ts';

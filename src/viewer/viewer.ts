@@ -1,7 +1,8 @@
 // The viewer's state: the open scene and the camera, and what follows when either changes.
-import { plural } from '../cli/wording.ts';
+
+import type { RenderResult } from '../core/result.ts';
+import { plural } from '../core/wording.ts';
 import type { ViewOptions } from '../render/prepare.ts';
-import type { RenderResult } from '../render/result.ts';
 import { pictureName, renderCommand } from './command.ts';
 import { byId, select, setChoices, setText } from './dom.ts';
 import { BakePanel } from './panels/bake.ts';

@@ -1,12 +1,12 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Sources, uploadSources } from '../lights/sources.ts';
-import type { Timeline } from '../render/timeline.ts';
+import type { Timeline } from '../core/timeline.ts';
 import type { Vec3 } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
 import { buildBvh } from './bvh.ts';
 import { chooseFrame, type Frame, toWorldSpace } from './frame.ts';
 import { uploadInstances } from './instances.ts';
 import { isLambertian } from './materials.ts';
+import { type Sources, uploadSources } from './sources.ts';
 import { BYTE_VALUES } from './textures.ts';
 
 export interface Bounds {

@@ -3,7 +3,7 @@ import { setImmediate } from 'node:timers/promises';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { gunzip as gunzipInBrowser } from '../../src/browser/gunzip.ts';
+import { gunzip as gunzipInBrowser } from '../../src/formats/browser/gunzip.ts';
 import { createContext } from '../../src/formats/create-context.ts';
 import { gunzipIfNeeded } from '../../src/formats/gzip.ts';
 import { memoryContext, memoryPlatform } from './memory-context.ts';

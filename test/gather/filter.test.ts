@@ -2,7 +2,7 @@
 import { afterAll, expect, test } from 'vitest';
 import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts';
 import { sizeOf, withTag } from '../../src/backends/cpu/heap.ts';
-import { fillBands, filterBands } from '../../src/gather/filter.ts';
+import { fillBands, filterBands } from '../../src/backends/filter.ts';
 import { createTile } from '../../src/gather/tile.ts';
 
 const SIDE = 64;

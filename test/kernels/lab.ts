@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { Engine } from '../../src/backends/cpu/engine.ts';
 import { compileKernels } from '../../src/backends/cpu/engines.ts';
-import { Timeline } from '../../src/render/timeline.ts';
+import { Timeline } from '../../src/core/timeline.ts';
 import { createScene } from '../../src/scene/scene.ts';
 import { toRenderSpace } from '../../src/world/frame.ts';
 import { buildWorld } from '../../src/world/world.ts';

@@ -1,10 +1,10 @@
 // Lighting matrices made of plain lists of rows and lights, with nothing between them, and slow ways to sum them.
 import { LightKind } from '../../src/backends/cpu/generated/layouts.ts';
 import { sizeOf, tagOf, withTag } from '../../src/backends/cpu/heap.ts';
-import { buildLightTree } from '../../src/lights/tree.ts';
-import { resolveSettings } from '../../src/render/settings.ts';
-import { Timeline } from '../../src/render/timeline.ts';
+import { resolveSettings } from '../../src/core/settings.ts';
+import { Timeline } from '../../src/core/timeline.ts';
 import { cross, dot, length, normalize, scale, subtract } from '../../src/scene/math.ts';
+import { buildLightTree } from '../../src/world/light-tree.ts';
 
 export const sum = (values) => values.reduce((total, value) => total + value, 0);
 export const times = (count, make) => Array.from({ length: count }, (_, i) => make(i));

@@ -1,9 +1,9 @@
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts';
 import { LightKind } from '../../src/backends/cpu/generated/layouts.ts';
+import { Timeline } from '../../src/core/timeline.ts';
 import { createRandom } from '../../src/demos/kit/random.ts';
 import { SOLVERS } from '../../src/methods/index.ts';
-import { Timeline } from '../../src/render/timeline.ts';
 import { createScene } from '../../src/scene/scene.ts';
 import { buildWorld } from '../../src/world/world.ts';
 import {

@@ -1,6 +1,6 @@
 import { beforeAll, describe, expect, it } from 'vitest';
+import { METHODS } from '../../src/core/options.ts';
 import { compareImages } from '../../src/film/compare.ts';
-import { METHODS } from '../../src/render/options.ts';
 import { render } from '../../src/render/render.ts';
 import { shadows } from './scenes.ts';
 

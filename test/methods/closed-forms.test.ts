@@ -1,7 +1,7 @@
 import { describe, expect, it } from 'vitest';
+import { METHODS } from '../../src/core/options.ts';
 import { compareImages } from '../../src/film/compare.ts';
 import { createImage } from '../../src/film/image.ts';
-import { METHODS } from '../../src/render/options.ts';
 import { render } from '../../src/render/render.ts';
 import { createMaterial } from '../../src/scene/material.ts';
 import { createScene } from '../../src/scene/scene.ts';

@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { checkOptions } from '../../src/render/check-options.ts';
+import { checkOptions } from '../../src/core/check-options.ts';
 import { OptionError } from '../../src/scene/errors.ts';
 
 test.each([

@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest';
+import { chooseCamera } from '../../src/core/view.ts';
 import { toDisplay } from '../../src/film/display.ts';
 import { stageScene } from '../../src/render/defaults.ts';
-import { chooseCamera } from '../../src/render/view.ts';
 import { boundsOf, contains } from '../../src/scene/bounds.ts';
 import { column, multiply, rotation, scaling, translation } from '../../src/scene/math.ts';
 import { findRoom } from '../../src/scene/room.ts';

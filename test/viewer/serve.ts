@@ -1,6 +1,6 @@
 import { onTestFinished } from 'vitest';
+import { serveViewer } from '../../src/cli/viewer-server.ts';
 import { listSceneFiles } from '../../src/node/scene-files.ts';
-import { serveViewer } from '../../src/node/viewer-server.ts';
 
 /** Serves the built viewer until the test ends, and gives its address. */
 export async function serve(source?, root?) {

@@ -1,7 +1,7 @@
 // The adapter that the tests run on, and ways to make it look different.
 import { existsSync } from 'node:fs';
 import { tmpdir } from 'node:os';
-import { loadGpu } from '../../src/node/gpu.ts';
+import { loadGpu } from '../../src/backends/node/gpu.ts';
 
 const SWIFTSHADER = '/usr/lib/chromium/vk_swiftshader_icd.json';
 

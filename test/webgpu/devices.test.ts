@@ -2,17 +2,17 @@
 import fc from 'fast-check';
 import { describe, expect, it, vi } from 'vitest';
 import { DeviceError } from '../../src/backends/backend.ts';
+import { loadGpu, mayHaveHardware } from '../../src/backends/node/gpu.ts';
 import { piecesOf } from '../../src/backends/webgpu/banks.ts';
 import { render } from '../../src/index.ts';
 import { sliceMatrix } from '../../src/matrix/slicing.ts';
-import { loadGpu, mayHaveHardware } from '../../src/node/gpu.ts';
 import { lightweave } from '../cli/lightweave.ts';
 import { readSlices } from '../matrix/lab.ts';
 import { shadows } from '../methods/scenes.ts';
 import { disguisedGpu, intercept, noAdapter } from './adapter.ts';
 import { withMatrix } from './lab.ts';
 
-vi.mock('../../src/node/gpu.ts', { spy: true });
+vi.mock('../../src/backends/node/gpu.ts', { spy: true });
 
 const scene = shadows();
 const SMALL = { width: 16, height: 12, vpls: 500, cutSize: 48 };

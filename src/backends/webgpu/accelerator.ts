@@ -1,8 +1,8 @@
-import type { MatrixTask } from '../../matrix/matrix.ts';
 import type { Accelerator, Steps } from '../accelerator.ts';
 import { DeviceError } from '../backend.ts';
 import type { Engine } from '../cpu/engine.ts';
 import { type Address, OutOfMemoryError, sizeOf } from '../cpu/heap.ts';
+import type { MatrixTask } from '../matrix-task.ts';
 import type { Device } from './device.ts';
 import { DeviceMemory } from './memory.ts';
 import { slicingSteps } from './slicing.ts';

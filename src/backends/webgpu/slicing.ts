@@ -1,7 +1,7 @@
-import type { MatrixTask } from '../../matrix/matrix.ts';
 import type { Backend } from '../backend.ts';
 import { Boundary } from '../cpu/generated/layouts.ts';
 import { sizeOf } from '../cpu/heap.ts';
+import type { MatrixTask } from '../matrix-task.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createRecords } from './records.ts';
 

@@ -1,7 +1,8 @@
 // The dispatches of `sparse`.
-import type { MatrixTask } from '../../matrix/matrix.ts';
+
 import type { Backend } from '../backend.ts';
 import { type Address, type Heap, sizeOf } from '../cpu/heap.ts';
+import type { MatrixTask } from '../matrix-task.ts';
 import { DEVICE_LAYOUTS } from './generated/shader.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createFullColumns, createRecords, deviceSizeOf, solveInBatches } from './records.ts';

@@ -1,9 +1,10 @@
 // The dispatches of `weave`. How many there are is fixed in advance: a cut that has settled, or a slice that needs no
 // further round, skips its part on the device.
-import { filterBands } from '../../gather/filter.ts';
-import type { MatrixTask } from '../../matrix/matrix.ts';
+
 import type { Backend } from '../backend.ts';
 import { type Address, sizeOf } from '../cpu/heap.ts';
+import { filterBands } from '../filter.ts';
+import type { MatrixTask } from '../matrix-task.ts';
 import {
   CLASS_COUNT,
   MAX_FULL_COLUMNS,

@@ -1,5 +1,5 @@
 // Decides where in which atlas each triangle lies.
-import type { Size } from '../../render/view.ts';
+import type { Size } from '../../core/view.ts';
 import type { Instance, Mesh } from '../../scene/scene.ts';
 import { type BakeOptions, DEFAULT_SIZE, paddingOf } from '../options.ts';
 import { uvArea, worldArea, worldCorners } from './geometry.ts';

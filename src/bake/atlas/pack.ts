@@ -1,6 +1,7 @@
 // Gives each chart a rectangle of texels, at one density.
+
+import type { Size } from '../../core/view.ts';
 import type { Rectangle } from '../../gather/tile.ts';
-import type { Size } from '../../render/view.ts';
 import { OptionError } from '../../scene/errors.ts';
 import { MOST_ATLASES } from '../options.ts';
 

@@ -4,7 +4,7 @@ import { KHRMaterialsUnlit } from '@gltf-transform/extensions';
 import { type DisplayImage, type DisplayOptions, toDisplay } from '../../film/display.ts';
 import { autoExposure } from '../../film/exposure.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
-import { quantile } from '../../gather/survey.ts';
+import { quantile } from '../../lights/survey.ts';
 import { flood } from '../atlas/fill.ts';
 import type { Painting } from '../paint.ts';
 import type { Lightmap } from '../result.ts';

@@ -1,6 +1,6 @@
 import { checkFrame, checkSequenceOptions, type SequenceOptions } from '../../animation/options.ts';
 import { prepareSequence } from '../../animation/sequence.ts';
-import type { RenderResult } from '../../render/result.ts';
+import type { RenderResult } from '../../core/result.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
 import { isObject } from '../../scene/validate-fields.ts';

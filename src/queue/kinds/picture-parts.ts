@@ -1,20 +1,20 @@
 // One picture as parts: its tiles, once for each light group that gets a layer.
 import type { RayCounts } from '../../backends/cpu/engine.ts';
+import { checkOptions } from '../../core/check-options.ts';
+import type { RenderOptions } from '../../core/options.ts';
+import { resolveSettings, type Settings } from '../../core/settings.ts';
+import { Timeline } from '../../core/timeline.ts';
+import { chooseCamera, chooseSize, type Size } from '../../core/view.ts';
 import { createImage } from '../../film/image.ts';
 import { uploadCamera } from '../../gather/camera.ts';
 import { emptyTotals, type Totals } from '../../gather/report.ts';
 import type { Rectangle } from '../../gather/tile.ts';
 import { tracePaths } from '../../methods/path.ts';
+import type { Shot } from '../../methods/shot.ts';
 import { withGains } from '../../relight/dim.ts';
-import { gainsOf } from '../../relight/render-groups.ts';
-import { checkOptions } from '../../render/check-options.ts';
 import { type LitTile, lightView, planPicture, renderTile, strided } from '../../render/many-lights.ts';
-import type { RenderOptions } from '../../render/options.ts';
 import { PreparedWorld } from '../../render/prepare.ts';
-import { resolveSettings, type Settings } from '../../render/settings.ts';
-import type { Shot } from '../../render/shot.ts';
-import { Timeline } from '../../render/timeline.ts';
-import { chooseCamera, chooseSize, type Size } from '../../render/view.ts';
+import { gainsOf } from '../../render/render-groups.ts';
 import { InputError } from '../../scene/errors.ts';
 import type { OpenTask } from '../task.ts';
 import { Holder } from './hold.ts';

@@ -1,6 +1,6 @@
-import { count, duration, percent } from '../../cli/wording.ts';
+import type { RenderStats } from '../../core/result.ts';
+import { count, duration, percent } from '../../core/wording.ts';
 import type { Comparison } from '../../film/compare.ts';
-import type { RenderStats } from '../../render/result.ts';
 import { byId, create } from '../dom.ts';
 
 /** The second method is taken for the reference. */

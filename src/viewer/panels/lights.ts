@@ -1,5 +1,5 @@
+import type { LightGains, LightLayer } from '../../core/options.ts';
 import { srgbToLinear } from '../../film/srgb.ts';
-import type { LightGains, LightLayer } from '../../render/options.ts';
 import type { Rgb } from '../../scene/math.ts';
 import { byId, create } from '../dom.ts';
 

@@ -1,6 +1,7 @@
 // The ways a scene gets into the page: from the server, the demo menu, a picker or a drop.
-import { type FileSource, listFiles, sceneCandidates } from '../../browser/portable/sources.ts';
+
 import { DEMO_NAMES } from '../../demos/index.ts';
+import { type FileSource, listFiles, sceneCandidates } from '../../library/sources.ts';
 import { byId, input, select } from '../dom.ts';
 import { MANIFEST_PATH, type Manifest } from '../hosting.ts';
 

@@ -1,7 +1,7 @@
 import { browserCodecs } from '../../browser/codecs.ts';
+import type { LightGains, LightLayer } from '../../core/options.ts';
 import { encodeImage } from '../../formats/images/encode.ts';
 import { mixLights } from '../../relight/mix.ts';
-import type { LightGains, LightLayer } from '../../render/options.ts';
 import { byId, create, setText } from '../dom.ts';
 import type { Shown } from '../screen.ts';
 

@@ -1,7 +1,8 @@
 // The menus of the side panel, and the render options that they stand for.
+
+import { DEBUG_VIEWS, type DebugView, METHODS, type Method, QUALITIES, type Quality } from '../../core/options.ts';
 import type { DisplayOptions } from '../../film/display.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../../film/tone-mapping.ts';
-import { DEBUG_VIEWS, type DebugView, METHODS, type Method, QUALITIES, type Quality } from '../../render/options.ts';
 import { byId, input, select, setChoices, setText } from '../dom.ts';
 import type { Plan } from '../refiner.ts';
 

@@ -1,5 +1,5 @@
 import { toImageData } from '../../browser/image-data.ts';
-import { count, percent, plural } from '../../cli/wording.ts';
+import { count, percent, plural } from '../../core/wording.ts';
 import { toDisplay } from '../../film/display.ts';
 import { autoExposure } from '../../film/exposure.ts';
 import type { SliceEntries } from '../../render/inspect.ts';

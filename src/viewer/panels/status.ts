@@ -1,7 +1,8 @@
 // What the page says in words: progress, results, notes and errors.
-import { duration, percent, plural } from '../../cli/wording.ts';
-import type { Progress } from '../../render/options.ts';
-import type { RenderStats } from '../../render/result.ts';
+
+import type { Progress } from '../../core/options.ts';
+import type { RenderStats } from '../../core/result.ts';
+import { duration, percent, plural } from '../../core/wording.ts';
 import { byId, create, setText } from '../dom.ts';
 
 export function showStatus(status: string, { stage, fraction }: Progress = { stage: '', fraction: 0 }): void {

@@ -1,5 +1,5 @@
+import { chooseCamera, chooseSize, halfExtents, nearestAxis } from '../../core/view.ts';
 import type { PreparedWorld } from '../../render/prepare.ts';
-import { chooseCamera, chooseSize, halfExtents, nearestAxis } from '../../render/view.ts';
 import { add, column, determinant, length, normalize, scale, subtract } from '../../scene/math.ts';
 import type { HomeView } from '../protocol.ts';
 

@@ -31,7 +31,7 @@ const CALLS: { [N in CallName]: (request: RequestOf<N>, control: CallControl) =>
   home: ({ camera }) => findHome(prepared, camera),
   render: (options, control) => prepared.render({ ...options, ...control }),
   async bake(options, control) {
-    const { bakeGlb } = await import('../../bake/browser.ts');
+    const { bakeGlb } = await import('../../browser/bake.ts');
     // Without cameras, since a mirroring one would have the GLB's world mirrored.
     return (await bakeGlb({ ...diffuseOnly(prepared.scene), cameras: [] }, { ...options, ...control })).bytes;
   },

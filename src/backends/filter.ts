@@ -1,6 +1,5 @@
-import type { Engine } from '../backends/cpu/engine.ts';
-import type { Address } from '../backends/cpu/heap.ts';
-import { rowCountOf } from './tile.ts';
+import type { Engine } from './cpu/engine.ts';
+import type { Address } from './cpu/heap.ts';
 
 const LINES_EACH_ITEM = 8;
 /** As in kernels/gather/tile.ts. */
@@ -21,9 +20,10 @@ export async function filterBands(
 ): Promise<Address[]> {
   const { heap } = engine;
   const spacing = heap.get('Tile', tile, 'spacing');
+  const [rowCount] = heap.integers(heap.get('Tile', tile, 'rowCount'), 1);
   const unusedRow = heap.get('Tile', tile, 'width') * heap.get('Tile', tile, 'height');
   let sources = bands;
-  let targets = bands.map(() => heap.allocate(16 * rowCountOf(engine, tile)));
+  let targets = bands.map(() => heap.allocate(16 * rowCount));
   for (const band of [...sources, ...targets]) heap.floats(band + 16 * unusedRow, 4).set(ABSENT);
   // The reach in cells stays the same, whatever the spacing.
   for (let pass = 0; spacing * 2 ** pass < 2 ** passes; pass++) {

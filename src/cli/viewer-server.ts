@@ -4,9 +4,9 @@ import { createServer, type IncomingMessage, type ServerResponse } from 'node:ht
 import { createRequire } from 'node:module';
 import type { AddressInfo } from 'node:net';
 import { dirname, extname, join, sep } from 'node:path';
+import type { SceneFiles } from '../node/scene-files.ts';
 import { InputError } from '../scene/errors.ts';
 import { ISOLATION_HEADERS, MANIFEST_PATH, type Manifest } from '../viewer/hosting.ts';
-import type { SceneFiles } from './scene-files.ts';
 
 export interface ViewerOptions {
   /** 0 takes any free one. */

@@ -3,10 +3,10 @@ import { Falloff, LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.t
 import { type Address, type Fields, sizeOf, tagOf, withTag } from '../backends/cpu/heap.ts';
 import { normalize, type Rgb, radians, scale } from '../scene/math.ts';
 import type { Light, Scene, SpotLight } from '../scene/scene.ts';
-import { type Frame, toRenderSpace } from '../world/frame.ts';
-import { listEmitters } from '../world/instances.ts';
+import { type Frame, toRenderSpace } from './frame.ts';
+import { listEmitters } from './instances.ts';
+import { buildLightTree } from './light-tree.ts';
 import { uploadSky } from './sky.ts';
-import { buildLightTree } from './tree.ts';
 
 /** The real lights that are not dark. */
 export interface Sources {

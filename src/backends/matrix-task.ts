@@ -1,7 +1,7 @@
-import type { Engine } from '../backends/cpu/engine.ts';
-import type { Address } from '../backends/cpu/heap.ts';
-import type { Settings } from '../render/settings.ts';
-import type { Timeline } from '../render/timeline.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import type { Engine } from './cpu/engine.ts';
+import type { Address } from './cpu/heap.ts';
 
 /** One lighting matrix to solve. A method neither knows nor cares whether its rows are pixels or texels. */
 export interface MatrixTask {

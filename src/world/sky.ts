@@ -3,7 +3,7 @@ import type { Address } from '../backends/cpu/heap.ts';
 import type { Texture } from '../scene/material.ts';
 import { column, identity, normalize } from '../scene/math.ts';
 import type { Environment } from '../scene/scene.ts';
-import { uploadTexture } from '../world/textures.ts';
+import { uploadTexture } from './textures.ts';
 
 const WHITE: Texture = { name: '', width: 1, height: 1, data: Float32Array.of(1, 1, 1, 1), srgb: false };
 

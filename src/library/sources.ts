@@ -1,5 +1,5 @@
 // Turns the ways of handing over files into one map from paths to contents.
-import { InputError, OptionError } from '../../scene/errors.ts';
+import { InputError, OptionError } from '../scene/errors.ts';
 import type { FileContent } from './memory-files.ts';
 
 /** A `File`. One from a folder picker keeps its path. */

@@ -1,10 +1,10 @@
 import type { Address } from '../backends/cpu/heap.ts';
+import type { RenderStats } from '../core/result.ts';
+import type { Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import type { Size } from '../core/view.ts';
 import type { Image } from '../film/image.ts';
 import type { World } from '../world/world.ts';
-import type { RenderStats } from './result.ts';
-import type { Settings } from './settings.ts';
-import type { Timeline } from './timeline.ts';
-import type { Size } from './view.ts';
 
 /** One view of a world: all that a method needs to fill a picture. */
 export interface Shot {

@@ -1,6 +1,6 @@
-import { type FileSystem, folderOf } from '../../formats/file-system.ts';
-import { InputError } from '../../scene/errors.ts';
-import { LIMITS } from '../../scene/limits.ts';
+import { type FileSystem, folderOf } from '../formats/file-system.ts';
+import { InputError } from '../scene/errors.ts';
+import { LIMITS } from '../scene/limits.ts';
 
 /** Bytes, or a `Blob` or `File`, which is read only if the scene refers to it. */
 export type FileContent = Uint8Array | ArrayBuffer | { size: number; arrayBuffer(): Promise<ArrayBuffer> };

@@ -1,4 +1,4 @@
-import { DeviceError } from '../backends/backend.ts';
+import { DeviceError } from '../backend.ts';
 
 export const mayHaveHardware = (): boolean => !!navigator.gpu;
 

@@ -1,4 +1,4 @@
-import { createHandler, type KernelThread, type Reply } from '../backends/cpu/worker.ts';
+import { createHandler, type KernelThread, type Reply } from '../cpu/worker.ts';
 
 /** The calling thread works for about this long before it lets the page draw and take input. */
 const TURN_MILLISECONDS = 10;

@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { createHandler, type KernelThread, type Reply } from '../backends/cpu/worker.ts';
+import { createHandler, type KernelThread, type Reply } from '../cpu/worker.ts';
 
 export const coreCount = (): number => availableParallelism();
 

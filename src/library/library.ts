@@ -1,14 +1,14 @@
 // The part of the library that depends on the platform, written once over two hooks.
 import type { Document } from '@gltf-transform/core';
-import type { Image } from '../../film/image.ts';
-import { type ContextOptions, createContext, type Platform } from '../../formats/create-context.ts';
-import type { FileSystem } from '../../formats/file-system.ts';
-import type { PlatformCodecs } from '../../formats/images/codecs.ts';
-import { encodeImage, type ImageFormat, outputFormat, type WriteImageOptions } from '../../formats/images/encode.ts';
-import { loadEnvironmentFile, loadSceneFile } from '../../formats/load.ts';
-import { OptionError } from '../../scene/errors.ts';
-import type { Environment, Scene } from '../../scene/scene.ts';
-import { validateScene } from '../../scene/validate.ts';
+import type { Image } from '../film/image.ts';
+import { type ContextOptions, createContext, type Platform } from '../formats/create-context.ts';
+import type { FileSystem } from '../formats/file-system.ts';
+import type { PlatformCodecs } from '../formats/images/codecs.ts';
+import { encodeImage, type ImageFormat, outputFormat, type WriteImageOptions } from '../formats/images/encode.ts';
+import { loadEnvironmentFile, loadSceneFile } from '../formats/load.ts';
+import { OptionError } from '../scene/errors.ts';
+import type { Environment, Scene } from '../scene/scene.ts';
+import { validateScene } from '../scene/validate.ts';
 import { memoryFileSystem } from './memory-files.ts';
 import { type FileSource, listFiles, sceneCandidates } from './sources.ts';
 
@@ -77,7 +77,7 @@ function checkCall(source: unknown, options: LoadOptions, known: (keyof LoadOpti
 }
 
 async function loadDocument(document: Document, name: string, platform: Platform, options: ContextOptions) {
-  const { documentToScene } = await import('../../formats/gltf/convert/scene.ts');
+  const { documentToScene } = await import('../formats/gltf/convert/scene.ts');
   const context = createContext(platform, options);
   const scene = await documentToScene(document, name, context);
   validateScene(scene, name);
@@ -88,7 +88,7 @@ export function createLibrary({ codecs, disk }: Host): Library {
   const platformOver = (files: FileSystem): Platform => ({
     files,
     decodeImage: async (file, srgb) =>
-      (await import('../../formats/images/decode.ts')).decodeImage(file, srgb, await codecs()),
+      (await import('../formats/images/decode.ts')).decodeImage(file, srgb, await codecs()),
   });
 
   async function open(source: string | FileSource, { root, name }: LoadOptions): Promise<[string, Platform]> {
@@ -105,7 +105,7 @@ export function createLibrary({ codecs, disk }: Host): Library {
       checkCall(source, options, ['root', 'name', 'signal', 'onWarning']);
       const { name = 'document', signal, onWarning } = options;
       if (typeof source === 'string' && source.startsWith(DEMO_PREFIX)) {
-        return (await import('../../demos/index.ts')).createDemo(source.slice(DEMO_PREFIX.length));
+        return (await import('../demos/index.ts')).createDemo(source.slice(DEMO_PREFIX.length));
       }
       if (!isDocument(source)) return loadSceneFile(...(await open(source, options)), { signal, onWarning });
       return loadDocument(source as Document, name, platformOver(memoryFileSystem(new Map())), { signal, onWarning });

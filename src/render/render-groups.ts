@@ -1,10 +1,11 @@
 // Each group is rendered on its own, with all the VPLs and its own tolerance, so a dim one is as clean as a bright one.
+
+import type { RenderResult } from '../core/result.ts';
 import { createImage, type Image } from '../film/image.ts';
-import type { RenderResult } from '../render/result.ts';
-import type { MethodStats, Shot } from '../render/shot.ts';
-import { type GainOf, withGains } from './dim.ts';
-import type { LightGroup } from './groups.ts';
-import { checkGainNames, gainOfLayer, mixLights } from './mix.ts';
+import type { MethodStats, Shot } from '../methods/shot.ts';
+import { type GainOf, withGains } from '../relight/dim.ts';
+import type { LightGroup } from '../relight/groups.ts';
+import { checkGainNames, gainOfLayer, mixLights } from '../relight/mix.ts';
 
 export type Fill = (shot: Shot, image: Image) => Promise<MethodStats>;
 

@@ -1,6 +1,6 @@
 // WebGPU in Node comes from the optional `webgpu` package.
 import { existsSync, readdirSync } from 'node:fs';
-import { DeviceError } from '../backends/backend.ts';
+import { DeviceError } from '../backend.ts';
 
 /** In a variable, so that neither the compiler nor a bundler needs the package. */
 const PACKAGE = 'webgpu';
