@@ -15,10 +15,15 @@ const FLAGS = [
   ...(process.env.KERNEL_NAMES ? ['--debug'] : []),
 ];
 
-/** Linters can't parse a decorator on a function, so the sources put `@inline` in a comment. */
+/**
+ * Linters can't parse a decorator on a function, so the sources put `@inline` in a comment. And `--noAssert` alone
+ * would still evaluate an assertion's condition.
+ */
 function readSource(name, folder) {
   try {
-    return readFileSync(resolve(folder, name), 'utf8').replaceAll(/^\/\/ @inline$/gm, '@inline');
+    return readFileSync(resolve(folder, name), 'utf8')
+      .replaceAll(/^\/\/ @inline$/gm, '@inline')
+      .replaceAll(/^( +)assert\(/gm, '$1if (!ASC_NO_ASSERT) assert(');
   } catch {
     return null;
   }

@@ -1,4 +1,6 @@
 // Finds the light that a key frame has for the surface points of another frame's rows.
+
+import { Camera, CameraRay } from '../cameras/camera';
 import { isSet, Records, Span } from '../core/arrays';
 import { greatest, least, square } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
@@ -9,7 +11,6 @@ import {
   dot,
   lengthSquared,
   normalize,
-  scale,
   sub,
   vec3,
   withW,
@@ -18,7 +19,6 @@ import {
   yOf,
   zero,
 } from '../core/vector';
-import { Camera } from '../gather/camera';
 import { Row } from '../gather/row';
 import { Tile } from '../gather/tile';
 import { PlaneFit } from './fit';
@@ -62,16 +62,6 @@ const MOST_TILT: f32 = 0.15;
 const SHARPNESS: f32 = 0.05;
 const LEFT_AND_TOP = 0b0011;
 
-/** Where a point appears on the film, in pixels; far outside it for a point behind the camera. */
-function project(camera: Camera, point: v128): v128 {
-  const offset = sub(point, camera.origin);
-  const depth = camera.orthographic ? f32(1) : dot(offset, camera.forward);
-  if (!(depth > 0)) return vec3(-1e9, -1e9, 0);
-  const onFilm = sub(scale(offset, 1 / depth), camera.corner);
-  const pixel = lengthSquared(camera.right);
-  return vec3(dot(onFilm, camera.right) / pixel, dot(onFilm, camera.down) / pixel, 0);
-}
-
 /** Fits the key's rows around one point. */
 @unmanaged
 class Lender {
@@ -80,6 +70,7 @@ class Lender {
   normal: v128;
   direct: bool;
   job: BorrowJob;
+  ray: CameraRay;
   row: Row;
   irradiance: PlaneFit;
   gloss: PlaneFit;
@@ -104,7 +95,7 @@ class Lender {
         let index = j * tile.width + i;
         do {
           // On an edge, a row may lie anywhere in its pixel's filter.
-          const place = this.direct ? project(this.job.keyCamera, tile.rows[index].position) : centre;
+          const place = this.direct ? this.job.keyCamera.project(tile.rows[index].position) : centre;
           this.take(index, sub(place, this.seen), f32(1) / f32(radius));
           index = tile.rows[index].next;
         } while (index !== 0);
@@ -153,13 +144,13 @@ function borrowRow(lender: Lender, index: i32, x: f32, y: f32): void {
   const job = lender.job;
   const camera = job.camera;
   const row = job.tile.rows[index];
-  const direction = camera.direction(x, y);
-  lender.direct = camera.orthographic || lengthSquared(sub(project(camera, row.position), vec3(x, y, 0))) < 4;
+  const direction = camera.generateRay(lender.ray, x, y).direction;
+  lender.direct = camera.pixelSpread === 0 || lengthSquared(sub(camera.project(row.position), vec3(x, y, 0))) < 4;
   // A row that is seen in a mirror appears behind it, as far off as its footprint tells.
   const apparent = lender.direct
     ? row.position
     : addScaled(camera.origin, direction, row.footprint / camera.pixelSpread);
-  const seen = project(job.keyCamera, apparent);
+  const seen = job.keyCamera.project(apparent);
   const isPast = f32x4.ge(f32x4(xOf(seen), yOf(seen), xOf(seen), yOf(seen)), job.keyArea);
   if (i32x4.bitmask(isPast) !== LEFT_AND_TOP) return;
   const slant = greatest(LEAST_SLANT, abs<f32>(dot(direction, row.smoothNormal)));
@@ -187,6 +178,7 @@ export function borrowLight(job: BorrowJob, line: i32): void {
   const tile = job.tile;
   const lender = scratchRecord<Lender>();
   lender.job = job;
+  lender.ray = scratchRecord<CameraRay>();
   lender.irradiance = scratchRecord<PlaneFit>();
   lender.gloss = scratchRecord<PlaneFit>();
   for (let x = 0; x < tile.width; x++) {

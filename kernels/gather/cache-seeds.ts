@@ -1,13 +1,13 @@
 // Seeds are the points at which the cache's irradiance is computed. They are drawn the way its lookups will be.
 import { closestHit } from '../bvh/closest-hit';
+import { Camera } from '../cameras/camera';
 import { Records } from '../core/arrays';
 import { sobolPairs } from '../core/random';
 import { max3, splat, withTag, xOf, yOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { Lobe } from '../shading/scatter';
+import { DELTA, ROUGH } from '../lobes/lobe';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
-import { Camera } from './camera';
 import { Clamp, Row } from './row';
 
 @unmanaged
@@ -63,19 +63,19 @@ export function seedGloss(job: SeedJob, item: i32): void {
     const film = sobolPairs(i, job.seed);
     const x = xOf(film) * f32(camera.width);
     const y = yOf(film) * f32(camera.height);
-    let direction = camera.direction(x, y);
-    let origin = camera.start(x, y, direction);
+    let direction = walker.leave(camera, x, y).direction;
+    let origin = walker.cameraRay.origin;
     let footprint = camera.pixelWidth;
     let glossy = false;
     for (let depth = 0; depth < MAX_DEPTH && walker.advance(origin, direction, 1, 0); depth++) {
       footprint += walker.hit.distance * camera.pixelSpread;
       if (glossy) {
         plant(job, i, walker.surface, footprint);
-        if (max3(bsdf.diffuse) > bsdf.roughAlbedo + bsdf.sharpAlbedo) break;
+        if (max3(bsdf.diffuse) > bsdf.roughAlbedo + bsdf.deltaAlbedo) break;
       }
-      bsdf.diffuse = splat(0);
+      bsdf.keep(ROUGH | DELTA);
       if (!walker.turn(sobolPairs(i, job.seed + depth + 1))) break;
-      glossy = glossy || walker.scattered.lobe === Lobe.Rough;
+      glossy = glossy || walker.scattered.group === ROUGH;
       direction = walker.scattered.direction;
       origin = walker.exit;
     }

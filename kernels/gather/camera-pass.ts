@@ -1,11 +1,12 @@
 // Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
+
+import { Camera } from '../cameras/camera';
 import { Records, reserve } from '../core/arrays';
 import { hashPair, latticeOffsets } from '../core/random';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, addScaled, brightness, max3, scale, withW, wOf, zero } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { IrradianceCache } from './cache';
-import { Camera } from './camera';
 import { CameraSampler } from './camera-sample';
 import { highlights } from './gloss';
 import { GlossBudget } from './gloss-budget';
@@ -118,7 +119,7 @@ class Block {
       foldBroadGloss(sampler.bsdf);
       if (sampler.isolate().roughAlbedo === 0) continue;
       if (this.sampler.shadows.count > 0)
-        sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.lobes), 1 / f32(probes)));
+        sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.bsdf), 1 / f32(probes)));
       for (let sample = k; sample < samples && sampler.samplesGloss; sample += probes) sampler.sampleGloss(spot);
     }
   }
@@ -168,8 +169,8 @@ function chooseSharpShadows(sampler: CameraSampler, left: f32, top: f32, width: 
   for (let i = 0; i < 4 && scene.sources.pointCount > 0 && !areFewLights(); i++) {
     const x = left + width * (i & 1 ? 0.75 : 0.25);
     const y = top + height * (i & 2 ? 0.75 : 0.25);
-    const direction = camera.direction(x, y);
-    if (!sampler.advance(camera.start(x, y, direction), direction, 1, 0)) continue;
+    const ray = sampler.leave(camera, x, y);
+    if (!sampler.advance(ray.origin, ray.direction, 1, 0)) continue;
     sampler.vertex.set(sampler.surface, sampler.bsdf);
     sampler.shadows.addStrongest(sampler.vertex, scene.sources.tree.roots[0], 1);
   }

@@ -1,19 +1,20 @@
 // Follows one camera ray through mirrors and glass to its gather points.
+
+import { Camera } from '../cameras/camera';
 import { copyRecord, isSet, Records } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { greatest, roughLog2 } from '../core/scalar';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
-import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
+import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
+import { MAX_SPECULAR_LOBES } from '../lobes/index';
+import { DELTA, NULL, ROUGH } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
-import { reflect } from '../shading/microfacet';
-import { refractedDirection, scatter } from '../shading/scatter';
 import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
-import { Camera } from './camera';
 import { GlossTracer, highlights } from './gloss';
 import { GlossBudget } from './gloss-budget';
 import { Pixel, Spot } from './pixel';
-import { foldBroadGloss, glossWeightOf, hasSharpGloss, ownLight } from './probe';
+import { foldBroadGloss, hasSharpGloss, ownLight } from './probe';
 import { SharpShadows } from './sharp-shadows';
 
 @unmanaged
@@ -35,6 +36,7 @@ const MAX_DEPTH = 24;
 /** Weaker or deeper rays follow one lobe at random instead of all of them. */
 const SPLIT_WEIGHT: f32 = 0.03;
 const SPLIT_DEPTH = 8;
+const MAX_BRANCHES = (MAX_SPECULAR_LOBES + 1) * SPLIT_DEPTH + MAX_DEPTH + 4;
 /** A weaker sample makes no gather point of its own. */
 const FAINT: f32 = 0.003;
 
@@ -44,8 +46,6 @@ export class CameraSampler extends Walker {
   pixel: Pixel;
   shadows: SharpShadows;
   glossTracer: GlossTracer;
-  /** The BSDF, reduced to some of its lobes. */
-  lobes: Bsdf;
   branches: Records<Branch>;
   current: Branch;
   pending: i32;
@@ -71,21 +71,20 @@ export class CameraSampler extends Walker {
     sampler.pixel = Pixel.create();
     sampler.shadows = SharpShadows.create();
     sampler.glossTracer = GlossTracer.prepare(cache, seed);
-    sampler.lobes = scratchRecord<Bsdf>();
-    sampler.branches = scratchRecords<Branch>(3 * SPLIT_DEPTH + MAX_DEPTH + 4);
+    sampler.branches = scratchRecords<Branch>(MAX_BRANCHES);
     sampler.current = scratchRecord<Branch>();
     return sampler;
   }
 
   /** Adds the pixel's sample number `index`, at (x, y) on the film. */
   trace(x: f32, y: f32, index: u32): void {
-    const camera = this.camera;
+    const ray = this.leave(this.camera, x, y);
     const first = this.branches[0];
-    first.direction = camera.direction(x, y);
-    first.origin = withW(camera.start(x, y, first.direction), camera.pixelWidth + camera.pixelSpread * camera.near);
+    first.direction = ray.direction;
+    first.origin = withW(ray.origin, ray.width);
     first.weight = splat(1);
     first.seesLights = 1;
-    first.spread = camera.pixelSpread;
+    first.spread = ray.spread;
     first.depth = 0;
     first.straight = 1;
     this.signature = 0;
@@ -96,24 +95,23 @@ export class CameraSampler extends Walker {
     }
   }
 
-  /** Takes one sample of `lobes` at `surface`. Of sharp gloss it takes only the lights: the rest has gather points. */
+  /** Takes one sample of the isolated lobes at `surface`. Of sharp gloss it takes only the lights: the rest has gather points. */
   sampleGloss(spot: Spot): void {
     const radiance = this.glossTracer.sample(
       this.surface,
-      this.lobes,
+      this.bsdf,
       spot.glossCount,
       this.seed,
-      hasSharpGloss(this.lobes),
+      hasSharpGloss(this.bsdf),
     );
-    spot.addGloss(radiance, glossWeightOf(this.lobes));
+    spot.addGloss(radiance, this.bsdf.rough);
   }
 
-  /** Makes `lobes` the BSDF's rough ones. */
+  /** The BSDF, with only its rough lobes kept. */
   @inline
   isolate(): Bsdf {
-    copyRecord(this.lobes, this.bsdf);
-    this.lobes.keepRough();
-    return this.lobes;
+    this.bsdf.keep(ROUGH);
+    return this.bsdf;
   }
 
   private follow(ray: Branch, index: u32): void {
@@ -138,7 +136,7 @@ export class CameraSampler extends Walker {
     this.gather(ray, footprint);
     if (ray.depth === MAX_DEPTH) return;
     if (hasSharpGloss(bsdf)) this.followSharpGloss(ray, index);
-    if (bsdf.sharpAlbedo > 0) this.followSharpLobes(ray, index);
+    if (bsdf.deltaAlbedo > 0) this.followDeltaLobes(ray, index);
   }
 
   @inline
@@ -153,7 +151,7 @@ export class CameraSampler extends Walker {
     let gloss = zero();
     if (this.bsdf.roughAlbedo > 0) {
       this.addLight(mul(ray.weight, highlights(surface, this.isolate())));
-      gloss = mul(ray.weight, glossWeightOf(this.lobes));
+      gloss = mul(ray.weight, this.bsdf.rough);
     }
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
@@ -165,7 +163,7 @@ export class CameraSampler extends Walker {
     if (max3(gloss) === 0) return;
     spot.glossWeight = add(spot.glossWeight, gloss);
     if (!this.samplesGloss) return;
-    const quota = this.budget.quota(brightness(glossWeightOf(this.lobes)), brightness(this.bsdf.diffuse));
+    const quota = this.budget.quota(this.bsdf.roughAlbedo, this.bsdf.diffuseAlbedo);
     for (spot.glossCredit += quota * this.glossRate * max3(ray.weight); spot.glossCredit > 0; spot.glossCredit -= 1) {
       this.sampleGloss(spot);
     }
@@ -174,45 +172,43 @@ export class CameraSampler extends Walker {
   private followSharpGloss(ray: Branch, index: u32): void {
     const scattered = this.scattered;
     const random = sobolPairs(index, hashPair(this.seed, ray.depth));
-    if (!scatter(this.lobes, xOf(random), yOf(random), zOf(random), scattered)) return;
+    if (!this.turn(random)) return;
     const weight = mul(ray.weight, scattered.weight);
     // A weak ray has no siblings to spare, so it survives by chance.
     const survival = min<f32>(1, ray.depth < SPLIT_DEPTH ? max3(weight) / (SPLIT_WEIGHT * 0.5) : 0);
     if (!(wOf(random) < survival)) return;
     const next = this.push(ray, scattered.direction, scale(weight, 1 / survival));
     next.seesLights = 0;
-    next.spread += this.lobes.alpha * 2;
+    next.spread += this.bsdf.alpha * 2;
   }
 
-  private followSharpLobes(ray: Branch, index: u32): void {
+  private followDeltaLobes(ray: Branch, index: u32): void {
     const bsdf = this.bsdf;
-    let passed = brightness(bsdf.passed);
-    let mirrored = brightness(bsdf.mirrored);
-    let refracted = brightness(bsdf.refracted);
-    // Each share becomes the factor on its lobe: 1, or for a lobe chosen alone one over its chance.
-    if (max3(ray.weight) * bsdf.sharpAlbedo < SPLIT_WEIGHT * 2 || ray.depth >= SPLIT_DEPTH) {
-      if (max3(ray.weight) * bsdf.sharpAlbedo < FAINT * 0.1) return;
-      const choice = uniform(hashPair(this.seed, ray.depth), index) * bsdf.sharpAlbedo;
-      const lobe = choice < passed ? 0 : choice < passed + mirrored ? 1 : 2;
-      passed = lobe === 0 ? bsdf.sharpAlbedo / passed : 0;
-      mirrored = lobe === 1 ? bsdf.sharpAlbedo / mirrored : 0;
-      refracted = lobe === 2 && refracted > 0 ? bsdf.sharpAlbedo / refracted : 0;
-    } else {
-      passed = passed > 0 ? 1 : 0;
-      mirrored = mirrored > 0 ? 1 : 0;
-      refracted = refracted > 0 ? 1 : 0;
+    const strength = max3(ray.weight) * bsdf.deltaAlbedo;
+    if (strength < SPLIT_WEIGHT * 2 || ray.depth >= SPLIT_DEPTH) {
+      const scattered = this.scattered;
+      bsdf.keep(DELTA);
+      if (strength < FAINT * 0.1 || !bsdf.sample(0, 0, uniform(hashPair(this.seed, ray.depth), index), scattered))
+        return;
+      if (scattered.group === NULL) this.pushStraight(ray, scattered.weight);
+      else this.push(ray, scattered.direction, mul(ray.weight, scattered.weight));
+      return;
     }
     // The last one pushed is followed first, and the view straight through deserves the first gather point.
-    if (mirrored > 0)
-      this.push(ray, reflect(bsdf.outgoing, bsdf.normal), scale(mul(ray.weight, bsdf.mirrored), mirrored));
-    if (refracted > 0) this.push(ray, refractedDirection(bsdf), scale(mul(ray.weight, bsdf.refracted), refracted));
-    if (passed === 0) return;
-    const next = this.push(ray, ray.direction, scale(mul(ray.weight, bsdf.passed), passed));
+    for (let i = 0; i < bsdf.specularCount; i++) {
+      this.push(ray, bsdf.specular[i].direction, mul(ray.weight, bsdf.specular[i].albedo));
+    }
+    if (max3(bsdf.straight) > 0) this.pushStraight(ray, bsdf.straight);
+  }
+
+  private pushStraight(ray: Branch, albedo: v128): void {
+    const next = this.push(ray, ray.direction, mul(ray.weight, albedo));
     next.seesLights = ray.seesLights;
     next.straight = ray.straight;
   }
 
   private push(ray: Branch, direction: v128, weight: v128): Branch {
+    assert(this.pending < MAX_BRANCHES, 'there is room for the branch');
     const next = this.branches[this.pending++];
     copyRecord(next, ray);
     next.origin = withW(this.surface.originToward(direction), wOf(ray.origin));

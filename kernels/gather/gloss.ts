@@ -1,13 +1,12 @@
 // Rough reflection and refraction, which VPLs render badly: a short path that ends in the irradiance cache.
 import { transmittance } from '../bvh/any-hit';
-import { copyRecord, Span } from '../core/arrays';
+import { Span } from '../core/arrays';
 import { hashedLanes, hashPair, shifted, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
 import {
   add,
   addScaled,
-  brightness,
   dot,
   INVERSE_PI,
   lengthSquared,
@@ -21,9 +20,9 @@ import {
 } from '../core/vector';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { LightKind, pointFactor, reachOf, towardLight } from '../lights/light';
+import { DELTA, NULL, ROUGH } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
-import { evaluate, Lobe } from '../shading/scatter';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
@@ -44,7 +43,7 @@ export function highlights(surface: Surface, bsdf: Bsdf): v128 {
     const toLight = towardLight(light.position, kind, surface.position);
     const direction = normalize(toLight);
     const falloff = kind === LightKind.Point ? pointFactor(light, -dot(light.normal, direction)) : f32(1);
-    const value = scale(mul(evaluate(bsdf, direction), light.intensity), falloff / (lengthSquared(toLight) + 1e-18));
+    const value = scale(mul(bsdf.f(direction), light.intensity), falloff / (lengthSquared(toLight) + 1e-18));
     if (!(max3(value) > 0)) continue;
     const origin = surface.originToward(direction);
     sum = add(
@@ -82,7 +81,7 @@ export class GlossTracer extends Walker {
   private sampleLight(surface: Surface, bsdf: Bsdf, random: v128): v128 {
     this.vertex.set(surface, bsdf);
     const light = this.lights.estimate(surface, bsdf, this.vertex, random);
-    return this.lights.density === 0 && areFewLights() ? zero() : light;
+    return this.lights.pdf === 0 && areFewLights() ? zero() : light;
   }
 
   /** One sample of the radiance that a BSDF with no diffuse lobe sends back, or only of that from the lights. */
@@ -95,22 +94,19 @@ export class GlossTracer extends Walker {
     let from = start;
     let before = vertex.position;
     let normalBefore = vertex.normal;
-    copyRecord(bsdf, startBsdf);
+    bsdf.copyFrom(startBsdf);
     for (let depth = 0; depth < MAX_DEPTH; depth++) {
       const random = depth === 0 ? this.numbers(index, 1) : hashedLanes(hashPair(seed, index) + 2 * depth);
       if (!this.turn(random)) break;
       weight = mul(weight, this.scattered.weight);
-      const survival = least(
-        1,
-        (max3(weight) * (depth === 0 ? 1e6 : 4)) / (startBsdf.roughAlbedo + startBsdf.sharpAlbedo),
-      );
+      const survival = least(1, (max3(weight) * (depth === 0 ? 1e6 : 4)) / startBsdf.keptAlbedo);
       if (!(wOf(random) < survival)) break;
       weight = scale(weight, 1 / survival);
       // A ray that passes straight through still belongs to the vertex before.
-      if (this.scattered.lobe === Lobe.Passed) {
+      if (this.scattered.group === NULL) {
         vertex.position = before;
         vertex.normal = normalBefore;
-      } else vertex.density = this.scattered.density;
+      } else vertex.pdf = this.scattered.pdf;
       before = vertex.position;
       normalBefore = vertex.normal;
 
@@ -122,19 +118,19 @@ export class GlossTracer extends Walker {
       weight = surface.attenuate(weight);
       if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
       if (lightsOnly) {
-        if (max3(bsdf.passed) === 0) break;
-        bsdf.keepPassage();
+        if (max3(bsdf.straight) === 0) break;
+        bsdf.keep(NULL);
         continue;
       }
       if (surface.material.unlit) radiance = addScaled(radiance, mul(weight, surface.baseColor()), surface.coverage);
-      if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < brightness(bsdf.diffuse) * MINOR_SHARE) bsdf.foldGloss(0);
+      if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < bsdf.diffuseAlbedo * MINOR_SHARE) bsdf.foldGloss(0);
       const more = hashedLanes(hashPair(seed, index) + 2 * depth + 1);
       if (max3(bsdf.diffuse) > 0) {
         const irradiance = this.cache.lookUp(surface.above, surface.smoothNormal, 1, more);
         radiance = addScaled(radiance, mul(mul(weight, bsdf.diffuse), irradiance), INVERSE_PI);
       }
-      bsdf.diffuse = zero();
-      if (bsdf.roughAlbedo + bsdf.sharpAlbedo === 0) break;
+      bsdf.keep(ROUGH | DELTA);
+      if (bsdf.keptAlbedo === 0) break;
       vertex.set(surface, bsdf);
       if (bsdf.roughAlbedo > 0)
         radiance = add(radiance, mul(weight, this.lights.estimate(surface, bsdf, vertex, more)));

@@ -1,13 +1,14 @@
 // A survey of where light is gathered, and of the surfaces that it is gathered from.
+
+import { Camera } from '../cameras/camera';
 import { Records, Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
 import { clamp, greatest, least } from '../core/scalar';
 import { addScaled, dot, splat, withTag, xOf, yOf, zOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { Lobe } from '../shading/scatter';
+import { DIFFUSE } from '../lobes/lobe';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
-import { Camera } from './camera';
 import { DensityGrid } from './grid';
 import { Row } from './row';
 
@@ -37,8 +38,8 @@ export function findReceivers(job: SurveyJob, item: i32): void {
     const film = sobolPairs(i, job.seed);
     const x = xOf(film) * f32(camera.width);
     const y = yOf(film) * f32(camera.height);
-    let direction = camera.direction(x, y);
-    let origin = camera.start(x, y, direction);
+    let direction = walker.leave(camera, x, y).direction;
+    let origin = walker.cameraRay.origin;
     let footprint = camera.pixelWidth;
     for (let depth = 0; depth < MAX_DEPTH && walker.advance(origin, direction, footprint, 0.05); depth++) {
       footprint += walker.hit.distance * camera.pixelSpread;
@@ -46,7 +47,7 @@ export function findReceivers(job: SurveyJob, item: i32): void {
       row.place(walker.surface, footprint, i);
       row.weight = withTag(splat(1), 0);
       if (walker.surface.material.lambertian) break;
-      if (!walker.turn(sobolPairs(i, job.seed + depth + 1)) || walker.scattered.lobe === Lobe.Diffuse) break;
+      if (!walker.turn(sobolPairs(i, job.seed + depth + 1)) || walker.scattered.group === DIFFUSE) break;
       direction = walker.scattered.direction;
       origin = walker.exit;
     }

@@ -1,10 +1,11 @@
 // Albedo, normal and depth of the first surface, for denoisers and compositing.
+
+import { Camera } from '../cameras/camera';
 import { Span } from '../core/arrays';
 import { sobolPairs } from '../core/random';
-import { addScaled, length, sub, vec3, xOf, yOf, zero } from '../core/vector';
+import { addScaled, vec3, xOf, yOf, zero } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { Walker } from '../shading/walker';
-import { Camera } from './camera';
 
 @unmanaged
 export class LayerJob {
@@ -34,13 +35,11 @@ export function traceLayers(job: LayerJob, item: i32): void {
       const random = sample === 0 ? vec3(0.5, 0.5, 0) : sobolPairs(sample, 0);
       const x = f32(column * job.stride) + 0.5 + tentOffset(xOf(random));
       const y = f32((job.firstLine + item) * job.stride) + 0.5 + tentOffset(yOf(random));
-      const direction = camera.direction(x, y);
-      const origin = camera.start(x, y, direction);
-      if (!walker.advance(origin, direction, camera.pixelWidth * 0.4, camera.pixelSpread * 0.4)) continue;
+      const ray = walker.leave(camera, x, y);
+      if (!walker.advance(ray.origin, ray.direction, camera.pixelWidth * 0.4, camera.pixelSpread * 0.4)) continue;
       albedo = addScaled(albedo, walker.surface.baseColor(), 1 / f32(SAMPLES));
       normal = addScaled(normal, walker.surface.normal, 1 / f32(SAMPLES));
-      if (sample === 0)
-        depth = walker.hit.distance + (camera.orthographic ? camera.near : length(sub(origin, camera.origin)));
+      if (sample === 0) depth = walker.hit.distance + ray.skipped;
     }
     job.albedo[item * job.width + column] = albedo;
     job.normal[item * job.width + column] = normal;

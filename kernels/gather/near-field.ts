@@ -6,6 +6,7 @@ import { scene, scratchRecord } from '../core/thread';
 import { add, addScaled, brightness, dot, max3, mul, PI, scale, splat, withW, wOf, zero } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { emitterAt } from '../lights/emitters';
+import { ROUGH, SPECULAR } from '../lobes/lobe';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
 import { Walker } from '../shading/walker';
 import { cacheLevelOf, IrradianceCache } from './cache';
@@ -62,7 +63,7 @@ class NearTracer extends Walker {
     const whole = mul(irradiance, bsdf.reflectance);
     const diffuse = mul(irradiance, bsdf.diffuse);
     if (brightness(diffuse) >= brightness(whole) * DIFFUSE_ENOUGH || surface.material.transmission > 0) return whole;
-    bsdf.diffuse = bsdf.passed = zero();
+    bsdf.keep(ROUGH | SPECULAR);
     this.gloss.offsets = hashedLanes(seed + 1);
     const gloss = scale(this.gloss.sample(surface, bsdf, 0, seed), PI);
     return addScaled(diffuse, gloss, least(1, (brightness(whole) * MOST_GLINT) / (brightness(gloss) + 1e-30)));

@@ -1,35 +1,33 @@
 import { Hit } from '../bvh/ray';
+import { Camera } from '../cameras/camera';
 import { copyRecord, isSet } from '../core/arrays';
 import { scene } from '../core/thread';
-import { addScaled, brightness, dot, splat, sub, withW, wOf, zero } from '../core/vector';
+import { addScaled, dot, sub, withW, wOf, zero } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
-import { Camera } from './camera';
 import { SharpShadows } from './sharp-shadows';
 
 /** Rough lobes with a smaller α are followed to gather points, like mirrors. */
 const SHARP_GLOSS: f32 = 0.02;
+/** A dielectric's reflection is fainter than this, and does well with the cache instead. */
+const FAINT_GLOSS: f32 = 0.15;
 /** From this α on, a weak lobe is as good as diffuse. */
 const BROAD_GLOSS: f32 = 0.5;
 /** The width, in pixels, over which each of a pixel's five probes filters textures. */
 export const PROBE_WIDTH: f32 = 0.52;
 
 export function foldBroadGloss(bsdf: Bsdf): void {
-  if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < brightness(bsdf.diffuse)) bsdf.foldGloss(BROAD_GLOSS);
+  if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < bsdf.diffuseAlbedo) bsdf.foldGloss(BROAD_GLOSS);
 }
 
-/** What the filtered gloss is multiplied by. */
-// @inline
-export function glossWeightOf(bsdf: Bsdf): v128 {
-  return addScaled(bsdf.gloss, splat(1), bsdf.coat + bsdf.glass);
-}
-
-/** Whether its rough lobes are followed. A dielectric's faint reflection does well with the cache instead. */
+/** Whether its rough lobes are followed. */
 // @inline
 export function hasSharpGloss(bsdf: Bsdf): bool {
-  const strong = bsdf.glass > 0 || (brightness(bsdf.gloss) > 0 && brightness(bsdf.glossF0) > 0.15);
-  return strong && bsdf.alpha < SHARP_GLOSS;
+  for (let i = 0; i < bsdf.roughCount; i++) {
+    if (bsdf.lobe(i).alpha < SHARP_GLOSS && bsdf.lobe(i).headOn > FAINT_GLOSS) return true;
+  }
+  return false;
 }
 
 /** Emitted or unlit colour. */
@@ -63,8 +61,8 @@ export class Probe {
   }
 
   trace(walker: Walker, shadows: SharpShadows, camera: Camera, x: f32, y: f32, width: f32): void {
-    const direction = camera.direction(x, y);
-    const origin = camera.start(x, y, direction);
+    const direction = walker.leave(camera, x, y).direction;
+    const origin = walker.cameraRay.origin;
     this.direction = direction;
     if (!walker.advance(origin, direction, camera.pixelWidth * width, camera.pixelSpread * width)) {
       const sky = scene.sources.sky;
@@ -82,11 +80,11 @@ export class Probe {
     this.smoothNormal = surface.smoothNormal;
     this.normal = surface.normal;
     this.diffuse = bsdf.diffuse;
-    this.glossWeight = glossWeightOf(bsdf);
+    this.glossWeight = bsdf.rough;
     this.radiance = ownLight(surface, surface.emission());
     this.signature = 2 * surface.material.id + i32(surface.front);
     this.shadows = shadows.at(surface);
-    this.specular = i32(bsdf.sharpAlbedo > 0 || hasSharpGloss(bsdf));
+    this.specular = i32(bsdf.deltaAlbedo > 0 || hasSharpGloss(bsdf));
   }
 
   /** Whether both lie on one smooth surface. */

@@ -3,7 +3,7 @@ import { transmittance } from '../bvh/any-hit';
 import { Span } from '../core/arrays';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
 import { dot, max3 } from '../core/vector';
-import { branchChance, Vertex } from '../lights/direct';
+import { branchPmf, Vertex } from '../lights/direct';
 import { geometryTerm, Light, LightKind, reachOf, towardLight } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { Passage } from '../shading/coverage';
@@ -40,7 +40,7 @@ export class SharpShadows {
       this.lights[this.count++] = light;
       return;
     }
-    const left = branchChance(node.left, node.right, at);
+    const left = branchPmf(node.left, node.right, at);
     this.addStrongest(at, node.left, share * left);
     this.addStrongest(at, node.right, share * (1 - left));
   }

@@ -37,7 +37,7 @@ export function placeSkyVpls(job: DirectVplJob, _item: i32): void {
   let kept = 0;
   for (let i = 0; i < job.count; i++) {
     sky.sample((f32(i) + shift) / f32(job.count), toUnit(hashPair(job.seed, 1) + u32(i) * GOLDEN), sample);
-    const irradiance = scale(sample.radiance, 1 / (sky.density(sample.radiance) * f32(job.count)));
+    const irradiance = scale(sample.radiance, 1 / (sky.pdf(sample.radiance) * f32(job.count)));
     kept += storeVpl(job.lights[kept], withW(sample.direction, 0), withTag(sample.direction, 0), irradiance);
   }
   job.count = kept;

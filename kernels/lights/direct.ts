@@ -21,7 +21,6 @@ import {
 } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
-import { evaluate } from '../shading/scatter';
 import { Surface } from '../shading/surface';
 import { cosineBound } from './bounds';
 import { EmitterPoint, emitterAt } from './emitters';
@@ -36,12 +35,12 @@ export class Vertex {
   /** The spare lane holds 1, or -1 if light from behind counts too. */
   normal: v128;
   /** That of the BSDF sample; 0 if light sampling could not have found the same light. */
-  density: f32;
+  pdf: f32;
 
   @inline
   set(surface: Surface, bsdf: Bsdf): void {
     this.position = surface.above;
-    this.normal = withW(surface.geometricNormal, bsdf.glass > 0 ? -1 : 1);
+    this.normal = withW(surface.geometricNormal, bsdf.transmits ? -1 : 1);
   }
 }
 
@@ -51,17 +50,17 @@ function importance(node: LightNode, from: Vertex): f32 {
   return (node.brightness * cosines) / squared;
 }
 
-/** The chance of the sky and suns together. Their light may be blocked or not, so they get an even share. */
+/** The probability of the sky and suns together. Their light may be blocked or not, so they get an even share. */
 // @inline
-function distantChance(): f32 {
+function distantPmf(): f32 {
   const sources = scene.sources;
   if (!isSet(sources.sky) && sources.sunCount === 0) return 0;
   return sources.tree.rootCount === 0 ? 1 : 0.5;
 }
 
-/** The chance of the sky among the distant lights. */
+/** The probability of the sky among the distant lights. */
 // @inline
-function skyChance(): f32 {
+function skyPmf(): f32 {
   return isSet(scene.sources.sky) ? (scene.sources.sunCount > 0 ? 0.5 : 1) : 0;
 }
 
@@ -70,60 +69,57 @@ function powerHeuristic(own: f32, other: f32): f32 {
   return f32(1) / (square(other / own) + 1);
 }
 
-/** The chance of taking `first` rather than `second`. */
+/** The probability of taking `first` rather than `second`. */
 // @inline
-export function branchChance(first: LightNode, second: LightNode, from: Vertex): f32 {
+export function branchPmf(first: LightNode, second: LightNode, from: Vertex): f32 {
   const weight = importance(first, from);
   return weight > 0 ? weight / (weight + importance(second, from)) : 0;
 }
 
-/** The chance that light sampling at `from` picks this emitter. */
-export function emitterChance(emitter: i32, from: Vertex): f32 {
+/** The probability that light sampling at `from` picks this emitter. */
+export function emitterPmf(emitter: i32, from: Vertex): f32 {
   const tree = scene.sources.tree;
   const place = scene.sources.placeOfEmitter[emitter];
   if (place < 0) return 0;
   let node = tree.roots[tree.rootCount - 1];
-  let chance: f32 = 1 - distantChance();
-  if (tree.rootCount > 1) chance *= 1 - branchChance(tree.roots[0], node, from);
+  let pmf: f32 = 1 - distantPmf();
+  if (tree.rootCount > 1) pmf *= 1 - branchPmf(tree.roots[0], node, from);
   while (!node.isLeaf) {
-    const left = branchChance(node.left, node.right, from);
+    const left = branchPmf(node.left, node.right, from);
     const goesLeft = place < node.first + node.leftCount;
-    chance *= goesLeft ? left : 1 - left;
+    pmf *= goesLeft ? left : 1 - left;
     node = goesLeft ? node.left : node.right;
   }
-  return chance;
+  return pmf;
 }
 
 /** The emission that a ray from `from` finds at a surface, less the share that light sampling accounts for. */
 export function weightedEmission(surface: Surface, from: Vertex): v128 {
   const radiance = surface.emission();
-  if (from.density === 0 || max3(radiance) === 0) return radiance;
+  if (from.pdf === 0 || max3(radiance) === 0) return radiance;
   const squared = lengthSquared(sub(surface.position, from.position));
   const projectedArea = surface.area * dot(surface.geometricNormal, surface.outgoing) + 1e-30;
-  return scale(
-    radiance,
-    powerHeuristic(from.density, (emitterChance(emitterAt(surface), from) * squared) / projectedArea),
-  );
+  return scale(radiance, powerHeuristic(from.pdf, (emitterPmf(emitterAt(surface), from) * squared) / projectedArea));
 }
 
 /** The same for a ray that leaves the scene. */
 export function weightedSky(direction: v128, from: Vertex): v128 {
   const sky = scene.sources.sky;
   if (!isSet(sky)) return zero();
-  const radiance = sky.lookUp(direction, from.density === 0);
-  if (from.density === 0) return radiance;
-  return scale(radiance, powerHeuristic(from.density, distantChance() * skyChance() * sky.density(radiance)));
+  const radiance = sky.lookUp(direction, from.pdf === 0);
+  if (from.pdf === 0) return radiance;
+  return scale(radiance, powerHeuristic(from.pdf, distantPmf() * skyPmf() * sky.pdf(radiance)));
 }
 
 @unmanaged
 export class LightSampler {
   // The light drawn last.
   direction: v128;
-  /** Radiance over density. */
+  /** Radiance over pdf. */
   weight: v128;
   distance: f32;
   /** In solid angle; 0 for point lights and suns. */
-  density: f32;
+  pdf: f32;
   point: EmitterPoint;
   skySample: SkySample;
   /** Traces the shadow ray of a light far off the lobe only now and then. Still unbiased. */
@@ -139,30 +135,30 @@ export class LightSampler {
 
   /** One sample of the light that the BSDF reflects straight from the sources. */
   estimate(surface: Surface, bsdf: Bsdf, from: Vertex, random: v128): v128 {
-    if (!this.draw(from, xOf(random), yOf(random), zOf(random))) return zero();
-    const value = evaluate(bsdf, this.direction);
+    if (!this.sample(from, xOf(random), yOf(random), zOf(random))) return zero();
+    const value = bsdf.f(this.direction);
     if (!(max3(value) > 0)) return zero();
-    let share = this.density === 0 ? f32(1) : powerHeuristic(this.density, wOf(value));
+    let share = this.pdf === 0 ? f32(1) : powerHeuristic(this.pdf, wOf(value));
     if (this.thrifty) {
-      const chance = least(1, share * 4) * least(1, wOf(value) * 8);
-      if (!(wOf(random) < chance)) return zero();
-      share /= chance;
+      const survival = least(1, share * 4) * least(1, wOf(value) * 8);
+      if (!(wOf(random) < survival)) return zero();
+      share /= survival;
     }
     // No BSDF sample can find a point light or a sun behind solid glass, so their shadow rays go straight through.
-    const passage = this.density === 0 ? Passage.SmoothGlass : Passage.SmoothSheets;
+    const passage = this.pdf === 0 ? Passage.SmoothGlass : Passage.SmoothSheets;
     const origin = surface.originToward(this.direction);
     const light = transmittance(origin, this.direction, this.distance - surface.clearance * 2, passage);
     return withW(scale(mul(mul(value, light), this.weight), share), 0);
   }
 
-  draw(from: Vertex, u: f32, v: f32, pick: f32): bool {
-    const distant = distantChance();
-    if (pick < distant) return this.drawDistant(u, v, pick / distant, distant);
+  sample(from: Vertex, u: f32, v: f32, pick: f32): bool {
+    const distant = distantPmf();
+    if (pick < distant) return this.sampleDistant(u, v, pick / distant, distant);
     const tree = scene.sources.tree;
     if (tree.rootCount === 0) return false;
-    let chance: f32 = 1 - distant;
+    let pmf: f32 = 1 - distant;
     // Double precision, because each level uses up some of the number's bits.
-    let rest = f64(pick - distant) / f64(chance);
+    let rest = f64(pick - distant) / f64(pmf);
     let first = tree.roots[0];
     let second = tree.roots[tree.rootCount - 1];
     let node = first;
@@ -171,18 +167,18 @@ export class LightSampler {
       second = node.right;
     }
     while (first !== second) {
-      const left = branchChance(first, second, from);
+      const left = branchPmf(first, second, from);
       const goesLeft = rest < f64(left);
       rest = min<f64>(goesLeft ? rest / f64(left) : (rest - f64(left)) / f64(1 - left), 0.999999999);
-      chance *= goesLeft ? left : 1 - left;
+      pmf *= goesLeft ? left : 1 - left;
       node = goesLeft ? first : second;
       first = node.isLeaf ? node : node.left;
       second = node.isLeaf ? node : node.right;
     }
-    return this.drawLocal(node, from, u, v, chance);
+    return this.sampleLocal(node, from, u, v, pmf);
   }
 
-  private drawLocal(node: LightNode, from: Vertex, u: f32, v: f32, chance: f32): bool {
+  private sampleLocal(node: LightNode, from: Vertex, u: f32, v: f32, pmf: f32): bool {
     const light = scene.sources.tree.lights[node.first];
     const isPoint = node.kind === LightKind.Point;
     if (!isPoint) this.point.place(tagOf(light.normal), u, v);
@@ -192,30 +188,30 @@ export class LightSampler {
     this.distance = sqrt<f32>(squared) * reachOf(node.kind);
     const cosine = -dot(light.normal, this.direction);
     if (isPoint) {
-      this.density = 0;
-      this.weight = scale(light.intensity, pointFactor(light, cosine) / (squared * chance));
-      return chance > 0;
+      this.pdf = 0;
+      this.weight = scale(light.intensity, pointFactor(light, cosine) / (squared * pmf));
+      return pmf > 0;
     }
-    this.density = least(HUGE, (chance * squared) / (cosine * this.point.area));
-    this.weight = scale(this.point.radiance, 1 / this.density);
-    return cosine > 0 && this.density > 0;
+    this.pdf = least(HUGE, (pmf * squared) / (cosine * this.point.area));
+    this.weight = scale(this.point.radiance, 1 / this.pdf);
+    return cosine > 0 && this.pdf > 0;
   }
 
-  private drawDistant(u: f32, v: f32, pick: f32, chance: f32): bool {
+  private sampleDistant(u: f32, v: f32, pick: f32, pmf: f32): bool {
     const sources = scene.sources;
-    const ofSky = skyChance();
+    const ofSky = skyPmf();
     this.distance = HUGE;
     if (pick < ofSky) {
       sources.sky.sample(u, v, this.skySample);
       this.direction = this.skySample.direction;
-      this.density = chance * ofSky * sources.sky.density(this.skySample.radiance);
-      this.weight = scale(this.skySample.radiance, 1 / this.density);
-      return this.density > 0;
+      this.pdf = pmf * ofSky * sources.sky.pdf(this.skySample.radiance);
+      this.weight = scale(this.skySample.radiance, 1 / this.pdf);
+      return this.pdf > 0;
     }
     const sun = sources.suns[min(sources.sunCount - 1, i32(u * f32(sources.sunCount)))];
     this.direction = sun.position;
-    this.density = 0;
-    this.weight = scale(sun.intensity, f32(sources.sunCount) / (chance * (1 - ofSky)));
+    this.pdf = 0;
+    this.weight = scale(sun.intensity, f32(sources.sunCount) / (pmf * (1 - ofSky)));
     return true;
   }
 }

@@ -20,7 +20,7 @@ const CHANNELS = 4;
 /** The source, two for the position and two for the direction. */
 export const DIMENSIONS = 5;
 
-/** A separable density over the random numbers of each channel, as in VEGAS (Lepage 1978). */
+/** A separable pdf over the random numbers of each channel, as in VEGAS (Lepage 1978). */
 @unmanaged
 export class EmissionGuide {
   /** Light from far away is aimed most densely within `focusRadius` of here. */
@@ -38,7 +38,7 @@ export class EmissionGuide {
 export class Emission {
   origin: v128;
   direction: v128;
-  /** Over the density of the whole sample. */
+  /** Over the pdf of the whole sample. */
   flux: v128;
   guide: EmissionGuide;
   channel: Channel;
@@ -62,7 +62,7 @@ export class Emission {
     this.channel = findInterval(guide.channelSums, CHANNELS, xOf(choice));
     this.numbers[0] = yOf(choice);
     this.numbers.setLanes(1, sobolPairs(path, seed + 1));
-    let density = guide.channelSums[this.channel + 1] - guide.channelSums[this.channel];
+    let pdf = guide.channelSums[this.channel + 1] - guide.channelSums[this.channel];
     for (let dimension = 0; dimension < DIMENSIONS; dimension++) {
       const sums = guide.binSums.from((this.channel * DIMENSIONS + dimension) * (guide.bins + 1));
       const bin = findInterval(sums, guide.bins, this.numbers[dimension]);
@@ -70,13 +70,13 @@ export class Emission {
         0.9999999,
         (f32(bin) + within(sums, bin, this.numbers[dimension])) / f32(guide.bins),
       );
-      density *= (sums[bin + 1] - sums[bin]) * f32(guide.bins);
+      pdf *= (sums[bin + 1] - sums[bin]) * f32(guide.bins);
     }
     const numbers = this.numbers.lanes(1);
     if (this.channel === Channel.Points) this.leavePoint(numbers);
     else if (this.channel === Channel.Emitters) this.leaveEmitter(numbers);
     else this.arriveFromAfar(numbers);
-    this.flux = withW(scale(this.flux, 1 / density), 0);
+    this.flux = withW(scale(this.flux, 1 / pdf), 0);
   }
 
   private pick(root: LightNode): Light {
@@ -118,7 +118,7 @@ export class Emission {
     } else {
       sources.sky.sample(zOf(numbers), wOf(numbers), this.skySample);
       toward = this.skySample.direction;
-      this.flux = scale(this.skySample.radiance, 1 / (sources.sky.density(this.skySample.radiance) + 1e-30));
+      this.flux = scale(this.skySample.radiance, 1 / (sources.sky.pdf(this.skySample.radiance) + 1e-30));
     }
     // x = r·sinh(k·t) is dense around the focus and still reaches the rim of a vast ground plane.
     const r = guide.focusRadius;

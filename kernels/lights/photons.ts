@@ -120,7 +120,7 @@ class PhotonTracer extends Walker {
     this.score += worth;
     if (uniform(seed, path) < wanted) this.deposit(scale(flux, 1 / least(1, wanted)), uniform(seed + 1, path));
 
-    const albedo = brightness(mul(flux, bsdf.diffuse)) / brightness(flux) + bsdf.roughAlbedo + bsdf.sharpAlbedo;
+    const albedo = brightness(mul(flux, bsdf.diffuse)) / brightness(flux) + bsdf.roughAlbedo + bsdf.deltaAlbedo;
     const plain = least(depth < 32 ? 1 : 0.98, albedo);
     const children = count < MAX_PENDING ? greatest(plain, least(MAX_SPLIT, wanted * 0.5)) : plain;
     let random = sobolPairs(path, seed);

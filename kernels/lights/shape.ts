@@ -39,7 +39,7 @@ export function shapeVpl(vpl: Light, surface: Surface, bsdf: Bsdf, flux: v128, p
   const plain = surface.material.lambertian || surface.material.transmission > 0;
   const glossy = !plain && pick * brightness(all) >= brightness(diffuse);
   const part = plain ? all : glossy ? positive(sub(all, diffuse)) : diffuse;
-  const squarings = glossy ? squaringsFor(brightness(bsdf.gloss) > bsdf.coat ? bsdf.alpha : 0) : 0;
+  const squarings = glossy ? squaringsFor(bsdf.alpha) : 0;
   let factor = (brightness(all) / brightness(part)) * INVERSE_PI;
   let axis = normal;
   if (squarings > 0) {

@@ -34,9 +34,9 @@ export class Sky {
     return mul(this.radiance, smooth ? bilinear(map, u, v, Wrap.Repeat, Wrap.Clamp) : nearestTexel(map, u, v));
   }
 
-  /** The density of `sample` in a direction that has this radiance. */
+  /** The pdf of `sample` in a direction that has this radiance. */
   @inline
-  density(radiance: v128): f32 {
+  pdf(radiance: v128): f32 {
     return brightness(radiance) / this.total;
   }
 

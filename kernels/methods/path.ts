@@ -1,14 +1,14 @@
 // The unbiased reference: path tracing with multiple importance sampling and Russian roulette.
 import { closestHit } from '../bvh/closest-hit';
+import { Camera } from '../cameras/camera';
 import { Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
-import { add, brightness, HUGE, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
+import { add, brightness, HUGE, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero } from '../core/vector';
 import { tentOffset } from '../core/warps';
-import { Camera } from '../gather/camera';
 import { weightedEmission, weightedSky } from '../lights/direct';
-import { Lobe, scatter } from '../shading/scatter';
+import { DIFFUSE, NULL } from '../lobes/lobe';
 import { Walker } from '../shading/walker';
 
 @unmanaged
@@ -45,13 +45,13 @@ class PathTracer extends Walker {
     // Many samples filter the textures themselves, so the footprint shrinks with their number.
     const sharpness = f32(0.7) / sqrt<f32>(f32(this.job.samples));
     let width = camera.pixelWidth * sharpness;
-    let direction = camera.direction(x, y);
-    let origin = camera.start(x, y, direction);
+    let direction = this.leave(camera, x, y).direction;
+    let origin = this.cameraRay.origin;
     let radiance = zero();
     let weight = splat(1);
     let straight = true;
     let diffused = false;
-    this.vertex.density = 0;
+    this.vertex.pdf = 0;
 
     for (let bounce = 0; bounce < MAX_BOUNCES; bounce++) {
       if (!closestHit(origin, direction, HUGE, this.hit)) {
@@ -71,20 +71,20 @@ class PathTracer extends Walker {
       const before = this.vertex.position;
       const normalBefore = this.vertex.normal;
       this.vertex.set(surface, bsdf);
-      if (max3(bsdf.diffuse) + bsdf.roughAlbedo > 0) {
+      if (bsdf.hasPdf) {
         const random = sobolPairs(sample, seed + 2 * bounce + 1);
         radiance = add(radiance, mul(weight, this.lights.estimate(surface, bsdf, this.vertex, random)));
       }
       const random = sobolPairs(sample, seed + 2 * bounce + 2);
-      if (!scatter(bsdf, xOf(random), yOf(random), zOf(random), scattered)) break;
+      if (!this.turn(random)) break;
       weight = mul(weight, scattered.weight);
-      if (scattered.lobe === Lobe.Passed) {
+      if (scattered.group === NULL) {
         this.vertex.position = before;
         this.vertex.normal = normalBefore;
       } else {
-        this.vertex.density = scattered.density;
+        this.vertex.pdf = scattered.pdf;
         straight = false;
-        diffused = diffused || scattered.lobe === Lobe.Diffuse;
+        diffused = diffused || scattered.group === DIFFUSE;
       }
       if (bounce >= ROULETTE_FROM && !straight) {
         const survival = least(bounce < 16 ? 1 : 0.97, max3(weight) * 2);

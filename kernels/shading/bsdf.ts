@@ -1,196 +1,337 @@
-import { clamp, greatest, square } from '../core/scalar';
+import { copyRecord, Records, Span } from '../core/arrays';
+import { isColor, isIndex, isUnit } from '../core/checks';
+import { clamp, greatest } from '../core/scalar';
+import { scratchRecord, scratchRecords, scratchSpan } from '../core/thread';
 import {
   add,
   addScaled,
   brightness,
-  div,
   dot,
+  INVERSE_PI,
   lower,
-  max3,
-  mul,
+  neg,
   normalize,
   positive,
   scale,
   splat,
-  sub,
+  sum4,
+  withW,
+  wOf,
   xOf,
   yOf,
   zero,
+  zOf,
 } from '../core/vector';
-import { dielectricFresnel, glossAlbedo, isFrosted, reflect, SMOOTH_ALPHA, sheetReflectance } from './microfacet';
+import { cosineDirection } from '../core/warps';
+import { addLayers, lobeF, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES, sampleLobe } from '../lobes/index';
+import { BsdfSample, DIFFUSE, LOBE_BYTES, Lobe, NULL, ROUGH, SPECULAR, SpecularLobe } from '../lobes/lobe';
+import { MIN_COSINE, reflect, refract } from './microfacet';
 import { Surface } from './surface';
-
-export const COAT_F0: f32 = 0.04;
 
 /**
  * A material's lobes for one outgoing direction. A layer passes on what it does not reflect of that
  * direction, so the base stays Lambertian in the incoming one, as gathering from VPLs needs.
+ * Only the layers write its fields. It points to its lobes, so copy it with `copyFrom`.
  */
 @unmanaged
 export class Bsdf {
   outgoing: v128;
   geometricNormal: v128;
   diffuseNormal: v128;
-  /** The shading normal, bent so that the mirror direction stays above the surface. */
+  /** The shading normal, bent so that the mirror direction stays above the surface. Not for a Lambertian material. */
   normal: v128;
 
-  // The albedo of each lobe; the last three are the perfectly sharp ones.
+  // The albedos, whichever groups are kept. Those of the specular lobes are in `specular`.
   diffuse: v128;
-  gloss: v128;
-  mirrored: v128;
-  refracted: v128;
-  /** Goes straight on: partial coverage, and smooth sheets of glass. */
-  passed: v128;
+  rough: v128;
+  /** Of the null lobe. */
+  straight: v128;
+  /** The brightness of each group's albedo, in the order of their bits; and the same, but 0 for those not kept. */
+  private albedos: v128;
+  private kept: v128;
 
-  /** The rough gloss lobe's Schlick reflectances, with all factors applied. */
-  glossF0: v128;
-  glossF90: v128;
-  tint: v128;
-  alpha: f32;
-  coatAlpha: f32;
-  coatWeight: f32;
-  coat: f32;
-  /** The weight of rough glass. */
-  glass: f32;
-  /** Gives a rough sheet back the light of its higher-order bounces. */
-  glassGain: f32;
-  eta: f32;
-  thin: bool;
+  // What the layers share while they are added.
+  baseColor: v128;
+  baseRoughness: f32;
+  cosOut: f32;
+  /** The share of the light that reaches the next layer. */
+  remaining: f32;
 
+  /** The sum over the groups that are kept. */
+  keptAlbedo: f32;
+  roughCount: i32;
+  specularCount: i32;
+  specular: Records<SpecularLobe>;
+  private lobes: Span<u8>;
+
+  static create(): Bsdf {
+    const bsdf = scratchRecord<Bsdf>();
+    bsdf.specular = scratchRecords<SpecularLobe>(MAX_SPECULAR_LOBES);
+    bsdf.lobes = scratchSpan<u8>(MAX_ROUGH_LOBES * i32(LOBE_BYTES));
+    return bsdf;
+  }
+
+  /** Keeps all groups. */
   prepare(surface: Surface): void {
     const material = surface.material;
     const base = lower(positive(surface.baseColor()), splat(1));
+    assert(isUnit(surface.normal) && isUnit(surface.outgoing), 'a surface has unit vectors');
     this.outgoing = surface.outgoing;
     this.geometricNormal = surface.geometricNormal;
     this.diffuseNormal = this.normal = surface.normal;
-    this.gloss = this.mirrored = this.refracted = zero();
-    this.coat = this.glass = 0;
-    this.passed = splat(1 - surface.coverage);
+    this.rough = zero();
+    this.roughCount = this.specularCount = 0;
+    this.straight = splat(1 - surface.coverage);
     this.diffuse = material.unlit ? zero() : scale(base, surface.coverage);
-    if (material.lambertian) return;
-
-    this.bendNormal();
-    const cosine = greatest(1e-4, dot(this.normal, this.outgoing));
-    const roughness = clamp(material.roughness * surface.channel(material.roughnessMap), 0, 1);
-    const metallic = clamp(material.metallic * surface.channel(material.metallicMap), 0, 1);
-    const transmission = clamp(material.transmission * surface.channel(material.transmissionMap), 0, 1);
-    const weight = surface.coverage * (material.clearcoat > 0 ? this.addCoat(surface, cosine) : 1);
-    const opaque = weight * (1 - metallic) * (1 - transmission);
-    this.alpha = roughness * roughness;
-    const table = glossAlbedo(cosine, roughness);
-    this.glassGain = material.thin ? 1 / (xOf(table) + yOf(table)) : 1;
-    this.addOpaque(surface, base, weight * metallic, opaque, table);
-    if (transmission > 0) this.addGlass(surface, base, weight * (1 - metallic) * transmission, cosine);
+    if (!material.lambertian) {
+      this.normal = this.bend(surface.normal);
+      this.baseColor = base;
+      this.baseRoughness = clamp(material.roughness * surface.channel(material.roughnessMap), 0, 1);
+      this.cosOut = greatest(MIN_COSINE, dot(this.normal, this.outgoing));
+      this.remaining = surface.coverage;
+      addLayers(this, surface);
+    }
+    assert(isColor(this.diffuse) && isColor(this.rough) && isColor(this.straight), 'albedos are colours');
+    this.sumAlbedos();
+    assert(this.keptAlbedo < 1.05, 'a surface makes no light');
   }
 
-  /** The albedo of the rough lobes other than the diffuse one. */
+  copyFrom(other: Bsdf): void {
+    const specular = this.specular;
+    const lobes = this.lobes;
+    copyRecord<Bsdf>(this, other);
+    this.specular = specular;
+    this.lobes = lobes;
+    for (let i = 0; i < other.specularCount; i++) copyRecord(specular[i], other.specular[i]);
+    for (let i = 0; i < other.roughCount; i++) copyLobe(this.lobe(i), other.lobe(i));
+  }
+
+  /** Makes `f` and `sample` see only these groups, such as `ROUGH | DELTA`. A later call can bring the others back. */
+  @inline
+  keep(groups: i32): void {
+    this.kept = v128.and(this.albedos, lanesOf(groups));
+    this.keptAlbedo = sum4(this.kept);
+  }
+
+  /** The brightness of these groups' albedo, kept or not. */
+  @inline
+  albedoOf(groups: i32): f32 {
+    return sum4(v128.and(this.albedos, lanesOf(groups)));
+  }
+
+  @inline
+  get diffuseAlbedo(): f32 {
+    return xOf(this.albedos);
+  }
+
   @inline
   get roughAlbedo(): f32 {
-    return brightness(this.gloss) + this.coat + this.glass;
+    return yOf(this.albedos);
   }
 
+  /** Of the specular lobes and the null one. */
   @inline
-  get sharpAlbedo(): f32 {
-    return brightness(add(add(this.mirrored, this.refracted), this.passed));
+  get deltaAlbedo(): f32 {
+    return zOf(this.albedos) + wOf(this.albedos);
   }
 
-  /** All that goes back to the side it came from. Rough glass is taken to reflect as it does head-on. */
+  /** Whether `f` is anywhere above 0, so that sampling the lights is of use. */
   @inline
+  get hasPdf(): bool {
+    return xOf(this.kept) + yOf(this.kept) > 0;
+  }
+
+  /** Rough lobe number `index`, below `roughCount`. */
+  @inline
+  lobe(index: i32): Lobe {
+    return changetype<Lobe>(this.lobes.from(index * i32(LOBE_BYTES)));
+  }
+
+  /** A representative roughness: GGX's α of the strongest rough lobe, or 0 if there is none. */
+  get alpha(): f32 {
+    let alpha: f32 = 0;
+    let strongest: f32 = 0;
+    for (let i = 0; i < this.roughCount; i++) {
+      if (this.lobe(i).weight < strongest) continue;
+      strongest = this.lobe(i).weight;
+      alpha = this.lobe(i).alpha;
+    }
+    return alpha;
+  }
+
+  /** Whether `f` may be above 0 behind the surface. */
+  @inline
+  get transmits(): bool {
+    let any = false;
+    for (let i = 0; i < this.roughCount; i++) any = any || this.lobe(i).reflected < 1;
+    return any && yOf(this.kept) > 0;
+  }
+
+  /** All that goes back to the side it came from, kept or not. */
   get reflectance(): v128 {
-    return add(add(add(this.diffuse, this.gloss), this.mirrored), splat(this.coat + this.glass * COAT_F0));
+    let sum = this.diffuse;
+    for (let i = 0; i < this.roughCount; i++) sum = addScaled(sum, this.lobe(i).albedo, this.lobe(i).reflected);
+    for (let i = 0; i < this.specularCount; i++) {
+      if (!this.specular[i].transmits) sum = add(sum, this.specular[i].albedo);
+    }
+    return sum;
   }
 
-  /** Drops every lobe but the rough ones. */
-  keepRough(): void {
-    this.diffuse = this.mirrored = this.refracted = this.passed = zero();
-  }
-
-  /** Drops every lobe but the one that goes straight on. */
-  keepPassage(): void {
-    this.diffuse = this.mirrored = this.refracted = this.gloss = zero();
-    this.coat = this.glass = 0;
-  }
-
-  /** Moves the energy of the reflecting lobes whose α is at least `alpha` into the diffuse one. */
+  /** Moves the energy of the rough lobes that only reflect, from this α up, into the diffuse one. Keeps all groups. */
   foldGloss(alpha: f32): void {
-    if (this.alpha >= alpha) {
-      this.diffuse = add(this.diffuse, this.gloss);
-      this.gloss = zero();
+    const count = this.roughCount;
+    this.roughCount = 0;
+    this.rough = zero();
+    for (let i = 0; i < count; i++) {
+      const lobe = this.lobe(i);
+      if (lobe.alpha >= alpha && lobe.reflected === 1) this.diffuse = add(this.diffuse, lobe.albedo);
+      else {
+        this.rough = add(this.rough, lobe.albedo);
+        copyLobe(this.lobe(this.roughCount++), lobe);
+      }
     }
-    if (this.coatAlpha >= alpha) {
-      this.diffuse = add(this.diffuse, splat(this.coat));
-      this.coat = 0;
+    this.sumAlbedos();
+  }
+
+  /** f·cos θ of the kept lobes that are not delta ones, with the pdf of `sample` in the spare lane. */
+  f(incoming: v128): v128 {
+    assert(isUnit(incoming), 'f takes a unit vector');
+    const transmits = !(dot(incoming, this.geometricNormal) > 0);
+    let sum = zero();
+    if (!transmits && xOf(this.kept) > 0) {
+      sum = scale(withW(this.diffuse, xOf(this.kept)), greatest(0, dot(incoming, this.diffuseNormal)) * INVERSE_PI);
     }
+    for (let i = yOf(this.kept) > 0 ? this.roughCount : 0; i > 0; i--) {
+      sum = add(sum, lobeF(this.lobe(i - 1), this.outgoing, incoming, transmits));
+    }
+    assert(isColor(sum) && wOf(sum) >= 0, 'f and its pdf are finite and not negative');
+    return withW(sum, wOf(sum) / (this.keptAlbedo + 1e-30));
+  }
+
+  /** Draws an incoming direction from a kept lobe, which `pick` chooses by albedo. False if the path ends here. */
+  sample(u: f32, v: f32, pick: f32, result: BsdfSample): bool {
+    assert(u >= 0 && u <= 1 && v >= 0 && v <= 1 && pick >= 0 && pick <= 1, 'random numbers lie in the unit interval');
+    if (!(this.keptAlbedo > 0)) return false;
+    let rest = pick * this.keptAlbedo - xOf(this.kept);
+    if (rest >= yOf(this.kept)) return this.sampleDelta(rest - yOf(this.kept), result);
+
+    result.transmits = false;
+    result.eta = 1;
+    if (rest < 0) {
+      result.group = DIFFUSE;
+      result.direction = cosineDirection(this.diffuseNormal, u, v);
+    } else {
+      let index = 0;
+      for (; index < this.roughCount - 1 && rest >= this.lobe(index).weight; index++) rest -= this.lobe(index).weight;
+      const lobe = this.lobe(index);
+      result.group = ROUGH;
+      sampleLobe(lobe, this.outgoing, u, v, rest, result);
+      if (dot(result.direction, lobe.normal) < 0 !== result.transmits) return false;
+    }
+    if (dot(result.direction, this.geometricNormal) < 0 !== result.transmits) return false;
+    const value = this.f(result.direction);
+    result.pdf = wOf(value);
+    result.weight = withW(scale(value, 1 / wOf(value)), 0);
+    return wOf(value) > 1e-20;
+  }
+
+  private sampleDelta(rest: f32, result: BsdfSample): bool {
+    result.pdf = 0;
+    if (rest < wOf(this.kept) || zOf(this.kept) === 0) {
+      result.group = NULL;
+      result.direction = neg(this.outgoing);
+      result.weight = scale(this.straight, this.keptAlbedo / wOf(this.kept));
+      result.transmits = true;
+      result.eta = 1;
+      return wOf(this.kept) > 0;
+    }
+    rest -= wOf(this.kept);
+    let index = 0;
+    for (; index < this.specularCount - 1 && rest >= this.specular[index].weight; index++) {
+      rest -= this.specular[index].weight;
+    }
+    const lobe = this.specular[index];
+    result.group = SPECULAR;
+    result.direction = lobe.direction;
+    result.weight = scale(lobe.albedo, this.keptAlbedo / lobe.weight);
+    result.transmits = lobe.transmits;
+    result.eta = lobe.eta;
+    return true;
   }
 
   @inline
-  private bendNormal(): void {
-    const mirrored = reflect(this.outgoing, this.normal);
+  private sumAlbedos(): void {
+    let specular: f32 = 0;
+    for (let i = 0; i < this.specularCount; i++) specular += this.specular[i].weight;
+    const albedos = f32x4(brightness(this.diffuse), brightness(this.rough), specular, brightness(this.straight));
+    this.albedos = this.kept = albedos;
+    this.keptAlbedo = sum4(albedos);
+  }
+
+  // For the layers.
+
+  /** Tilts a shading normal until the mirror direction is above the surface. */
+  @inline
+  bend(normal: v128): v128 {
+    const mirrored = reflect(this.outgoing, normal);
     const wanted = clamp(dot(this.outgoing, this.geometricNormal) * 0.9, 0, 0.02);
     const lift = wanted - dot(mirrored, this.geometricNormal);
-    if (lift <= 0) return;
-    this.normal = normalize(add(this.outgoing, normalize(addScaled(mirrored, this.geometricNormal, lift))));
+    if (lift <= 0) return normal;
+    return normalize(add(this.outgoing, normalize(addScaled(mirrored, this.geometricNormal, lift))));
   }
 
-  /** Returns the share that reaches the layers below. */
-  private addCoat(surface: Surface, cosine: f32): f32 {
-    const material = surface.material;
-    const strength = clamp(material.clearcoat * surface.channel(material.clearcoatMap), 0, 1);
-    const roughness = clamp(material.clearcoatRoughness * surface.channel(material.clearcoatRoughnessMap), 0, 1);
-    const table = glossAlbedo(cosine, roughness);
-    const albedo = strength * (COAT_F0 * xOf(table) + yOf(table));
-    this.coatAlpha = roughness * roughness;
-    this.coatWeight = strength * surface.coverage;
-    if (this.coatAlpha < SMOOTH_ALPHA) this.mirrored = splat(albedo * surface.coverage);
-    else this.coat = albedo * surface.coverage;
-    return 1 - albedo;
+  /** Returns the new lobe, for the layer to give it its own parameters. It starts as one that only reflects. */
+  @inline
+  addRough<T extends Lobe>(kind: i32, normal: v128, alpha: f32, albedo: v128): T {
+    assert(offsetof<T>() <= LOBE_BYTES && isIndex(this.roughCount, MAX_ROUGH_LOBES), 'there is room for the lobe');
+    const lobe = this.lobe(this.roughCount++);
+    lobe.kind = kind;
+    lobe.normal = normal;
+    lobe.alpha = alpha;
+    lobe.albedo = albedo;
+    lobe.weight = lobe.headOn = brightness(albedo);
+    lobe.reflected = 1;
+    this.rough = add(this.rough, albedo);
+    return changetype<T>(lobe);
   }
 
-  /** Metal and the opaque dielectric share one GGX lobe. */
-  private addOpaque(surface: Surface, base: v128, metal: f32, dielectric: f32, table: v128): void {
-    const material = surface.material;
-    const a = xOf(table);
-    const b = yOf(table);
-    const specular =
-      material.ior === 1 ? f32(0) : clamp(material.specular * surface.channel(material.specularMap), 0, 1);
-    const plainF0 = square((material.ior - 1) / (material.ior + 1));
-    const f0 = lower(scale(mul(material.specularColor, surface.color(material.specularColorMap)), plainF0), splat(1));
-    // Gives a rough metal back the light of its higher-order bounces (Turquin 2019).
-    const metalGain = scale(addScaled(splat(1), base, 1 / (a + b) - 1), metal);
-    this.glossF0 = addScaled(mul(base, metalGain), f0, dielectric * specular);
-    this.glossF90 = add(metalGain, splat(dielectric * specular));
-    const albedo = addScaled(scale(this.glossF0, a), this.glossF90, b);
-    if (this.alpha < SMOOTH_ALPHA) this.mirrored = add(this.mirrored, albedo);
-    else this.gloss = albedo;
-
-    if (material.varnished) {
-      // The underside's reflectance for diffuse light follows from the top's by reciprocity.
-      const underside: f32 = 1 - ((1 - plainF0) * 20) / 21 / square(greatest(1, material.ior));
-      base = div(scale(base, 1 - underside), sub(splat(1), scale(base, underside)));
-    }
-    this.diffuse = scale(base, dielectric * greatest(0, 1 - specular * (max3(f0) * a + b)));
+  /** Layers with the same normal share one mirror. */
+  addMirror(normal: v128, albedo: v128): void {
+    const direction = reflect(this.outgoing, normal);
+    const last = this.specular[this.specularCount - 1];
+    if (this.specularCount > 0 && i32x4.all_true(f32x4.eq(last.direction, direction))) {
+      last.albedo = add(last.albedo, albedo);
+      last.weight = brightness(last.albedo);
+    } else this.addSpecular(direction, albedo, 1, false);
   }
 
-  private addGlass(surface: Surface, base: v128, weight: f32, cosine: f32): void {
-    const material = surface.material;
-    this.thin = material.thin;
-    this.eta = material.thin || surface.front ? material.ior : 1 / material.ior;
-    // Light crosses a solid's surface twice, and should come out in the base colour.
-    this.tint = material.thin ? base : f32x4.sqrt(base);
-    if (isFrosted(this.alpha, material.ior)) {
-      this.glass = weight;
-      return;
-    }
-    const reflectance = this.glassReflectance(cosine);
-    const through = scale(this.tint, weight * (1 - reflectance));
-    this.mirrored = add(this.mirrored, splat(weight * reflectance));
-    if (material.thin) this.passed = add(this.passed, through);
-    else this.refracted = through;
+  addRefraction(normal: v128, eta: f32, albedo: v128): void {
+    this.addSpecular(refract(this.outgoing, normal, eta), albedo, eta, true);
   }
 
   @inline
-  glassReflectance(cosine: f32): f32 {
-    const fresnel = dielectricFresnel(cosine, this.eta);
-    return this.thin ? sheetReflectance(fresnel) : fresnel;
+  private addSpecular(direction: v128, albedo: v128, eta: f32, transmits: bool): void {
+    if (!(brightness(albedo) > 0)) return;
+    assert(isIndex(this.specularCount, MAX_SPECULAR_LOBES), 'there is room for the specular lobe');
+    assert(isUnit(direction) && isColor(albedo), 'a specular lobe has a direction and an albedo');
+    const lobe = this.specular[this.specularCount++];
+    lobe.direction = direction;
+    lobe.albedo = albedo;
+    lobe.weight = brightness(albedo);
+    lobe.eta = eta;
+    lobe.transmits = transmits;
+  }
+}
+
+/** All ones in the lane of each group of the mask. */
+// @inline
+function lanesOf(groups: i32): v128 {
+  return i32x4.ne(v128.and(i32x4.splat(groups), i32x4(DIFFUSE, ROUGH, SPECULAR, NULL)), zero());
+}
+
+// @inline
+function copyLobe(target: Lobe, source: Lobe): void {
+  for (let at: usize = 0; at < LOBE_BYTES; at += 16) {
+    v128.store(changetype<usize>(target) + at, v128.load(changetype<usize>(source) + at));
   }
 }

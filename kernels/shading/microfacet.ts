@@ -1,12 +1,17 @@
 // Isotropic GGX with height-correlated Smith masking, and Fresnel terms.
 import { clamp, greatest, safeSqrt, square } from '../core/scalar';
 import { scene } from '../core/thread';
-import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, vec3, zOf } from '../core/vector';
+import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, vec3, withW, zOf } from '../core/vector';
 import { aroundAxis } from '../core/warps';
 import { Scene } from '../geometry/scene';
 
 /** A smaller α counts as perfectly smooth. */
 export const SMOOTH_ALPHA: f32 = 0.003;
+
+/** Keeps a view from below the shading normal finite. */
+export const MIN_COSINE: f32 = 1e-4;
+/** What an index of 1.5 reflects along the normal. */
+export const DIELECTRIC_F0: f32 = 0.04;
 
 /** Glass with the index of air scatters nothing, however rough it is. */
 // @inline
@@ -75,6 +80,25 @@ export function maskingShadowing(cosOut: f32, cosIn: f32, alpha: f32): f32 {
   return (cosIn * 2) / (cosIn * stretched(cosOut, alpha) + cosOut * stretched(cosIn, alpha));
 }
 
+/** f·cos θ of facets that reflect `fresnel`, with `weight` times the pdf of their visible normals in the spare lane. */
+// @inline
+export function microfacetReflection(
+  normal: v128,
+  outgoing: v128,
+  half: v128,
+  cosIn: f32,
+  alpha: f32,
+  fresnel: v128,
+  weight: f32,
+): v128 {
+  const cosOut = greatest(MIN_COSINE, dot(normal, outgoing));
+  const facets = distribution(normal, half, alpha) * 0.25;
+  return withW(
+    scale(fresnel, facets * maskingShadowing(cosOut, cosIn, alpha)),
+    facets * masking(cosOut, alpha) * weight,
+  );
+}
+
 /** Draws a visible microfacet normal by spherical caps (Dupuy and Benyoub 2023). */
 export function sampleVisibleNormal(normal: v128, outgoing: v128, alpha: f32, u: f32, v: f32): v128 {
   const view = normalize(mix(scale(normal, dot(normal, outgoing)), outgoing, alpha));
@@ -94,7 +118,7 @@ export function tabulateGlossAlbedo(target: Scene, item: i32): void {
   const alpha = greatest(SMOOTH_ALPHA, square(f32(item) / f32(TABLE_SIDE - 1)));
   const normal = vec3(0, 0, 1);
   for (let column = 0; column < TABLE_SIDE; column++) {
-    const cosine = greatest(1e-4, square(f32(column) / f32(TABLE_SIDE - 1)));
+    const cosine = greatest(MIN_COSINE, square(f32(column) / f32(TABLE_SIDE - 1)));
     const outgoing = vec3(safeSqrt(1 - cosine * cosine), 0, cosine);
     let total: f32 = 0;
     let grazing: f32 = 0;

@@ -1,10 +1,11 @@
 import { closestHit } from '../bvh/closest-hit';
 import { Hit } from '../bvh/ray';
+import { Camera, CameraRay } from '../cameras/camera';
 import { scratchRecord } from '../core/thread';
 import { HUGE, xOf, yOf, zOf } from '../core/vector';
 import { LightSampler, Vertex } from '../lights/direct';
+import { BsdfSample } from '../lobes/lobe';
 import { Bsdf } from './bsdf';
-import { Scattered, scatter } from './scatter';
 import { Surface } from './surface';
 
 /** The working records of anything that follows a path through the scene. */
@@ -13,7 +14,8 @@ export class Walker {
   hit: Hit;
   surface: Surface;
   bsdf: Bsdf;
-  scattered: Scattered;
+  scattered: BsdfSample;
+  cameraRay: CameraRay;
   vertex: Vertex;
   lights: LightSampler;
 
@@ -26,10 +28,17 @@ export class Walker {
   equip(): void {
     this.hit = scratchRecord<Hit>();
     this.surface = scratchRecord<Surface>();
-    this.bsdf = scratchRecord<Bsdf>();
-    this.scattered = scratchRecord<Scattered>();
+    this.bsdf = Bsdf.create();
+    this.scattered = scratchRecord<BsdfSample>();
+    this.cameraRay = scratchRecord<CameraRay>();
     this.vertex = scratchRecord<Vertex>();
     this.lights = LightSampler.create();
+  }
+
+  /** The ray from (x, y) on the film through (u, v) on the lens. It lasts until the next call. */
+  @inline
+  leave(camera: Camera, x: f32, y: f32, u: f32 = 0.5, v: f32 = 0.5): CameraRay {
+    return camera.generateRay(this.cameraRay, x, y, u, v);
   }
 
   /** Moves to the next surface and prepares its BSDF. The ray is `width` wide, plus `spread` for each unit of length. */
@@ -43,7 +52,7 @@ export class Walker {
   /** Draws the next direction into `scattered`, from the first three lanes. */
   @inline
   turn(random: v128): bool {
-    return scatter(this.bsdf, xOf(random), yOf(random), zOf(random), this.scattered);
+    return this.bsdf.sample(xOf(random), yOf(random), zOf(random), this.scattered);
   }
 
   /** Where the ray in the scattered direction starts. */

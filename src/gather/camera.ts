@@ -1,3 +1,4 @@
+import { Projection } from '../backends/cpu/generated/layouts.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import { halfExtents, type Size } from '../core/view.ts';
 import { add, column, normalize, scale } from '../scene/math.ts';
@@ -20,7 +21,7 @@ export function uploadCamera({ engine, frame }: World, camera: Camera, size: Siz
     pixelWidth: orthographic ? pixel : 0,
     pixelSpread: orthographic ? 0 : pixel,
     near: Math.max(0, camera.near ?? 0) * frame.scale,
-    orthographic,
+    projection: orthographic ? Projection.Orthographic : Projection.Perspective,
     width: size.width,
     height: size.height,
   });

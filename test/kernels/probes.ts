@@ -8,7 +8,6 @@ import { brightness, HUGE, splat, vec3, withW, wOf, xOf, yOf, zero, zOf } from '
 import { weightedEmission, weightedSky } from '../../kernels/lights/direct';
 import { Emission, EmissionGuide } from '../../kernels/lights/emission';
 import { Passage } from '../../kernels/shading/coverage';
-import { evaluate } from '../../kernels/shading/scatter';
 import { Walker } from '../../kernels/shading/walker';
 
 export * from '../../kernels/bvh/index';
@@ -60,19 +59,19 @@ function randomOf(index: i32): v128 {
   return vec3(uniform(1, index), uniform(2, index), uniform(3, index));
 }
 
-/** Direction and density; weight. */
+/** Direction and pdf; weight. */
 export function sampleBsdf(probe: Probe, _item: i32): void {
   const walker = probe.atSurface();
   const result = walker.scattered;
   for (let i = 0; i < probe.count; i++) {
-    if (walker.turn(randomOf(i))) probe.write(i, withW(result.direction, result.density), result.weight);
+    if (walker.turn(randomOf(i))) probe.write(i, withW(result.direction, result.pdf), result.weight);
   }
 }
 
-/** For each direction: f·cos θ and density. */
+/** For each direction: f·cos θ and pdf. */
 export function evaluateBsdf(probe: Probe, _item: i32): void {
   const walker = probe.atSurface();
-  for (let i = 0; i < probe.count; i++) probe.write(i, evaluate(walker.bsdf, probe.input[i]), zero());
+  for (let i = 0; i < probe.count; i++) probe.write(i, walker.bsdf.f(probe.input[i]), zero());
 }
 
 /** For each origin, with the ray's width in its spare lane: base colour; shading normal. */
@@ -92,29 +91,29 @@ export function castShadow(probe: Probe, _item: i32): void {
   }
 }
 
-/** Direction and density; weight. */
+/** Direction and pdf; weight. */
 export function sampleLight(probe: Probe, _item: i32): void {
   const walker = probe.atVertex();
   const lights = walker.lights;
   for (let i = 0; i < probe.count; i++) {
     const random = randomOf(i);
-    if (!lights.draw(walker.vertex, xOf(random), yOf(random), zOf(random))) continue;
-    probe.write(i, withW(lights.direction, lights.density), lights.weight);
+    if (!lights.sample(walker.vertex, xOf(random), yOf(random), zOf(random))) continue;
+    probe.write(i, withW(lights.direction, lights.pdf), lights.weight);
   }
 }
 
 const RIVAL_DENSITY: f32 = 1e-4;
 
-/** For each direction: the density that multiple importance sampling assumes, solved from the power heuristic. */
+/** For each direction: the pdf that multiple importance sampling assumes, solved from the power heuristic. */
 export function lightDensity(probe: Probe, _item: i32): void {
   const walker = probe.atVertex();
   const from = walker.vertex;
   for (let i = 0; i < probe.count; i++) {
     const direction = probe.input[i];
     const hits = walker.advance(from.position, direction, 0, 0);
-    from.density = HUGE;
+    from.pdf = HUGE;
     const whole = brightness(hits ? weightedEmission(walker.surface, from) : weightedSky(direction, from));
-    from.density = RIVAL_DENSITY;
+    from.pdf = RIVAL_DENSITY;
     const share = brightness(hits ? weightedEmission(walker.surface, from) : weightedSky(direction, from));
     if (whole > 0) probe.write(i, splat(RIVAL_DENSITY * sqrt<f32>(whole / share - 1)), zero());
   }

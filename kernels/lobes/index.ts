@@ -1,0 +1,39 @@
+// To add a lobe: write its layer, `f` and `sample` in a file beside this one, and list them here.
+import { Bsdf } from '../shading/bsdf';
+import { Surface } from '../shading/surface';
+import { addCoat } from './coat';
+import { addGlass, GlassLobe, glassF, sampleGlass } from './glass';
+import { GlossLobe, glossF, sampleGloss } from './gloss';
+import { BsdfSample, Lobe } from './lobe';
+import { addOpaque } from './opaque';
+
+export enum LobeKind {
+  Gloss,
+  Glass,
+}
+
+/** What the layers can add up to. */
+export const MAX_ROUGH_LOBES = 3;
+export const MAX_SPECULAR_LOBES = 2;
+
+/** From the top down. Each layer adds its lobes, and leaves in `bsdf.remaining` what it passes to the next. */
+// @inline
+export function addLayers(bsdf: Bsdf, surface: Surface): void {
+  if (surface.material.clearcoat > 0) addCoat(bsdf, surface);
+  addOpaque(bsdf, surface);
+  if (bsdf.remaining > 0) addGlass(bsdf, surface);
+}
+
+/** f·cos θ, with the lobe's pdf times its weight in the spare lane. `transmits` tells the side of `incoming`. */
+// @inline
+export function lobeF(lobe: Lobe, outgoing: v128, incoming: v128, transmits: bool): v128 {
+  if (lobe.kind === LobeKind.Gloss) return glossF(changetype<GlossLobe>(lobe), outgoing, incoming, transmits);
+  return glassF(changetype<GlassLobe>(lobe), outgoing, incoming, transmits);
+}
+
+/** Sets the direction and, if it transmits, `transmits` and `eta`. `pick` is uniform below the lobe's weight. */
+// @inline
+export function sampleLobe(lobe: Lobe, outgoing: v128, u: f32, v: f32, pick: f32, result: BsdfSample): void {
+  if (lobe.kind === LobeKind.Gloss) sampleGloss(changetype<GlossLobe>(lobe), outgoing, u, v, result);
+  else sampleGlass(changetype<GlassLobe>(lobe), outgoing, u, v, pick, result);
+}
