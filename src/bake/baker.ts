@@ -4,6 +4,7 @@ import { resolveSettings } from '../core/settings.ts';
 import { type Costs, Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import { planTiles, type TilePlan } from '../gather/tile.ts';
+import { inOrder, pause } from '../pace.ts';
 import { withGains } from '../relight/dim.ts';
 import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { checkGainNames, gainOfLayer, mixLights } from '../relight/mix.ts';
@@ -15,9 +16,10 @@ import { countTriangles, type Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
-import { type Canvas, dilate } from './atlas/fill.ts';
+import type { Canvas } from './atlas/fill.ts';
+import { countTexels, finishAtlases } from './atlas/finish.ts';
 import { type Layout, layOut } from './atlas/layout.ts';
-import { findStitches, stitch } from './atlas/seams.ts';
+import { findStitches } from './atlas/seams.ts';
 import { withTileLighter } from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
 import type { BakeResult, Placement } from './result.ts';
@@ -135,18 +137,10 @@ export class Baker {
   async assemble(tiles: Float32Array[]): Promise<BakeResult> {
     const { layout, prepared, timeline, options } = this;
     const passes = await timeline.stage('seams', async () => {
-      const stitches = findStitches(prepared.scene.instances, layout, this.backs);
-      return this.passes.map((_, pass) => {
-        const canvases = Array.from({ length: layout.atlasCount }, (_, atlas) => this.join(tiles, pass, atlas));
-        for (const canvas of canvases) dilate(canvas, 1, (coverage) => coverage > 0 && coverage < 1);
-        stitch(
-          canvases.map(({ image }) => image),
-          stitches,
-        );
-        for (const canvas of canvases) {
-          canvas.coverage = canvas.coverage.map(Math.ceil);
-          dilate(canvas, paddingOf(options), (coverage) => coverage === 0);
-        }
+      const stitches = await findStitches(prepared.scene.instances, layout, this.backs, options.signal);
+      return inOrder(this.passes, async (_, pass) => {
+        const canvases = await inOrder([...Array(layout.atlasCount).keys()], (atlas) => this.join(tiles, pass, atlas));
+        await finishAtlases(canvases, stitches, paddingOf(options), options.signal);
         return canvases;
       });
     });
@@ -157,18 +151,18 @@ export class Baker {
       );
       return { image: names.length > 0 ? mixLights(layers) : image, layers, coverage };
     });
-    const isBlack = lightmaps.every(({ image }) => image.data.every((value) => value === 0));
+    const { used, isLit } = await countTexels(lightmaps, options.signal);
     const { threadCount: threads } = await prepared.use(async ({ engine }) => engine);
     timeline.finish();
     return {
       lightmaps,
       placements: this.placements(),
-      notices: [...prepared.notices, ...(isBlack ? ['The lightmap is black: no light reaches the baked sides.'] : [])],
+      notices: [...prepared.notices, ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.'])],
       stats: {
         ...{ quality: options.quality ?? 'normal', threads, triangles: layout.chartOf.length },
         ...{ size: layout.size, atlases: layout.atlasCount, charts: layout.chartCount, ownUvs: layout.isOwn },
         density: 1 / layout.texelSize,
-        usedTexels: lightmaps.reduce((sum, { coverage }) => coverage.reduce((count, used) => count + used, sum), 0),
+        usedTexels: used,
         seconds: { ...timeline.seconds, total: timeline.elapsed },
       },
     };
@@ -195,11 +189,12 @@ export class Baker {
     }, signal);
   }
 
-  private join(tiles: Float32Array[], pass: number, atlas: number): Canvas {
+  private async join(tiles: Float32Array[], pass: number, atlas: number): Promise<Canvas> {
     const { size } = this.layout;
     const [image, coverage] = [createImage(size, size, 3), new Float32Array(size * size)];
     for (const [index, { inner }] of this.plans.entries()) {
       const number = pass * this.tilesEachPass + atlas * this.plans.length + index;
+      await pause(this.options.signal);
       const tile = tiles[number];
       if (tile?.length !== 4 * inner.width * inner.height)
         throw new OptionError(`tile ${number} is missing, or of another bake`);

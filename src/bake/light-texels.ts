@@ -60,8 +60,8 @@ function tileLighter(context: TileContext, layout: Layout, fields: TexelFields):
       const tile = createTile(engine, outer, spareRows, false);
       heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0] += spareRows * cellCount;
       await timeline.stage('texels', (onProgress) =>
-        heap.scoped(() => {
-          const job = { ...fields, tile, clamp: lighting.clamp, sites: texelSites(world, layout, atlas, outer) };
+        heap.scoped(async () => {
+          const job = { ...fields, tile, clamp: lighting.clamp, sites: await texelSites(world, layout, atlas, outer) };
           return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
         }),
       );
@@ -93,7 +93,7 @@ export async function withTileLighter(task: BakeTask, work: (light: TileLighter)
       receivers,
       count,
       batch: SURVEY_BATCH,
-      sites: scatteredSites(world, layout, [{ triangles, count }]),
+      sites: await scatteredSites(world, layout, [{ triangles, count }]),
     };
     await engine.run('placeReceivers', heap.create('TexelJob', job), Math.ceil(count / SURVEY_BATCH));
     return surveyReceivers(engine, receivers, count, settings.seed);

@@ -7,9 +7,18 @@ import type { DirectionalLight } from '../scene/scene.ts';
 import { isObject } from '../scene/validate-fields.ts';
 
 const SHARED = [
-  ...(['quality', 'vpls', 'tolerance', 'seed', 'threads', 'environment', 'diffuseOnly'] as const),
-  ...(['lightGroups', 'lightGains', 'onProgress', 'signal'] as const),
-];
+  'quality',
+  'vpls',
+  'tolerance',
+  'seed',
+  'threads',
+  'environment',
+  'diffuseOnly',
+  'lightGroups',
+  'lightGains',
+  'onProgress',
+  'signal',
+] as const;
 
 /** The options that are not described here mean what they do for `render`. */
 export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]> {

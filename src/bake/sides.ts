@@ -1,12 +1,13 @@
 // A lightmap lights both sides of a surface alike. Many models have faces that point into a wall, so it must be
 // the light of the side that can be seen.
+import { paced } from '../pace.ts';
 import type { World } from '../world/world.ts';
 import { uvArea } from './atlas/geometry.ts';
 import type { Layout } from './atlas/layout.ts';
 import { scatteredSites } from './sites.ts';
 
 const BATCH = 256;
-const [LEAST_SITES, MOST_SITES] = [2, 64];
+const [MIN_SITES, MAX_SITES] = [2, 64];
 /** The back is baked if it has this many times the room of the front. */
 const ROOM_RATIO = 8;
 /** A front that sees this much sky is in the open. */
@@ -17,16 +18,16 @@ export async function chooseSides(world: World, layout: Layout): Promise<Uint8Ar
   const { engine, sources } = world;
   const { heap } = engine;
   const charts = Array.from({ length: layout.chartCount }, (): number[] => []);
-  for (const [triangle, chart] of layout.chartOf.entries()) charts[chart]?.push(triangle);
+  await paced(layout.chartOf.length, engine.signal, (triangle) => charts[layout.chartOf[triangle]]?.push(triangle));
   const groups = charts
     .filter((triangles) => triangles.length > 0)
     .map((triangles) => {
       const side = layout.size * Math.sqrt(triangles.reduce((sum, i) => sum + Math.abs(uvArea(layout.uvs, i)), 0));
-      return { triangles, count: Math.min(MOST_SITES, LEAST_SITES + Math.floor(side)) };
+      return { triangles, count: Math.min(MAX_SITES, MIN_SITES + Math.floor(side)) };
     });
   const total = groups.reduce((sum, { count }) => sum + count, 0);
   const job = {
-    sites: scatteredSites(world, layout, groups),
+    sites: await scatteredSites(world, layout, groups),
     count: total,
     batch: BATCH,
     views: heap.allocate(16 * total),

@@ -1,7 +1,9 @@
 // Lists points of the scene as the kernels' `Site` records.
+
 import { LAYOUTS } from '../backends/cpu/generated/layouts.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
 import type { Rectangle } from '../gather/tile.ts';
+import { paced } from '../pace.ts';
 import type { World } from '../world/world.ts';
 import { uvArea } from './atlas/geometry.ts';
 import type { Layout } from './atlas/layout.ts';
@@ -32,11 +34,17 @@ function createSites({ engine: { heap }, frame }: World, layout: Layout, count: 
 }
 
 /** A site for each texel of a part of an atlas that is `zoom` times as large as the layout's. */
-export function texelSites(world: World, layout: Layout, atlas: number, area: Rectangle, zoom = 1): Address {
+export async function texelSites(
+  world: World,
+  layout: Layout,
+  atlas: number,
+  area: Rectangle,
+  zoom = 1,
+): Promise<Address> {
   const distances = new Float32Array(area.width * area.height).fill(Infinity);
   const [sites, set] = createSites(world, layout, distances.length, zoom);
-  layout.chartOf.forEach((chart, triangle) => {
-    if (chart < 0 || layout.atlasOf[triangle] !== atlas) return;
+  await paced(layout.chartOf.length, world.engine.signal, (triangle) => {
+    if (layout.chartOf[triangle] < 0 || layout.atlasOf[triangle] !== atlas) return;
     rasterize(layout.uvs, triangle, zoom * layout.size, area, (texel, u, v, distance) => {
       if (distance >= distances[texel]) return;
       distances[texel] = distance;
@@ -52,15 +60,17 @@ export interface SiteGroup {
 }
 
 /** So many sites for each group in turn, spread evenly over its texels. Any first few of a group's are even too. */
-export function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]): Address {
+export async function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]): Promise<Address> {
+  const { signal } = world.engine;
   const total = groups.reduce((sum, { count }) => sum + count, 0);
   const [sites, set] = createSites(world, layout, total);
   let next = 0;
   for (const { triangles, count } of groups) {
     const sums = new Float64Array(triangles.length);
-    for (const [i, triangle] of triangles.entries())
-      sums[i] = (i && sums[i - 1]) + Math.abs(uvArea(layout.uvs, triangle));
-    for (let i = 0; i < count; i++) {
+    await paced(triangles.length, signal, (i) => {
+      sums[i] = (i && sums[i - 1]) + Math.abs(uvArea(layout.uvs, triangles[i]));
+    });
+    await paced(count, signal, (i) => {
       const [choice, s, t] = STEPS.map((step) => (0.37 + i * step) % 1);
       let [low, high] = [0, sums.length - 1];
       while (low < high) {
@@ -69,7 +79,7 @@ export function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]
         else high = middle;
       }
       set(next++, triangles[low], Math.sqrt(s) * t, Math.sqrt(s) * (1 - t));
-    }
+    });
   }
   return sites;
 }

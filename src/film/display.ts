@@ -1,3 +1,4 @@
+import { paced } from '../pace.ts';
 import { OptionError } from '../scene/errors.ts';
 import { applyCurve, type Curve, tabulate } from './curve.ts';
 import { autoExposure } from './exposure.ts';
@@ -51,8 +52,8 @@ function quantizeRow(codes: Float32Array, y: number, { width, channels, data }: 
   }
 }
 
-/** Exposes, tone-maps, encodes as sRGB and dithers. The same image and options give the same bytes. */
-export function toDisplay(image: Image, options: DisplayOptions = {}): DisplayImage {
+/** A blank picture, and what fills in one of its rows. */
+function startDisplay(image: Image, options: DisplayOptions): [DisplayImage, (y: number) => void] {
   const { toneMapping = DEFAULT_TONE_MAPPING, exposure = autoExposure(image) } = options;
   if (!TONE_MAPPINGS.includes(toneMapping)) {
     throw new OptionError(`toneMapping must be one of ${TONE_MAPPINGS.join(', ')}`);
@@ -64,15 +65,33 @@ export function toDisplay(image: Image, options: DisplayOptions = {}): DisplayIm
   const display: DisplayImage = { width, height, channels, data: new Uint8Array(width * height * channels) };
   const row = new Float32Array(3 * width);
   srgbCodes ??= tabulate((x) => 255 * linearToSrgb(Math.min(x, 1)));
-  for (let y = 0; y < height; y++) {
+  const curve = srgbCodes;
+  const clamped = new Uint8ClampedArray(display.data.buffer);
+  const showRow = (y: number): void => {
     exposeRow(image, y, 2 ** exposure, row);
     toneMap(row, toneMapping);
-    applyCurve(row, srgbCodes);
+    applyCurve(row, curve);
     quantizeRow(row, y, display);
-  }
-  if (channels === 4) {
-    const clamped = new Uint8ClampedArray(display.data.buffer);
-    for (let i = 3; i < clamped.length; i += 4) clamped[i] = 255 * image.data[i];
-  }
+    if (channels < 4) return;
+    for (let i = 4 * y * width + 3; i < 4 * (y + 1) * width; i += 4) clamped[i] = 255 * image.data[i];
+  };
+  return [display, showRow];
+}
+
+/** Exposes, tone-maps, encodes as sRGB and dithers. The same image and options give the same bytes. */
+export function toDisplay(image: Image, options: DisplayOptions = {}): DisplayImage {
+  const [display, showRow] = startDisplay(image, options);
+  for (let y = 0; y < image.height; y++) showRow(y);
+  return display;
+}
+
+/** As `toDisplay`, without holding up the caller's thread. */
+export async function toDisplayPaced(
+  image: Image,
+  options: DisplayOptions,
+  signal?: AbortSignal,
+): Promise<DisplayImage> {
+  const [display, showRow] = startDisplay(image, options);
+  await paced(image.height, signal, showRow);
   return display;
 }

@@ -67,12 +67,13 @@ describe('light', () => {
 });
 
 describe('atlas', () => {
-  test('padded charts stay apart and inside', () => {
+  test('padded charts stay apart and inside', async () => {
     const extent = fc.double({ min: 0.001, max: 9, noNaN: true });
-    const property = fc.property(
+    const property = fc.asyncProperty(
       fc.array(fc.record({ width: extent, height: extent }), { maxLength: 90 }),
-      (charts) => {
-        const cells = packCharts(charts, { size: 32, padding: 1 }).flatMap(({ atlas, left, top, width, height }) => {
+      async (charts) => {
+        const slots = await packCharts(charts, { size: 32, padding: 1 });
+        const cells = slots.flatMap(({ atlas, left, top, width, height }) => {
           expect(Math.min(left, top, 32 - left - width, 32 - top - height)).toBeGreaterThanOrEqual(1);
           const across = width + 2;
           return Array.from(
@@ -83,7 +84,7 @@ describe('atlas', () => {
         expect(new Set(cells).size).toBe(cells.length);
       },
     );
-    fc.assert(property, { seed: 1, numRuns: 30 });
+    await fc.assert(property, { seed: 1, numRuns: 30 });
   });
 
   test('a sliver gets every texel that filtering reads', () => {

@@ -1,4 +1,5 @@
-import { createHandler, type KernelThread, type Reply } from '../cpu/worker.ts';
+import { nextTurn } from '../../pace.ts';
+import { createHandler, type KernelThread, type Reply, type Thread } from '../cpu/worker.ts';
 
 /** The calling thread works for about this long before it lets the page draw and take input. */
 const TURN_MILLISECONDS = 10;
@@ -9,15 +10,16 @@ export const usableThreads = (wanted: number = navigator.hardwareConcurrency || 
 
 export const coreCount = (): number => usableThreads();
 
-let scriptUrl: string | undefined;
+const scriptUrls = new Map<string, string>();
 
-function startWorker(): KernelThread {
-  // Running source text instead of a file keeps workers working under any bundler.
-  const source = `const handle = (${createHandler})(); onmessage = ({ data }) => postMessage(handle(data));`;
-  scriptUrl ??= URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
-  const worker = new Worker(scriptUrl);
-  const waiting: ((reply: Reply) => void)[] = [];
-  let failure: Reply = null;
+/** @param handler Source text that gives the message handler. Text, unlike a file, works under any bundler. */
+export function startWorker<Message, Result>(handler: string): Thread<Message, Result> {
+  const source = `const handle = ${handler}; onmessage = async ({ data }) => postMessage(await handle(data));`;
+  const url = scriptUrls.get(handler) ?? URL.createObjectURL(new Blob([source], { type: 'text/javascript' }));
+  scriptUrls.set(handler, url);
+  const worker = new Worker(url);
+  const waiting: ((reply: Result | string) => void)[] = [];
+  let failure: string | undefined;
   const fail = (reason: string): void => {
     failure ??= reason;
     for (const resolve of waiting.splice(0)) resolve(failure);
@@ -36,15 +38,6 @@ function startWorker(): KernelThread {
       fail('a render thread stopped');
     },
   };
-}
-
-/** A message comes back sooner than a timer, which browsers slow down when it is nested or the tab is hidden. */
-function nextTurn(): Promise<void> {
-  const { port1, port2 } = new MessageChannel();
-  return new Promise((resolve) => {
-    port1.onmessage = () => resolve(port1.close());
-    port2.postMessage(null);
-  });
 }
 
 function borrowThisThread(): KernelThread {
@@ -69,4 +62,5 @@ function borrowThisThread(): KernelThread {
   };
 }
 
-export const startThread = (): KernelThread => (globalThis.crossOriginIsolated ? startWorker() : borrowThisThread());
+export const startThread = (): KernelThread =>
+  globalThis.crossOriginIsolated ? startWorker(`(${createHandler})()`) : borrowThisThread();

@@ -20,12 +20,15 @@ export interface Assignment {
 /** The reason for a failure, or null. */
 export type Reply = string | null;
 
-export interface KernelThread {
-  send(message: Setup | Assignment): Promise<Reply>;
+export interface Thread<Message, Result> {
+  /** Gives the result, or the reason for a failure. */
+  send(message: Message): Promise<Result | string>;
   /** Whether the thread keeps the process alive. */
   hold(held: boolean): void;
   stop(): void;
 }
+
+export type KernelThread = Thread<Setup | Assignment, null>;
 
 /** Makes a thread's message handler. Its source text is what workers run, so it uses nothing from outside. */
 export function createHandler(): (message: Setup | Assignment) => Reply {

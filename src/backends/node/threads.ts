@@ -1,27 +1,26 @@
 import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
-import { createHandler, type KernelThread, type Reply } from '../cpu/worker.ts';
+import { createHandler, type KernelThread, type Thread } from '../cpu/worker.ts';
 
 export const coreCount = (): number => availableParallelism();
 
 export const usableThreads = (wanted: number = coreCount()): number => wanted;
 
-// Running source text instead of a file keeps workers working under any bundler.
-const SOURCE = `
-  const { parentPort } = require('node:worker_threads');
-  const handle = (${createHandler})();
-  parentPort.on('message', (message) => parentPort.postMessage(handle(message)));`;
-
-export function startThread(): KernelThread {
+/** @param handler Source text that gives the message handler. Text, unlike a file, works under any bundler. */
+export function startWorker<Message, Result>(handler: string): Thread<Message, Result> {
+  const source = `
+    const { parentPort } = require('node:worker_threads');
+    const handle = ${handler};
+    parentPort.on('message', async (message) => parentPort.postMessage(await handle(message)));`;
   // The caller's flags, such as loaders and --input-type, are not meant for this script.
-  const worker = new Worker(SOURCE, { eval: true, execArgv: [], env: {} });
-  const waiting: ((reply: Reply) => void)[] = [];
-  let failure: Reply = null;
+  const worker = new Worker(source, { eval: true, execArgv: [], env: {} });
+  const waiting: ((reply: Result | string) => void)[] = [];
+  let failure: string | undefined;
   const fail = (reason: string): void => {
     failure ??= reason;
     for (const resolve of waiting.splice(0)) resolve(failure);
   };
-  worker.on('message', (reply: Reply) => waiting.shift()?.(reply));
+  worker.on('message', (reply: Result | string) => waiting.shift()?.(reply));
   worker.on('error', (error) => fail(String(error)));
   worker.on('exit', () => fail('a render thread stopped'));
   return {
@@ -35,3 +34,5 @@ export function startThread(): KernelThread {
     stop: () => void worker.terminate(),
   };
 }
+
+export const startThread = (): KernelThread => startWorker(`(${createHandler})()`);

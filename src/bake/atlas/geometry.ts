@@ -1,4 +1,5 @@
 // Measures of triangles, which are kept as flat lists of corners.
+import { paced } from '../../pace.ts';
 import type { Instance } from '../../scene/scene.ts';
 
 /** Nine numbers for each triangle, in world space. */
@@ -34,7 +35,7 @@ export function uvArea(uvs: Float32Array, triangle: number): number {
 }
 
 /** For each tuple of `size` values, the number of the first tuple that equals it. */
-export function weld(values: Float32Array, size: number): Int32Array {
+export async function weld(values: Float32Array, size: number, signal?: AbortSignal): Promise<Int32Array> {
   const bits = new Int32Array(values.buffer, values.byteOffset, values.length);
   const firsts = new Int32Array(values.length / size);
   const table = new Int32Array(2 ** Math.ceil(Math.log2(2 * firsts.length + 2))).fill(-1);
@@ -42,7 +43,7 @@ export function weld(values: Float32Array, size: number): Int32Array {
     for (let k = 0; k < size; k++) if (values[size * a + k] !== values[size * b + k]) return false;
     return true;
   };
-  for (let i = 0; i < firsts.length; i++) {
+  await paced(firsts.length, signal, (i) => {
     let hash = 0;
     // Without the sign, so that 0 meets -0.
     for (let k = size * i; k < size * (i + 1); k++) {
@@ -53,6 +54,36 @@ export function weld(values: Float32Array, size: number): Int32Array {
     while (table[slot] >= 0 && !areEqual(table[slot], i)) slot = (slot + 1) & (table.length - 1);
     if (table[slot] < 0) table[slot] = i;
     firsts[i] = table[slot];
-  }
+  });
   return firsts;
+}
+
+/**
+ * Numbers the sets of triangles that hang together, in the order of their first triangles.
+ * @param points For each corner, a number that is the same wherever corners meet.
+ */
+export async function findComponents(
+  points: Int32Array,
+  signal?: AbortSignal,
+): Promise<{ componentOf: Int32Array; count: number }> {
+  const parents = new Int32Array(points.length / 3).map((_, i) => i);
+  const rootOf = (start: number): number => {
+    let at = start;
+    for (; parents[at] !== at; at = parents[at]) parents[at] = parents[parents[at]];
+    return at;
+  };
+  const firstAt = new Int32Array(1 + points.reduce((max, point) => Math.max(max, point), 0)).fill(-1);
+  await paced(points.length, signal, (corner) => {
+    const triangle = Math.floor(corner / 3);
+    if (firstAt[points[corner]] < 0) firstAt[points[corner]] = triangle;
+    parents[rootOf(triangle)] = rootOf(firstAt[points[corner]]);
+  });
+  const [componentOf, numbers] = [new Int32Array(parents.length), new Int32Array(parents.length).fill(-1)];
+  let count = 0;
+  await paced(parents.length, signal, (triangle) => {
+    const root = rootOf(triangle);
+    if (numbers[root] < 0) numbers[root] = count++;
+    componentOf[triangle] = numbers[root];
+  });
+  return { componentOf, count };
 }

@@ -1,11 +1,14 @@
 // Decides where in which atlas each triangle lies.
+
 import type { Size } from '../../core/view.ts';
+import { inOrder, paced, pause } from '../../pace.ts';
 import type { Instance, Mesh } from '../../scene/scene.ts';
 import { type BakeOptions, DEFAULT_SIZE, paddingOf } from '../options.ts';
 import { uvArea, worldArea, worldCorners } from './geometry.ts';
 import { findIslands, overlap, ownUvs } from './own-uvs.ts';
 import { packCharts, type Slot } from './pack.ts';
-import { type Charts, unwrap } from './unwrap.ts';
+import { unwrap } from './unwrap.ts';
+import type { Charts } from './unwrap-thread.ts';
 
 /** Its arrays run over the triangles of all instances in turn. */
 export interface Layout {
@@ -39,7 +42,11 @@ interface Shape extends Size {
 const [MESH_PROBE, SCENE_PROBE] = [128, 512];
 
 /** Measures each axis on its own, which evens out the density of stretched instances. */
-function measureCharts(instance: Instance, { uvs, chartOf, count }: Charts): Shape[] {
+async function measureCharts(
+  instance: Instance,
+  { uvs, chartOf, count }: Charts,
+  signal?: AbortSignal,
+): Promise<Shape[]> {
   const corners = worldCorners(instance);
   const sums = Array.from({ length: count }, () => ({
     low: [Infinity, Infinity],
@@ -47,7 +54,8 @@ function measureCharts(instance: Instance, { uvs, chartOf, count }: Charts): Sha
     stretch: [0, 0],
     area: 0,
   }));
-  chartOf.forEach((chart, triangle) => {
+  await paced(chartOf.length, signal, (triangle) => {
+    const chart = chartOf[triangle];
     if (chart < 0) return;
     const sum = sums[chart];
     const [i, j] = [6 * triangle, 9 * triangle];
@@ -69,8 +77,16 @@ function measureCharts(instance: Instance, { uvs, chartOf, count }: Charts): Sha
   });
 }
 
-function placeCharts(layout: Layout, start: number, { uvs, chartOf }: Charts, shapes: Shape[], slots: Slot[]): void {
-  chartOf.forEach((chart, triangle) => {
+async function placeCharts(
+  layout: Layout,
+  start: number,
+  { uvs, chartOf }: Charts,
+  shapes: Shape[],
+  slots: Slot[],
+  signal?: AbortSignal,
+): Promise<void> {
+  await paced(chartOf.length, signal, (triangle) => {
+    const chart = chartOf[triangle];
     // A triangle with no area collapses to a corner of any chart.
     const [{ low, span, isTurned }, slot] = [shapes[Math.max(0, chart)], slots[Math.max(0, chart)]];
     layout.atlasOf[start + triangle] = slot.atlas;
@@ -83,37 +99,54 @@ function placeCharts(layout: Layout, start: number, { uvs, chartOf }: Charts, sh
   });
 }
 
-function measureTexels(layout: Layout, instances: Instance[]): void {
+async function measureTexels(layout: Layout, instances: Instance[], signal?: AbortSignal): Promise<void> {
   let [area, texels] = [0, 0];
   for (const [index, instance] of instances.entries()) {
     const corners = worldCorners(instance);
-    for (let own = 0, triangle = layout.starts[index]; triangle < layout.starts[index + 1]; own++, triangle++) {
+    await paced(corners.length / 9, signal, (own) => {
+      const triangle = layout.starts[index] + own;
       const [inWorld, inAtlas] = [worldArea(corners, own), Math.abs(uvArea(layout.uvs, triangle)) * layout.size ** 2];
       if (!(inWorld > 0 && inAtlas > 0)) layout.chartOf[triangle] = -1;
-      if (layout.chartOf[triangle] < 0) continue;
+      if (layout.chartOf[triangle] < 0) return;
       layout.texelSizes[triangle] = Math.sqrt(inWorld / inAtlas);
       area += inWorld;
       texels += inAtlas;
-    }
+    });
   }
   layout.texelSize = Math.sqrt(area / texels) || 0;
+}
+
+function hasArea(instance: Instance): boolean {
+  const corners = worldCorners(instance);
+  for (let triangle = 0; triangle < corners.length / 9; triangle++) if (worldArea(corners, triangle) > 0) return true;
+  return false;
 }
 
 /** A valid second UV set gives its islands, and any other mesh is unwrapped. Instances of a mesh share the cuts. */
 async function cutCharts(
   instances: Instance[],
   own: (Float32Array | undefined)[],
+  options: BakeOptions,
   onProgress: (fraction: number) => void,
-  signal?: AbortSignal,
 ): Promise<Charts[]> {
+  const { signal } = options;
   const known = new Map<Mesh, Charts>();
+  const uncut = new Map<Mesh, Instance>();
+  const settled = new Set<Mesh>();
   for (const [index, instance] of instances.entries()) {
-    if (known.get(instance.mesh)?.count) continue;
-    signal?.throwIfAborted();
-    const uvs = own[index];
-    known.set(instance.mesh, uvs && !overlap([uvs], MESH_PROBE) ? findIslands(uvs) : await unwrap(instance));
-    onProgress((index + 1) / instances.length);
+    const [{ mesh }, uvs] = [instance, own[index]];
+    if (settled.has(mesh)) continue;
+    await pause(signal);
+    // A copy that is scaled to nothing stands for its mesh only until a better one comes.
+    uncut.set(mesh, instance);
+    if (!hasArea(instance)) continue;
+    settled.add(mesh);
+    if (!uvs || (await overlap([uvs], MESH_PROBE, signal))) continue;
+    uncut.delete(mesh);
+    known.set(mesh, await findIslands(uvs, signal));
   }
+  const cut = await unwrap([...uncut.values()], options, onProgress);
+  for (const [i, mesh] of [...uncut.keys()].entries()) known.set(mesh, cut[i]);
   return instances.map(({ mesh }) => known.get(mesh) as Charts);
 }
 
@@ -129,11 +162,14 @@ export async function layOut(
   const triangles = starts[instances.length];
   const indices = [...instances.keys()].filter((index) => !instances[index].material.unlit);
   const lit = indices.map((index) => instances[index]);
-  const own = lit.map((instance) => (options.unwrap ? undefined : ownUvs(instance)));
-  const isOwn = !density && own.every((uvs) => uvs !== undefined) && !overlap(own as Float32Array[], SCENE_PROBE);
-  const charts = isOwn ? (own as Float32Array[]).map(findIslands) : await cutCharts(lit, own, onProgress, signal);
-  const shapes = isOwn ? [] : lit.map((instance, i) => measureCharts(instance, charts[i]));
-  const slots = packCharts(shapes.flat(), { size, padding: paddingOf(options), density });
+  const own = options.unwrap ? [] : await inOrder(lit, (instance) => ownUvs(instance, signal));
+  const sets = own.filter((uvs) => uvs !== undefined);
+  const isOwn = !density && sets.length === lit.length && !(await overlap(sets, SCENE_PROBE, signal));
+  const charts = isOwn
+    ? await inOrder(sets, (uvs) => findIslands(uvs, signal))
+    : await cutCharts(lit, own, options, onProgress);
+  const shapes = isOwn ? [] : await inOrder(lit, (instance, i) => measureCharts(instance, charts[i], signal));
+  const slots = await packCharts(shapes.flat(), { size, padding: paddingOf(options), density, signal });
   const layout: Layout = {
     ...{ size, isOwn, starts, chartCount: 0, texelSize: 0 },
     atlasCount: slots.reduce((most, { atlas }) => Math.max(most, atlas + 1), 1),
@@ -152,8 +188,9 @@ export async function layOut(
     if (isOwn) {
       layout.uvs.set(uvs, 6 * start);
       layout.atlasOf.fill(0, start, start + chartOf.length);
-    } else if (count > 0) placeCharts(layout, start, charts[i], shapes[i], slots.slice(first, first + count));
+    } else if (count > 0)
+      await placeCharts(layout, start, charts[i], shapes[i], slots.slice(first, first + count), signal);
   }
-  measureTexels(layout, instances);
+  await measureTexels(layout, instances, signal);
   return layout;
 }

@@ -2,6 +2,7 @@
 
 import type { Size } from '../../core/view.ts';
 import type { Rectangle } from '../../gather/tile.ts';
+import { paced } from '../../pace.ts';
 import { OptionError } from '../../scene/errors.ts';
 import { MOST_ATLASES } from '../options.ts';
 
@@ -14,24 +15,34 @@ export interface PackOptions {
   size: number;
   padding: number;
   density?: number;
+  signal?: AbortSignal;
 }
 
 /** Once the charts at their smallest would fill more of the atlases than this, there is one more. */
-const MOST_OVERHEAD = 0.6;
+const MAX_OVERHEAD = 0.6;
 const SEARCH_STEPS = 12;
 
 /** Tallest first, each into the last free rectangle that holds it, which is cut in two. */
-function packAt(charts: Size[], density: number, { size, padding }: PackOptions, atlases: number): Slot[] | undefined {
+async function packAt(
+  charts: Size[],
+  density: number,
+  { size, padding, signal }: PackOptions,
+  atlases: number,
+): Promise<Slot[] | undefined> {
   const side = (extent: number): number => Math.min(size, Math.max(1, Math.round(extent * density)) + 1 + 2 * padding);
   const boxes = charts.map((chart, index) => ({ index, width: side(chart.width), height: side(chart.height) }));
   boxes.sort((a, b) => b.height - a.height || b.width - a.width);
   const free: Slot[] = [];
   const slots = new Array<Slot>(charts.length);
   let opened = 0;
-  for (const { index, width, height } of boxes) {
+  let isFull = false;
+  await paced(boxes.length, signal, (box) => {
+    if (isFull) return;
+    const { index, width, height } = boxes[box];
     let at = free.findLastIndex((space) => space.width >= width && space.height >= height);
     if (at < 0) {
-      if (opened === atlases) return undefined;
+      isFull = opened === atlases;
+      if (isFull) return;
       free.unshift({ atlas: opened++, left: 0, top: 0, width: size, height: size });
       at = 0;
     }
@@ -46,19 +57,19 @@ function packAt(charts: Size[], density: number, { size, padding }: PackOptions,
       width: width - 2 * padding,
       height: height - 2 * padding,
     };
-  }
-  return slots;
+  });
+  return isFull ? undefined : slots;
 }
 
 /**
  * A chart that is larger than an atlas at the given density shrinks to fit.
  * @param charts Their sizes in world units.
  */
-export function packCharts(charts: Size[], options: PackOptions): Slot[] {
+export async function packCharts(charts: Size[], options: PackOptions): Promise<Slot[]> {
   const { size, padding, density } = options;
   const smallestEachAtlas = Math.floor(size / (2 + 2 * padding)) ** 2;
-  const atlases = density ? MOST_ATLASES : Math.ceil(charts.length / Math.ceil(MOST_OVERHEAD * smallestEachAtlas));
-  let best = atlases <= MOST_ATLASES ? packAt(charts, density ?? 0, options, atlases) : undefined;
+  const atlases = density ? MOST_ATLASES : Math.ceil(charts.length / Math.ceil(MAX_OVERHEAD * smallestEachAtlas));
+  let best = atlases <= MOST_ATLASES ? await packAt(charts, density ?? 0, options, atlases) : undefined;
   if (!best) {
     const remedy = density ? 'a larger size or a lower density' : 'a larger size or less padding';
     throw new OptionError(
@@ -72,7 +83,7 @@ export function packCharts(charts: Size[], options: PackOptions): Slot[] {
   let [low, high] = [0, Math.min((size - 1 - 2 * padding) / longest, size * Math.sqrt(atlases / area))];
   for (let step = 0; step < SEARCH_STEPS && Number.isFinite(high); step++) {
     const middle = (low + high) / 2;
-    const slots = packAt(charts, middle, options, atlases);
+    const slots = await packAt(charts, middle, options, atlases);
     if (slots) [best, low] = [slots, middle];
     else high = middle;
   }

@@ -23,7 +23,14 @@ export function rasterize(
   visit: TexelVisitor,
 ): void {
   // Texel centres lie at whole numbers.
-  const [ax, ay, bx, by, cx, cy] = [0, 1, 2, 3, 4, 5].map((k) => uvs[6 * triangle + k] * size - 0.5);
+  const at = 6 * triangle;
+  const ax = uvs[at] * size - 0.5;
+  const ay = uvs[at + 1] * size - 0.5;
+  const bx = uvs[at + 2] * size - 0.5;
+  const by = uvs[at + 3] * size - 0.5;
+  const cx = uvs[at + 4] * size - 0.5;
+  const cy = uvs[at + 5] * size - 0.5;
+
   const top = Math.max(area.top, Math.ceil(Math.min(ay, by, cy) - REACH));
   const bottom = Math.min(area.top + area.height - 1, Math.floor(Math.max(ay, by, cy) + REACH));
   const left = Math.max(area.left, Math.ceil(Math.min(ax, bx, cx) - REACH));

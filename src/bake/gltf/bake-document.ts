@@ -1,4 +1,5 @@
 // Bakes a glTF Transform document in place.
+
 import {
   type Document,
   ExtensionProperty,
@@ -15,6 +16,7 @@ import { triangleCount } from '../../formats/gltf/convert/topology.ts';
 import { createReport, type Report } from '../../formats/gltf/report.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
+import { inOrder, pause } from '../../pace.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { type LightTiles, withBaker } from '../bake.ts';
 import type { GltfBakeOptions } from '../options.ts';
@@ -83,24 +85,30 @@ interface Dressing {
   makeMaterial: MaterialMaker;
   ownUvs: boolean;
   unlit: boolean;
+  signal?: AbortSignal;
 }
 
 /** Gives each node a mesh of its own, with a primitive for each atlas that each of its primitives lies in. */
-function dress(document: Document, { placements, makeMaterial, ownUvs, unlit }: Dressing, report: Report): void {
+async function dress(
+  document: Document,
+  { placements, makeMaterial, ownUvs, unlit, signal }: Dressing,
+  report: Report,
+): Promise<void> {
   const materials = new Map<Material | null, Map<string, Material>>();
   const materialFor: MaterialMaker = (source, atlas, texCoord) => {
     const [made, key] = [materials.get(source) ?? new Map<string, Material>(), `${atlas} ${texCoord}`];
     materials.set(source, made.set(key, made.get(key) ?? makeMaterial(source, atlas, texCoord)));
     return made.get(key) as Material;
   };
-  const dressed = (source: Primitive, placement: Placement): Primitive[] => {
+  const dressed = (source: Primitive, placement: Placement): Promise<Primitive[]> => {
     const sets = usedSets(document, source.getMaterial());
     const keepsUvs = ownUvs && !unlit && sets.every((set) => set < 2);
     const texCoord = unlit ? 0 : keepsUvs ? 1 : Math.max(0, ...sets) + 1;
-    return [...new Set(placement.atlases)].map((atlas) => {
+    return inOrder([...new Set(placement.atlases)], async (atlas) => {
+      await pause(signal);
       const primitive = keepsUvs
         ? source.clone()
-        : cutPrimitive(document, source, placement, { atlas, texCoord }, report);
+        : await cutPrimitive(document, source, placement, { atlas, texCoord, signal }, report);
       // Vertex colours are part of the painting, and the variants' materials would read the wrong UVs.
       if (unlit) primitive.getAttribute('COLOR_0')?.dispose();
       if (unlit) primitive.setExtension('KHR_materials_variants', null);
@@ -119,7 +127,7 @@ function dress(document: Document, { placements, makeMaterial, ownUvs, unlit }: 
         const at = surfaces.indexOf(primitive);
         const placement = at < 0 ? undefined : placements[first + at * copies.length + index];
         mesh.removePrimitive(primitive);
-        for (const part of placement ? dressed(primitive, placement) : [primitive]) mesh.addPrimitive(part);
+        for (const part of placement ? await dressed(primitive, placement) : [primitive]) mesh.addPrimitive(part);
       }
       copy.setMesh(mesh);
     }
@@ -127,16 +135,21 @@ function dress(document: Document, { placements, makeMaterial, ownUvs, unlit }: 
   }
 }
 
-/** The document is changed only once the light is known. `name` is its name in messages. */
+interface Surroundings {
+  /** The document's name in messages. */
+  name: string;
+  context: LoadContext;
+  codecs: PlatformCodecs;
+  lightTiles?: LightTiles;
+  /** No one else holds the document, so an abort may leave it half changed. */
+  isPrivate?: boolean;
+}
+
+/** The document is changed only once the light is known and encoded. */
 export async function bakeDocument(
   document: Document,
   { unlit = false, exposure, toneMapping, ...options }: GltfBakeOptions,
-  {
-    name,
-    context,
-    codecs,
-    lightTiles,
-  }: { name: string; context: LoadContext; codecs: PlatformCodecs; lightTiles?: LightTiles },
+  { name, context, codecs, lightTiles, isPrivate }: Surroundings,
 ): Promise<BakeResult> {
   const report = createReport(name, context);
   const scene = await documentToScene(document, name, context);
@@ -153,14 +166,24 @@ export async function bakeDocument(
     return baked;
   });
 
+  const { signal } = options;
   const disposeOrphans = watchForOrphans(document);
   const makeMaterial = unlit
-    ? await unlitMaterials(document, paintings, { toneMapping, exposure: exposure ?? scene.exposure }, codecs)
-    : await lightmapMaterials(document, result.lightmaps, codecs);
+    ? await unlitMaterials(
+        document,
+        paintings,
+        { toneMapping, exposure: exposure ?? scene.exposure },
+        { codecs, signal },
+      )
+    : await lightmapMaterials(document, result.lightmaps, { codecs, signal });
   const placements = result.placements.map((placement, i) =>
     unlit && isGlass(scene.instances[i].material) ? undefined : placement,
   );
-  dress(document, { placements, makeMaterial, ownUvs: result.stats.ownUvs, unlit }, report);
+  await dress(
+    document,
+    { placements, makeMaterial, ownUvs: result.stats.ownUvs, unlit, signal: isPrivate ? signal : undefined },
+    report,
+  );
   disposeOrphans();
   const root = document.getRoot();
   if (!unlit) root.setExtras({ ...root.getExtras(), bakedLight: options.indirect ? 'indirect' : 'all' });

@@ -6,6 +6,7 @@ import { gunzipIfNeeded } from '../../formats/gzip.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import { loadSceneFile } from '../../formats/load.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
+import { pause } from '../../pace.ts';
 import { determinant, identity, multiply, scaling, transformVector } from '../../scene/math.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
@@ -64,6 +65,13 @@ export async function bakeFile(
   const [document, light] =
     typeof source === 'string' ? await open(source) : await convert(source, options, context, codecs);
   const name = typeof source === 'string' ? source : 'the scene';
-  const result = await bakeDocument(document, { ...options, ...light }, { name, context, codecs, lightTiles });
-  return { ...result, bytes: await writeWholeDocument(document), warnings: [...context.warnings] };
+  const result = await bakeDocument(
+    document,
+    { ...options, ...light },
+    { name, context, codecs, lightTiles, isPrivate: true },
+  );
+  await pause(signal);
+  const bytes = await writeWholeDocument(document);
+  await pause(signal);
+  return { ...result, bytes, warnings: [...context.warnings] };
 }

@@ -1,4 +1,5 @@
 // Gives a document's primitives their lightmap UVs.
+
 import {
   type Accessor,
   type Document,
@@ -12,12 +13,13 @@ import type { InstancedMesh } from '@gltf-transform/extensions';
 import { copyCount, listNodes } from '../../formats/gltf/convert/placement.ts';
 import { readTopology } from '../../formats/gltf/convert/topology.ts';
 import type { Report } from '../../formats/gltf/report.ts';
+import { paced, pause } from '../../pace.ts';
 import { weld } from '../atlas/geometry.ts';
 import type { Placement } from '../result.ts';
 
 const INSTANCING = 'EXT_mesh_gpu_instancing';
 /** The largest value is kept for restarting strips. */
-const MOST_SHORT_INDICES = 65_535;
+const MAX_SHORT_INDICES = 65_535;
 
 /** The nodes whose meshes `documentToScene` reads, in its order. */
 export function shownNodes(document: Document): Node[] {
@@ -56,42 +58,53 @@ function pick(source: Accessor, elements: number[]): Accessor {
   return source.clone().setArray(to);
 }
 
-function pickAttributes<T extends Primitive | PrimitiveTarget>(holder: T, elements: number[], skipped?: string): T {
+async function pickAttributes<T extends Primitive | PrimitiveTarget>(
+  holder: T,
+  elements: number[],
+  skipped?: string,
+): Promise<T> {
   for (const semantic of holder.listSemantics()) {
+    await pause();
     if (semantic !== skipped) holder.setAttribute(semantic, pick(holder.getAttribute(semantic) as Accessor, elements));
   }
   return holder;
 }
 
 /** A copy of the triangles that lie in one atlas, with vertices split at the charts' edges and the UVs in set `texCoord`. */
-export function cutPrimitive(
+export async function cutPrimitive(
   document: Document,
   source: Primitive,
   { atlases, uvs }: Placement,
-  { atlas, texCoord }: { atlas: number; texCoord: number },
+  { atlas, texCoord, signal }: { atlas: number; texCoord: number; signal?: AbortSignal },
   report: Report,
-): Primitive {
+): Promise<Primitive> {
   const { indices, elements } = readTopology(source, 'a mesh', report);
-  const corners = [...indices.keys()].filter((corner) => atlases[Math.floor(corner / 3)] === atlas);
+  const corners: number[] = [];
+  await paced(indices.length, signal, (corner) => {
+    if (atlases[Math.floor(corner / 3)] === atlas) corners.push(corner);
+  });
   // A float holds only 24 bits of a vertex's number.
   const keys = new Float32Array(4 * corners.length);
-  for (const [i, corner] of corners.entries()) {
+  await paced(corners.length, signal, (i) => {
+    const corner = corners[i];
     keys.set([indices[corner] >>> 16, indices[corner] & 0xffff, uvs[2 * corner], uvs[2 * corner + 1]], 4 * i);
-  }
+  });
   const kept: number[] = [];
   const renumbered = new Uint32Array(corners.length);
-  for (const [i, first] of weld(keys, 4).entries())
-    renumbered[i] = first === i ? kept.push(corners[i]) - 1 : renumbered[first];
+  const firsts = await weld(keys, 4, signal);
+  await paced(firsts.length, signal, (i) => {
+    renumbered[i] = firsts[i] === i ? kept.push(corners[i]) - 1 : renumbered[firsts[i]];
+  });
   const picked = kept.map((corner) => elements?.[indices[corner]] ?? indices[corner]);
 
   const buffer = source.getAttribute('POSITION')?.getBuffer() ?? null;
   const create = (): Accessor => document.createAccessor().setBuffer(buffer);
-  const primitive = pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`).setMode(Primitive.Mode.TRIANGLES);
-  for (const target of primitive.listTargets())
-    primitive.removeTarget(target).addTarget(pickAttributes(target.clone(), picked));
-  primitive.setIndices(
-    create().setArray(kept.length <= MOST_SHORT_INDICES ? Uint16Array.from(renumbered) : renumbered),
+  const primitive = (await pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`)).setMode(
+    Primitive.Mode.TRIANGLES,
   );
+  for (const target of primitive.listTargets())
+    primitive.removeTarget(target).addTarget(await pickAttributes(target.clone(), picked));
+  primitive.setIndices(create().setArray(kept.length <= MAX_SHORT_INDICES ? new Uint16Array(renumbered) : renumbered));
   const coordinates = create()
     .setType('VEC2')
     .setArray(new Float32Array(2 * kept.length).map((_, i) => uvs[2 * kept[i >> 1] + (i & 1)]));

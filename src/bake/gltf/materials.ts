@@ -1,10 +1,12 @@
 // Turns lightmaps into textures, and puts them on materials.
+
 import { type Document, type Material, type Texture, TextureInfo } from '@gltf-transform/core';
 import { KHRMaterialsUnlit } from '@gltf-transform/extensions';
-import { type DisplayImage, type DisplayOptions, toDisplay } from '../../film/display.ts';
+import { type DisplayImage, type DisplayOptions, toDisplayPaced } from '../../film/display.ts';
 import { autoExposure } from '../../film/exposure.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import { quantile } from '../../lights/survey.ts';
+import { inOrder, paced, unlessAborted } from '../../pace.ts';
 import { flood } from '../atlas/fill.ts';
 import type { Painting } from '../paint.ts';
 import type { Lightmap } from '../result.ts';
@@ -17,15 +19,19 @@ export type MaterialMaker = (source: Material | null, atlas: number, texCoord: n
 const [HEADROOM, BRIGHT_SHARE] = [8, 0.95];
 const METERED_TEXELS = 1 << 16;
 
-async function createTexture(
-  document: Document,
-  name: string,
-  image: DisplayImage,
-  codecs: PlatformCodecs,
-): Promise<Texture> {
-  const bytes = await codecs.encodeRaster(image, 'png');
-  return document.createTexture(name).setMimeType('image/png').setImage(new Uint8Array(bytes));
+interface Encoding {
+  codecs: PlatformCodecs;
+  signal?: AbortSignal;
 }
+
+const encodePng = (image: DisplayImage, { codecs, signal }: Encoding): Promise<Uint8Array> =>
+  unlessAborted(codecs.encodeRaster(image, 'png'), signal);
+
+/** Comes after all that can be aborted, since it changes the document. */
+const addTextures = (document: Document, prefix: string, pngs: Uint8Array[]): Texture[] =>
+  pngs.map((png, atlas) =>
+    document.createTexture(`${prefix}_${atlas}`).setMimeType('image/png').setImage(new Uint8Array(png)),
+  );
 
 function setSampling(info: TextureInfo, texCoord: number): void {
   const { WrapMode, MagFilter, MinFilter } = TextureInfo;
@@ -34,12 +40,17 @@ function setSampling(info: TextureInfo, texCoord: number): void {
 }
 
 /** An even sample of the used texels of all atlases, as RGB. */
-function sampleTexels(canvases: Pick<Lightmap, 'image' | 'coverage'>[]): number[][] {
+async function sampleTexels(
+  canvases: Pick<Lightmap, 'image' | 'coverage'>[],
+  signal?: AbortSignal,
+): Promise<number[][]> {
   const step = Math.ceil((canvases.length * canvases[0].coverage.length) / METERED_TEXELS) | 1;
   const sample: number[][] = [];
   for (const { image, coverage } of canvases) {
-    for (let i = 0; i < coverage.length; i += step)
-      if (coverage[i]) sample.push([...image.data.subarray(3 * i, 3 * i + 3)]);
+    await paced(Math.ceil(coverage.length / step), signal, (n) => {
+      const at = 3 * n * step;
+      if (coverage[n * step]) sample.push([image.data[at], image.data[at + 1], image.data[at + 2]]);
+    });
   }
   return sample;
 }
@@ -47,17 +58,18 @@ function sampleTexels(canvases: Pick<Lightmap, 'image' | 'coverage'>[]): number[
 export async function lightmapMaterials(
   document: Document,
   lightmaps: Lightmap[],
-  codecs: PlatformCodecs,
+  encoding: Encoding,
 ): Promise<MaterialMaker> {
-  const extension = document.createExtension(MOZLightmap);
-  const peaks = sampleTexels(lightmaps).map((rgb) => Math.max(...rgb));
+  const { signal } = encoding;
+  const peaks = (await sampleTexels(lightmaps, signal)).map((rgb) => Math.max(...rgb));
   const lit = peaks.filter((peak) => peak > 0);
   const intensity = Math.min(quantile(lit, 1) ?? 1, HEADROOM * (quantile(lit, BRIGHT_SHARE) ?? 1));
-  const textures: Texture[] = [];
-  for (const [atlas, lightmap] of lightmaps.entries()) {
-    const image = toDisplay(flood(lightmap), { toneMapping: 'linear', exposure: -Math.log2(intensity) });
-    textures.push(await createTexture(document, `lightmap_${atlas}`, image, codecs));
-  }
+  const display = { toneMapping: 'linear', exposure: -Math.log2(intensity) } as const;
+  const pngs = await inOrder(lightmaps, async (lightmap) =>
+    encodePng(await toDisplayPaced(await flood(lightmap, signal), display, signal), encoding),
+  );
+  const textures = addTextures(document, 'lightmap', pngs);
+  const extension = document.createExtension(MOZLightmap);
   return (source, atlas, texCoord) => {
     const lightmap = extension.createLightmap().setLight(textures[atlas], intensity);
     setSampling(lightmap.textureInfo, texCoord);
@@ -65,23 +77,28 @@ export async function lightmapMaterials(
   };
 }
 
-function withOpacity(image: DisplayImage, { opacity }: Painting): DisplayImage {
-  const alphas = flood(opacity).data;
-  if (alphas.every((alpha) => alpha > 0.999)) return image;
-  const data = new Uint8Array(4 * alphas.length).map((_, i) =>
-    i % 4 < 3 ? image.data[i - (i >> 2)] : Math.round(255 * alphas[i >> 2]),
-  );
-  return { ...image, channels: 4, data };
+async function withOpacity(image: DisplayImage, { opacity }: Painting, signal?: AbortSignal): Promise<DisplayImage> {
+  const alphas = (await flood(opacity, signal)).data;
+  const data = new Uint8Array(4 * alphas.length);
+  let isOpaque = true;
+  await paced(image.height, signal, (y) => {
+    for (let i = y * image.width; i < (y + 1) * image.width; i++) {
+      for (let k = 0; k < 3; k++) data[4 * i + k] = image.data[3 * i + k];
+      data[4 * i + 3] = Math.round(255 * alphas[i]);
+      isOpaque &&= alphas[i] > 0.999;
+    }
+  });
+  return isOpaque ? image : { ...image, channels: 4, data };
 }
 
 export async function unlitMaterials(
   document: Document,
   paintings: Painting[],
   display: DisplayOptions,
-  codecs: PlatformCodecs,
+  encoding: Encoding,
 ): Promise<MaterialMaker> {
-  const extension = document.createExtension(KHRMaterialsUnlit);
-  const sample = sampleTexels(paintings);
+  const { signal } = encoding;
+  const sample = await sampleTexels(paintings, signal);
   const side = Math.max(1, Math.floor(Math.sqrt(sample.length)));
   const exposure =
     display.exposure ??
@@ -91,11 +108,12 @@ export async function unlitMaterials(
       channels: 3,
       data: Float32Array.from(sample.slice(0, side ** 2).flat()),
     });
-  const textures: Texture[] = [];
-  for (const [atlas, painting] of paintings.entries()) {
-    const image = withOpacity(toDisplay(flood(painting), { ...display, exposure }), painting);
-    textures.push(await createTexture(document, `baked_${atlas}`, image, codecs));
-  }
+  const pngs = await inOrder(paintings, async (painting) => {
+    const image = await toDisplayPaced(await flood(painting, signal), { ...display, exposure }, signal);
+    return encodePng(await withOpacity(image, painting, signal), encoding);
+  });
+  const textures = addTextures(document, 'baked', pngs);
+  const extension = document.createExtension(KHRMaterialsUnlit);
   return (source, atlas, texCoord) => {
     const material = document
       .createMaterial(source?.getName())

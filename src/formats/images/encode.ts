@@ -1,4 +1,4 @@
-import { type DisplayOptions, toDisplay } from '../../film/display.ts';
+import { type DisplayOptions, toDisplayPaced } from '../../film/display.ts';
 import type { Image } from '../../film/image.ts';
 import { OptionError } from '../../scene/errors.ts';
 import type { PlatformCodecs, RasterFormat } from './codecs.ts';
@@ -70,5 +70,5 @@ export async function encodeImage(
     return encodeExr(image, layers, codecs);
   }
   checkFits(format, image.width, image.height);
-  return codecs.encodeRaster(toDisplay(image, options), format);
+  return codecs.encodeRaster(await toDisplayPaced(image, options), format);
 }
