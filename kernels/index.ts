@@ -19,7 +19,7 @@ export { traceCamera } from './gather/camera-pass';
 export { findReceivers, findSenders, readDensities } from './gather/importance';
 export { traceLayers } from './gather/layers';
 export { gatherNearField, probeNearField } from './gather/near-field';
-export { placeInstance } from './geometry/place';
+export { placeVertices } from './geometry/place';
 export { inspectSlice } from './inspect/slice';
 export { buildLightTree, finishLightTree } from './lights/build-tree';
 export { placeEmitterVpls, placeSkyVpls } from './lights/direct-vpls';

@@ -12,11 +12,12 @@ const LIGHT = (['red', 'green', 'blue'] as const).map(floatOffset);
 
 /** Nine floats for each opaque triangle, or for each see-through one. */
 export function extractTriangles(heap: Heap, scene: Address, count: number, seeThrough: boolean): Float32Array {
-  const instanceOf = heap.integers(heap.get('Scene', scene, 'instanceOf'), count);
+  const instances = heap.get('Scene', scene, 'instances');
   const corners = new Float32Array(9 * count);
   let filled = 0;
-  for (let triangle = 0; triangle < count; ) {
-    const instance = heap.getAll('Instance', instanceOf[triangle] >>> 0);
+  for (let i = 0, triangle = 0; triangle < count; i++) {
+    const instance = heap.getAll('Instance', instances, i);
+    if (instance.placement) throw new Error('this benchmark needs a scene whose instances are all flattened');
     triangle += instance.triangleCount;
     if (heap.get('Material', instance.material, 'seeThrough') !== seeThrough) continue;
     const positions = heap.floats(instance.positions, 3 * instance.vertexCount);

@@ -19,7 +19,7 @@ export class Site {
   /** Sets `surface` to the front or the back of this point, without its normal map. */
   visit(surface: Surface, hit: Hit, back: bool): void {
     const triangle = this.triangle;
-    const instance = scene.instanceOf[triangle];
+    const instance = scene.instanceOf(triangle);
     const plane = normalAndArea(
       instance.corner(triangle, 0),
       instance.corner(triangle, 1),

@@ -1,6 +1,7 @@
 import { countShadowRays, scene, stack } from '../core/thread';
 import { HUGE, lower, max3, mul, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { beginPassage, endPassage, Passage, surfaceTransmittance } from '../shading/coverage';
+import { InstanceWalk } from './instance-walk';
 import { appendLanes } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
 import { Hit, loadSlack, ShearedRay, safeInverse, slab } from './ray';
@@ -13,7 +14,10 @@ const LEAF_BATCH: usize = 12;
 /** Past this the queue is used as a stack, which bounds its length. */
 const QUEUE_END: usize = 4096;
 
-/** The leaf that blocked this thread's last shadow ray with an opaque triangle, or 0. Only ever a hint. */
+/**
+ * The leaf that blocked this thread's last shadow ray with an opaque triangle, or 0. Only ever a hint: a walk
+ * may have put another placed leaf there since.
+ */
 let lastBlocker: usize = 0;
 
 export function forgetBlocker(): void {
@@ -36,6 +40,17 @@ function passLeaf(ray: ShearedRay, leaf: usize, lanes: i32, reach: f32, passage:
     hit.distance = distance;
     hit.triangle = tag & ~SEE_THROUGH;
     light = mul(light, surfaceTransmittance(hit, ray.direction, passage));
+  }
+  return light;
+}
+
+function passInstances(ray: ShearedRay, reach: f32, passage: Passage, light: v128): v128 {
+  const walk = InstanceWalk.start(ray.origin, ray.direction, scene.topLevel);
+  for (let leaf = walk.next(reach); leaf !== 0; leaf = walk.next(reach)) {
+    const lanes = ray.crossedLanes(leaf);
+    if (lanes === 0) continue;
+    light = passLeaf(ray, leaf, lanes, reach, passage, light);
+    if (max3(light) === 0) break;
   }
   return light;
 }
@@ -96,7 +111,7 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
         light = passLeaf(ray, leaf, lanes, reach, passage, light);
         if (max3(light) === 0) return zero();
       }
-      if (head === tail) return endPassage(light);
+      if (head === tail) return endPassage(scene.topLevel === 0 ? light : passInstances(ray, reach, passage, light));
       leavesEnd = leaves;
     }
     if (tail < full) {

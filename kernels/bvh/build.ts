@@ -1,10 +1,9 @@
-import { copyRecord, Records, Span } from '../core/arrays';
+import { copyRecord, isSet, Records, Span } from '../core/arrays';
 import { currentTask, deferTask, TaskQueue } from '../core/tasks';
 import { releaseScratch, scene, scratchMark, scratchRecords } from '../core/thread';
-import { halfArea, lower, splat, tagOf, upper, withTag, xOf, yOf, zero, zOf } from '../core/vector';
-import { Scene } from '../geometry/scene';
+import { halfArea, splat, tagOf, xOf, yOf, zOf } from '../core/vector';
 import { BvhLeaf, BvhNode, CHILDREN, LEAF, SEE_THROUGH } from './layout';
-import { measureRange, Range, Reference } from './references';
+import { isSplittable, isUsable, measureRange, Range, Reference, UNSPLITTABLE } from './references';
 import { Splitter } from './split';
 
 @unmanaged
@@ -15,24 +14,28 @@ export class BvhJob {
   /** They lie within that space, a whole number of chunks in, and the tree steps over them if it gets that far. */
   references: Records<Reference>;
   workBytes: usize;
-  triangleCount: i32;
-  referenceCapacity: i32;
+  /** The references of each tree that is to be built. */
+  trees: Records<Range>;
   queue: TaskQueue;
   /** Smaller ranges are finished by one thread. */
   taskSize: i32;
-  /** Triangles for each item of `boundTriangles`. */
-  batch: i32;
+  /** Differs from that of every earlier job. */
+  serial: i32;
+  /** The references are placements, each of which makes a leaf. */
+  topLevel: bool;
 }
 
-/** Stich's α: the overlap, relative to the whole scene, below which space is not split. */
+/** Stich's α: the overlap, relative to the whole tree, below which space is not split. */
 const GLOBAL_OVERLAP: f32 = 1e-4;
-/** Triangles that would fit in one leaf still get boxes of their own if theirs has this share of the scene's area. */
+/** Triangles that would fit in one leaf still get boxes of their own if theirs has this share of the tree's area. */
 const LARGE_LEAF: f32 = 1e-4;
 const CHUNK_BYTES: usize = 4096;
 
 // Each thread takes memory a chunk at a time, which keeps a subtree together.
 let chunkTop: usize = 0;
 let chunkEnd: usize = 0;
+/** The `serial` of the job that the chunk belongs to. */
+let chunkOwner = 0;
 
 function allocate(job: BvhJob, bytes: usize): usize {
   if (chunkEnd - chunkTop < bytes) {
@@ -45,59 +48,45 @@ function allocate(job: BvhJob, bytes: usize): usize {
   return chunkTop - bytes;
 }
 
-// @inline
-function isUsable(corner: v128): bool {
-  return i32x4.all_true(f32x4.lt(f32x4.abs(corner), splat(1e12)));
-}
-
-export function boundTriangles(job: BvhJob, item: i32): void {
-  for (let i = item * job.batch, end = min(i + job.batch, job.triangleCount); i < end; i++) {
-    const instance = scene.instanceOf[i];
-    const a = instance.corner(i, 0);
-    const b = instance.corner(i, 1);
-    const c = instance.corner(i, 2);
-    // A triangle with a corner that is not finite is never hit; it only must not spoil the boxes.
-    const usable = isUsable(a) && isUsable(b) && isUsable(c);
-    const tag = instance.material.seeThrough ? i | SEE_THROUGH : i;
-    job.references[i].low = withTag(usable ? lower(lower(a, b), c) : zero(), tag);
-    job.references[i].high = usable ? upper(upper(a, b), c) : zero();
-  }
-}
-
-/** Queues the task for the whole scene. */
-export function startBvh(job: BvhJob, _item: i32): void {
-  const range = deferTask<Range>(job.queue);
-  range.begin = 0;
-  range.end = job.triangleCount;
-  range.limit = job.referenceCapacity;
-  range.depth = 0;
-  range.slot = changetype<usize>(scene) + offsetof<Scene>('root');
+/** Measures one tree, and queues the task for all of it. */
+export function startBvh(job: BvhJob, item: i32): void {
+  const range = job.trees[item];
   measureRange(job.references, range);
-  scene.low = range.count > 0 ? range.low : zero();
-  scene.high = range.count > 0 ? range.high : zero();
+  range.treeArea = range.count > 0 ? halfArea(range.low, range.high) : 0;
+  copyRecord(deferTask<Range>(job.queue), range);
 }
 
 export function buildBvh(job: BvhJob, item: i32): void {
-  chunkTop = chunkEnd = 0;
-  const splitter = Splitter.create(job.references, GLOBAL_OVERLAP * halfArea(scene.low, scene.high));
+  if (chunkOwner !== job.serial) chunkTop = chunkEnd = 0;
+  chunkOwner = job.serial;
   const range = currentTask<Range>(job.queue, item);
+  const splitter = Splitter.create(job.references, GLOBAL_OVERLAP * range.treeArea);
   buildNode(job, splitter, range, range.count > job.taskSize);
 }
 
 function buildLeaf(job: BvhJob, range: Range): void {
+  if (job.topLevel) {
+    const placement = scene.instances[tagOf(job.references[range.begin].high)].placement;
+    store<usize>(range.slot, changetype<usize>(placement) + LEAF);
+    return;
+  }
   const leaf = allocate(job, offsetof<BvhLeaf>());
   const values = changetype<Span<f32>>(leaf);
   for (let lane = 0; lane < 4; lane++) {
-    const tag = tagOf(job.references[min(range.begin + lane, range.end - 1)].low);
-    const triangle = tag & ~SEE_THROUGH;
+    const reference = job.references[min(range.begin + lane, range.end - 1)];
+    const instance = scene.instances[tagOf(reference.high)];
+    const triangle = tagOf(reference.low) & ~UNSPLITTABLE;
     for (let corner = 0; corner < 3; corner++) {
-      let point = scene.instanceOf[triangle].corner(triangle, corner);
+      let point = instance.storedCorner(triangle, corner);
       if (lane >= range.count || !isUsable(point)) point = splat(NaN);
       values[12 * corner + lane] = xOf(point);
       values[12 * corner + 4 + lane] = yOf(point);
       values[12 * corner + 8 + lane] = zOf(point);
     }
-    changetype<Span<i32>>(leaf + offsetof<BvhLeaf>('triangles'))[lane] = tag;
+    // A shared mesh's leaves get the rest of their tags from each placement.
+    const firstTag = instance.firstTriangle | (isSplittable(reference) ? 0 : SEE_THROUGH);
+    const tags = changetype<Span<i32>>(leaf + offsetof<BvhLeaf>('triangles'));
+    tags[lane] = isSet(instance.placement) ? triangle : firstTag + triangle;
   }
   store<usize>(range.slot, leaf + LEAF);
 }
@@ -108,14 +97,15 @@ function buildNode(job: BvhJob, splitter: Splitter, range: Range, defer: bool): 
   const children = scratchRecords<Range>(4);
   copyRecord(children[0], range);
   children[0].depth++;
-  const largeArea = LARGE_LEAF * halfArea(scene.low, scene.high);
+  const largeArea = LARGE_LEAF * range.treeArea;
+  const leafSize = job.topLevel ? 1 : 4;
   let count = range.count > 0 ? 1 : 0;
   while (count < 4) {
     let largest = -1;
     let largestArea: f32 = -1;
     for (let i = 0; i < count; i++) {
       const area = halfArea(children[i].low, children[i].high);
-      if (children[i].count > (area > largeArea ? 1 : 4) && area > largestArea) {
+      if (children[i].count > (area > largeArea ? 1 : leafSize) && area > largestArea) {
         largest = i;
         largestArea = area;
       }
@@ -131,7 +121,7 @@ function buildNode(job: BvhJob, splitter: Splitter, range: Range, defer: bool): 
     storeBox(node, i, i < count ? child.low : splat(Infinity), i < count ? child.high : splat(Infinity));
     child.slot = node + CHILDREN + 4 * usize(i);
     if (i >= count) store<usize>(child.slot, 0);
-    else if (child.count <= 4) buildLeaf(job, child);
+    else if (child.count <= leafSize) buildLeaf(job, child);
     else if (defer && child.count > job.taskSize >> 4) copyRecord(deferTask<Range>(job.queue), child);
     else buildNode(job, splitter, child, false);
   }

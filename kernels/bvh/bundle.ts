@@ -1,8 +1,9 @@
 // Shadow rays of one column of a slice: they start close together and end close together.
-import { Records, Span } from '../core/arrays';
+import { copyRecord, isSet, none, Records, Span } from '../core/arrays';
 import {
   countShadowRays,
   releaseScratch,
+  scene,
   scratchMark,
   scratchRecord,
   scratchRecords,
@@ -17,7 +18,7 @@ import { logBundle } from './log';
 import { Packet } from './packet';
 import { RayQuad } from './ray-quad';
 import { MAX_BOXES, Shaft } from './shaft';
-import { crossLeaves, descend, LIST_BYTES, pairWithBoxes, UNRESOLVED, WAVE } from './stream';
+import { crossInstances, crossLeaves, descend, LIST_BYTES, pairWithBoxes, UNRESOLVED, WAVE } from './stream';
 
 export { Packet };
 
@@ -58,6 +59,13 @@ function traceQuads(shaft: Shaft, quads: Records<RayQuad>, count: i32, lists: us
   }
 }
 
+function traceInstances(shaft: Shaft, quads: Records<RayQuad>, count: i32, list: usize): void {
+  for (let i = 0; i < count; i++) {
+    crossInstances(list, pairWithBoxes(quads[i], shaft.leafBoxes, shaft.leafBoxesEnd, list));
+    crossInstances(list, pairWithBoxes(quads[i], shaft.nodeBoxes, shaft.nodeBoxesEnd, list));
+  }
+}
+
 // @inline
 function finishPacket(packet: Packet, quad: RayQuad, distant: bool): void {
   const open = f32x4.gt(quad.reach, zero());
@@ -75,6 +83,13 @@ function scratchBoxes(count: i32): usize {
   return changetype<usize>(scratchSpan<usize>(count));
 }
 
+// @inline
+function collectBoxes(shaft: Shaft, root: usize): void {
+  shaft.leafBoxes = scratchBoxes(MAX_BOXES);
+  shaft.nodeBoxes = scratchBoxes(MAX_BOXES);
+  shaft.collect(root);
+}
+
 /** Gives what `transmittance` with `Passage.AllGlass` gives for each ray. */
 export function traceBundle(packets: Records<Packet>, count: i32, distant: bool): void {
   logBundle(packets, count, distant);
@@ -90,12 +105,17 @@ export function traceBundle(packets: Records<Packet>, count: i32, distant: bool)
   const mark = scratchMark();
   const reach = reachFor(distant);
   const shaft = scratchRecord<Shaft>();
-  shaft.leafBoxes = scratchBoxes(MAX_BOXES);
-  shaft.nodeBoxes = scratchBoxes(MAX_BOXES);
   shaft.queue = scratchBoxes(3 * MAX_BOXES + 4);
   shaft.enclose(packets, count, distant, reach);
-  shaft.collect();
-  if (shaft.leafBoxes !== shaft.leafBoxesEnd || shaft.nodeBoxes !== shaft.nodeBoxesEnd) {
+  collectBoxes(shaft, scene.root);
+  let topShaft = none<Shaft>();
+  if (scene.topLevel !== 0) {
+    topShaft = scratchRecord<Shaft>();
+    copyRecord(topShaft, shaft);
+    collectBoxes(topShaft, scene.topLevel);
+    if (topShaft.isClear) topShaft = none<Shaft>();
+  }
+  if (!shaft.isClear || isSet(topShaft)) {
     const quads = scratchRecords<RayQuad>(GROUP);
     const lists = changetype<usize>(scratchSpan<u8>((MAX_DEPTH + 2) * i32(LIST_BYTES)));
     for (let first = 0; first < count; first += GROUP) {
@@ -103,6 +123,7 @@ export function traceBundle(packets: Records<Packet>, count: i32, distant: bool)
       const size = min(GROUP, count - first);
       for (let i = 0; i < size; i++) quads[i].aim(group[i], distant, reach);
       traceQuads(shaft, quads, size, lists);
+      if (isSet(topShaft)) traceInstances(topShaft, quads, size, lists);
       for (let i = 0; i < size; i++) finishPacket(group[i], quads[i], distant);
     }
   }

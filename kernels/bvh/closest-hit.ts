@@ -1,7 +1,9 @@
 import { countOtherRay, scene, stack } from '../core/thread';
 import { HUGE, lower, mul, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
 import { coverageAt } from '../shading/coverage';
-import { CHILDREN, LEAF, leafTriangle, SEE_THROUGH } from './layout';
+import { InstanceWalk } from './instance-walk';
+import { ENTRY_BYTES, stackFartherChildren } from './lanes';
+import { LEAF, leafTriangle, SEE_THROUGH } from './layout';
 import { BOX_SLACK, Hit, loadSlack, ShearedRay, safeInverse, slab } from './ray';
 
 // The start of the thread's stack memory holds the ray and one node's distances; entries follow.
@@ -24,6 +26,13 @@ function intersectLeaf(ray: ShearedRay, leaf: usize, lanes: i32, hit: Hit): void
     hit.u = candidate.u;
     hit.v = candidate.v;
     hit.triangle = candidate.triangle;
+  }
+}
+
+function intersectInstances(ray: ShearedRay, hit: Hit): void {
+  const walk = InstanceWalk.start(ray.origin, ray.direction, scene.topLevel);
+  for (let leaf = walk.next(hit.distance); leaf !== 0; leaf = walk.next(hit.distance)) {
+    intersectLeaf(ray, leaf, ray.crossedLanes(leaf), hit);
   }
 }
 
@@ -56,7 +65,7 @@ export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit):
       const lanes = ray.crossedLanes(node - LEAF);
       if (lanes !== 0) {
         intersectLeaf(ray, node - LEAF, lanes, hit);
-        limit = splat(hit.distance);
+        limit = lower(limit, splat(hit.distance));
       }
     } else {
       const near = upper(
@@ -67,35 +76,19 @@ export function closestHit(origin: v128, direction: v128, reach: f32, hit: Hit):
         lower(slab(node + (nearX ^ 16), ox, ix), slab(node + (nearY ^ 16), oy, iy)),
         lower(slab(node + (nearZ ^ 16), oz, iz), limit),
       );
-      let mask = i32x4.bitmask(f32x4.le(near, mul(far, slack)));
-      if (mask !== 0) {
-        // Go on with the nearest child and stack the others with their distances.
-        const parent = node;
-        const first = usize(ctz(mask)) << 2;
-        node = load<usize>(parent + first, CHILDREN);
-        mask &= mask - 1;
-        if (mask === 0) continue;
-        v128.store(base, near, DISTANCES);
-        let nearest = load<u32>(base + first, DISTANCES);
-        do {
-          const lane = usize(ctz(mask)) << 2;
-          const child = load<usize>(parent + lane, CHILDREN);
-          // Floats that are not negative compare like their bits.
-          const distance = load<u32>(base + lane, DISTANCES);
-          const closer = distance < nearest;
-          store<usize>(top, select<usize>(node, child, closer));
-          store<u32>(top, select<u32>(nearest, distance, closer), 4);
-          node = select<usize>(child, node, closer);
-          nearest = select<u32>(distance, nearest, closer);
-          top += 8;
-          mask &= mask - 1;
-        } while (mask !== 0);
+      const met = i32x4.bitmask(f32x4.le(near, mul(far, slack)));
+      if (met !== 0) {
+        node = stackFartherChildren(node, met, near, base + DISTANCES, top);
+        top += usize(popcnt(met) - 1) * ENTRY_BYTES;
         continue;
       }
     }
     do {
-      if (top === base + ENTRIES) return hit.triangle >= 0;
-      top -= 8;
+      if (top === base + ENTRIES) {
+        if (scene.topLevel !== 0) intersectInstances(ray, hit);
+        return hit.triangle >= 0;
+      }
+      top -= ENTRY_BYTES;
     } while (load<f32>(top, 4) > hit.distance * BOX_SLACK);
     node = load<usize>(top);
   }

@@ -1,3 +1,4 @@
-export { boundTriangles, buildBvh, startBvh } from './build';
+export { boundPlacements, boundTriangles } from './bound';
+export { buildBvh, startBvh } from './build';
 export { recordBundles } from './log';
 export { findHits, replayBundles, replaySingly } from './replay';

@@ -9,7 +9,7 @@ export class BvhNode {
   highY: v128;
   lowZ: v128;
   highZ: v128;
-  /** Addresses of nodes, or of leaves plus `LEAF`. */
+  /** Addresses of nodes, or of leaves plus `LEAF`. In the top level a leaf is a `Placement`. */
   children: v128;
 }
 
@@ -33,7 +33,7 @@ export class BvhLeaf {
 }
 
 /** Marks a triangle that may let light pass. It is never split, so a ray meets it once. */
-export const SEE_THROUGH: i32 = 1 << 28;
+export const SEE_THROUGH: i32 = 1 << 31;
 
 // @inline
 export function leafTriangle(leaf: usize, lane: i32): i32 {

@@ -1,7 +1,6 @@
 import { Records } from '../core/arrays';
 import { scene } from '../core/thread';
 import { add, addScaled, HUGE, laneOf, lower, max3, scale, splat, sub, tagOf, upper, withTag } from '../core/vector';
-import { SEE_THROUGH } from './layout';
 
 @unmanaged
 export class Box {
@@ -21,8 +20,18 @@ export class Box {
   }
 }
 
-/** The box of a triangle or of a part of it. The tag of `low` is the triangle. */
+/**
+ * The box of a triangle, of a part of one, or of a placement. The tag of `high` is the instance, and that of `low` is
+ * the triangle in its mesh, plus `UNSPLITTABLE`.
+ */
 export type Reference = Box;
+
+export const UNSPLITTABLE: i32 = 1 << 28;
+
+// @inline
+export function isUsable(corner: v128): bool {
+  return i32x4.all_true(f32x4.lt(f32x4.abs(corner), splat(1e12)));
+}
 
 /** References [begin, end), with room for spatial splits up to `limit`. */
 @unmanaged
@@ -38,8 +47,9 @@ export class Range {
   depth: i32;
   /** Where the address of the finished subtree goes. */
   slot: usize;
-  padding1: i32;
-  padding2: f64;
+  /** Half the surface area of the box of the whole tree. */
+  treeArea: f32;
+  padding: f64;
 
   @inline
   get count(): i32 {
@@ -68,7 +78,7 @@ export function measureRange(references: Records<Reference>, range: Range): void
 
 // @inline
 export function isSplittable(reference: Reference): bool {
-  return (tagOf(reference.low) & SEE_THROUGH) === 0;
+  return (tagOf(reference.low) & UNSPLITTABLE) === 0;
 }
 
 // @inline
@@ -90,19 +100,19 @@ export function clipReference(reference: Reference, axis: i32, plane: f32, left:
   const low = reference.low;
   const high = reference.high;
   const triangle = tagOf(low);
-  const instance = scene.instanceOf[triangle];
-  const a = instance.corner(triangle, 0);
-  const b = instance.corner(triangle, 1);
-  const c = instance.corner(triangle, 2);
+  const instance = scene.instances[tagOf(high)];
+  const a = instance.storedCorner(triangle, 0);
+  const b = instance.storedCorner(triangle, 1);
+  const c = instance.storedCorner(triangle, 2);
   left.empty();
   right.empty();
   clipEdge(a, b, axis, plane, left, right);
   clipEdge(b, c, axis, plane, left, right);
   clipEdge(c, a, axis, plane, left, right);
   left.low = withTag(upper(left.low, low), triangle);
-  left.high = lower(left.high, high);
+  left.high = withTag(lower(left.high, high), tagOf(high));
   right.low = withTag(upper(right.low, low), triangle);
-  right.high = lower(right.high, high);
+  right.high = withTag(lower(right.high, high), tagOf(high));
 }
 
 // @inline

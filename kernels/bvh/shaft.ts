@@ -1,6 +1,5 @@
 // Culls the tree to the hull of a bundle's rays, once for all of them.
 import { Records } from '../core/arrays';
-import { scene } from '../core/thread';
 import { highHalves, lowHalves } from '../core/transpose';
 import { add, addScaled, HUGE, lower, mul, scale, splat, sub, sum3, upper, zero } from '../core/vector';
 import { appendLanes, laneAddresses } from './lanes';
@@ -46,6 +45,12 @@ export class Shaft {
   nodeBoxesEnd: usize;
   /** The boxes that wait to be opened. */
   queue: usize;
+
+  /** Whether `collect` found nothing. */
+  @inline
+  get isClear(): bool {
+    return this.leafBoxes === this.leafBoxesEnd && this.nodeBoxes === this.nodeBoxesEnd;
+  }
 
   /** Fits the shaft to the rays that are to be traced, of which there must be some. */
   enclose(packets: Records<Packet>, count: i32, distant: bool, reach: f32): void {
@@ -101,13 +106,13 @@ export class Shaft {
   }
 
   /** Lists the leaves that the shaft touches, and the nodes that are too small beside it to be worth opening. */
-  collect(): void {
+  collect(root: usize): void {
     const self = changetype<usize>(this);
     let leaves = this.leafBoxes;
     let nodes = this.nodeBoxes;
     let head = this.queue;
     let tail = head;
-    let node = scene.root;
+    let node = root;
     let listed = 0;
     for (let opened = 1; ; opened++) {
       let near = zero();

@@ -3,6 +3,7 @@
 import { scene, stack } from '../core/thread';
 import { max3, xOf, yOf, zOf } from '../core/vector';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
+import { InstanceWalk } from './instance-walk';
 import { appendLanes, laneAddresses } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
 import { Hit, loadSlack, ShearedRay } from './ray';
@@ -64,7 +65,7 @@ function passTriangle(ray: QuadRay, leaf: usize, lane: i32, distance: f32): void
   const hit = changetype<Hit>(stack + offsetof<ShearedRay>());
   hit.triangle = leafTriangle(leaf, lane) & ~SEE_THROUGH;
   // Absorption is summed along one ray at a time.
-  const material = scene.instanceOf[hit.triangle].material;
+  const material = scene.instanceOf(hit.triangle).material;
   if (!material.thin && max3(material.absorption) > 0) light[0] = UNRESOLVED;
   if (light[0] === UNRESOLVED) return;
   const sheared = changetype<ShearedRay>(stack);
@@ -79,6 +80,19 @@ function passTriangle(ray: QuadRay, leaf: usize, lane: i32, distance: f32): void
   ray.blockIf(max3(passed) === 0);
 }
 
+/** Blocks or dims a ray by the triangles in `lanes`, of which there must be some. */
+// @inline
+function passLeaf(ray: QuadRay, leaf: usize, lanes: i32): void {
+  do {
+    const lane = ctz(lanes);
+    const distance = ray.distanceTo(leaf, lane);
+    const within = i32(distance > 0) & i32(distance < ray.reach);
+    if (!(leafTriangle(leaf, lane) & SEE_THROUGH)) ray.blockIf(within !== 0);
+    else if (within) passTriangle(ray, leaf, lane, distance);
+    lanes &= lanes - 1;
+  } while (lanes !== 0);
+}
+
 /** Blocks or dims the rays of a list of (leaf, ray) pairs. The list is used up. */
 export function crossLeaves(list: usize, end: usize): void {
   let crossed = list;
@@ -91,18 +105,20 @@ export function crossLeaves(list: usize, end: usize): void {
     store<QuadRay>(crossed, ray, RAYS);
     crossed += usize(lanes !== 0) << 2;
   }
-  for (let pair = list; pair < crossed; pair += 4) {
-    const leaf = load<usize>(pair) & ~15;
+  for (let pair = list; pair < crossed; pair += 4) passLeaf(rayAt(pair), load<usize>(pair) & ~15, load<i32>(pair) & 15);
+}
+
+/** Resolves a list of (child of the top level, ray) pairs, one by one: each ray has a space of its own in each mesh. */
+export function crossInstances(list: usize, end: usize): void {
+  for (let pair = list; pair < end; pair += 4) {
     const ray = rayAt(pair);
-    let lanes = load<i32>(pair) & 15;
-    do {
-      const lane = ctz(lanes);
-      const distance = ray.distanceTo(leaf, lane);
-      const within = i32(distance > 0) & i32(distance < ray.reach);
-      if (!(leafTriangle(leaf, lane) & SEE_THROUGH)) ray.blockIf(within !== 0);
-      else if (within) passTriangle(ray, leaf, lane, distance);
-      lanes &= lanes - 1;
-    } while (lanes !== 0);
+    const walk = InstanceWalk.start(ray.origin, ray.direction, load<usize>(pair));
+    while (ray.reach > 0) {
+      const leaf = walk.next(ray.reach);
+      if (leaf === 0) break;
+      const lanes = ray.crossedLanes(leaf);
+      if (lanes !== 0) passLeaf(ray, leaf, lanes);
+    }
   }
 }
 

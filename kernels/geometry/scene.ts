@@ -1,9 +1,13 @@
-import { Records, Span } from '../core/arrays';
+import { findInterval, isSet, Records, Span } from '../core/arrays';
 import { withW } from '../core/vector';
 import { Sources } from '../lights/sources';
 import { Material } from '../shading/material';
+import { Placement } from './placement';
 
-/** A mesh in the world. Only its positions are its own; the other arrays are shared among instances. */
+/**
+ * A mesh in the world. A flattened instance has positions of its own, in render space; all other arrays are shared.
+ * Triangles are numbered through the whole scene, instance after instance.
+ */
 @unmanaged
 export class Instance {
   normalX: v128;
@@ -23,15 +27,24 @@ export class Instance {
   handedness: f32;
   vertexCount: i32;
   triangleCount: i32;
+  /** None if it is flattened. */
+  placement: Placement;
 
   @inline
   vertex(triangle: i32, corner: i32): i32 {
     return this.indices[3 * (triangle - this.firstTriangle) + corner];
   }
 
+  /** As it lies in memory. `triangle` counts from the mesh's first. */
+  @inline
+  storedCorner(triangle: i32, corner: i32): v128 {
+    return withW(this.positions.lanes(3 * this.indices[3 * triangle + corner]), 0);
+  }
+
   @inline
   corner(triangle: i32, corner: i32): v128 {
-    return withW(this.positions.lanes(3 * this.vertex(triangle, corner)), 0);
+    const point = this.storedCorner(triangle - this.firstTriangle, corner);
+    return isSet(this.placement) ? this.placement.toRender(point) : point;
   }
 }
 
@@ -40,12 +53,25 @@ export class Instance {
 export class Scene {
   low: v128;
   high: v128;
+  /** The tree of the flattened triangles. */
   root: usize;
+  /** The tree of the placements, or 0 if there are none. */
+  topLevel: usize;
   instances: Records<Instance>;
-  instanceOf: Span<Instance>;
+  firstTriangles: Span<i32>;
+  /** The instance of each triangle whose number is a multiple of 2 to the `guideShift`, and then the last instance. */
+  instanceGuide: Span<i32>;
+  guideShift: i32;
   sources: Sources;
   /** The linear value of each byte: 256 entries for plain data, then 256 for sRGB. */
   byteValues: Span<f32>;
   /** See `tabulateGlossAlbedo`. */
   glossAlbedo: Span<f32>;
+
+  @inline
+  instanceOf(triangle: i32): Instance {
+    const guide = this.instanceGuide.from(triangle >> this.guideShift);
+    const first = guide[0];
+    return this.instances[first + findInterval(this.firstTriangles.from(first), guide[1] - first + 1, triangle)];
+  }
 }

@@ -28,7 +28,7 @@ export class EmitterPoint {
   place(emitter: i32, u: f32, v: f32): void {
     const side = scene.sources.emitterSides[emitter];
     const triangle = side >> 1;
-    const instance = scene.instanceOf[triangle];
+    const instance = scene.instanceOf(triangle);
     const material = instance.material;
     const a = instance.corner(triangle, 0);
     const b = instance.corner(triangle, 1);
@@ -48,7 +48,7 @@ export class EmitterPoint {
 
 export function emitterCorner(emitter: i32, corner: i32): v128 {
   const triangle = scene.sources.emitterSides[emitter] >> 1;
-  return scene.instanceOf[triangle].corner(triangle, corner);
+  return scene.instanceOf(triangle).corner(triangle, corner);
 }
 
 /** The emitter that faces the ray at an emitting surface. */
@@ -70,7 +70,7 @@ export function measureEmitters(job: EmitterJob, item: i32): void {
   const sources = scene.sources;
   const point = EmitterPoint.create();
   for (let i = item * job.batch, end = min(i + job.batch, sources.emitterCount); i < end; i++) {
-    const material = scene.instanceOf[sources.emitterSides[i] >> 1].material;
+    const material = scene.instanceOf(sources.emitterSides[i] >> 1).material;
     const varies = isSet(material.emissionMap) || material.seeThrough;
     // The floor keeps a bright speck that the samples missed within reach of light sampling.
     let radiance = varies ? scale(material.emission, 1e-3) : material.emission;

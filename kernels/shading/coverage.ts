@@ -51,7 +51,7 @@ export function decay(depth: v128): v128 {
 }
 
 export function coverageAt(hit: Hit): f32 {
-  const instance = scene.instanceOf[hit.triangle];
+  const instance = scene.instanceOf(hit.triangle);
   const material = instance.material;
   let alpha = material.opacity * sharpChannelAt(material.opacityMap, instance, hit);
   if (material.vertexAlpha) alpha *= wOf(vertexColorAt(instance, hit));
@@ -70,7 +70,7 @@ function repeatsCrossing(hit: Hit): bool {
 
 export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage): v128 {
   const triangle = hit.triangle;
-  const instance = scene.instanceOf[triangle];
+  const instance = scene.instanceOf(triangle);
   const material = instance.material;
   const coverage = coverageAt(hit);
   // Rays that pass all glass are traced many at a time, so there is no telling which crossed last.

@@ -55,7 +55,7 @@ export class Surface {
   /** `width` is that of the ray's cone at the hit, for texture filtering. */
   locate(hit: Hit, direction: v128, width: f32): void {
     const triangle = hit.triangle;
-    const instance = scene.instanceOf[triangle];
+    const instance = scene.instanceOf(triangle);
     const material = instance.material;
     const a = instance.corner(triangle, 0);
     const b = instance.corner(triangle, 1);

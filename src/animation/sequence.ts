@@ -67,10 +67,12 @@ export async function prepareSequence(scene: Scene, options: SequenceOptions): P
   if (scene.animation) validateAnimation(scene, scene.animation);
   const { frames, fps, orbit, ...still } = options;
   const opening = poseScene(scene, secondsOf(frames.first, options));
+  const { movers } = motionBetween(scene, secondsOf(frames.first, options), secondsOf(frames.last, options));
   const prepared = await PreparedWorld.build(
     opening,
     still,
     () => new Timeline({ upload: 1, bvh: 8 }, still.onProgress),
+    { movers },
   );
   try {
     const stage = await prepared.use(async (world) => createStage(world, options));

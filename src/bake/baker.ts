@@ -11,6 +11,7 @@ import { checkGainNames, gainOfLayer, mixLights } from '../relight/mix.ts';
 import { estimateCosts } from '../render/costs.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
+import { LIMITS } from '../scene/limits.ts';
 import type { Rgb } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
@@ -83,6 +84,10 @@ export class Baker {
   static async open(scene: Scene, options: BakeOptions = {}): Promise<Baker> {
     checkBakeOptions(options);
     validateScene(scene);
+    // Each copy of a mesh gets texels of its own.
+    if (countTriangles(scene) > LIMITS.triangles) {
+      throw new InputError('the scene', `a bake is limited to ${LIMITS.triangles} triangles, counting instances`);
+    }
     const { threads, diffuseOnly, signal } = options;
     const lit = withLights(scene, options);
     const timeline = new Timeline(bakeCosts(lit, options), options.onProgress);

@@ -1,4 +1,5 @@
 import { groupLights } from '../relight/groups.ts';
+import { boundsOf } from '../scene/bounds.ts';
 import { column, scale, type Vec3 } from '../scene/math.ts';
 import { type Camera, countTriangles, type Instance, type Light, type Scene } from '../scene/scene.ts';
 import { texturesOf } from '../scene/validate.ts';
@@ -21,22 +22,9 @@ export interface SceneDescription {
   warnings: string[];
 }
 
-/** Of the vertices that triangles use, in the world. */
-function boundsOf(instances: Instance[]): SceneDescription['bounds'] {
-  const min: Vec3 = [Infinity, Infinity, Infinity];
-  const max = scale(min, -1);
-  for (const { mesh, transform: m } of instances) {
-    const { positions: p, indices } = mesh;
-    for (let i = 0; i < indices.length; i++) {
-      const at = 3 * indices[i];
-      for (let axis = 0; axis < 3; axis++) {
-        const value = m[axis] * p[at] + m[axis + 4] * p[at + 1] + m[axis + 8] * p[at + 2] + m[axis + 12];
-        if (value < min[axis]) min[axis] = value;
-        if (value > max[axis]) max[axis] = value;
-      }
-    }
-  }
-  return min[0] <= max[0] ? { min, max } : null;
+function describeBounds(instances: Instance[]): SceneDescription['bounds'] {
+  const { low, high } = boundsOf(instances);
+  return low[0] <= high[0] ? { min: low, max: high } : null;
 }
 
 function describeCamera({ name, projection, fov, fovAxis, transform }: Camera): SceneDescription['cameras'][number] {
@@ -61,7 +49,7 @@ export function describeScene(scene: Scene): SceneDescription {
     lightGroups: groupLights(scene).map(({ layer }) => layer),
     environment: environment?.map ? 'map' : environment ? 'uniform' : 'none',
     cameras: scene.cameras.map(describeCamera),
-    bounds: boundsOf(instances),
+    bounds: describeBounds(instances),
     size: scene.size ?? null,
     warnings: scene.warnings,
   };

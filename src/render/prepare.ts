@@ -9,6 +9,7 @@ import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
+import type { GeometryOptions } from '../world/geometry.ts';
 import { type Bounds, buildWorld, type World } from '../world/world.ts';
 import { stageScene } from './defaults.ts';
 import { renderWorld, viewCosts } from './render-world.ts';
@@ -56,7 +57,12 @@ export class PreparedWorld implements PreparedScene {
   ) {}
 
   /** @param timelineFor Gets the scene as it will be rendered, once that is known to be well formed. */
-  static async build(source: Scene, options: PrepareOptions, timelineFor: (scene: Scene) => Timeline) {
+  static async build(
+    source: Scene,
+    options: PrepareOptions,
+    timelineFor: (scene: Scene) => Timeline,
+    geometry?: GeometryOptions,
+  ) {
     options.signal?.throwIfAborted();
     // The threads start while the scene is checked.
     const engine = acquireEngine(usableThreads(options.threads));
@@ -64,7 +70,7 @@ export class PreparedWorld implements PreparedScene {
       validateScene(source);
       const { scene, notices } = stageScene(source, options);
       engine.signal = options.signal;
-      const world = await buildWorld(engine, scene, timelineFor(scene));
+      const world = await buildWorld(engine, scene, timelineFor(scene), geometry);
       engine.signal = undefined;
       engine.hold(false);
       return new PreparedWorld(world, scene, world.bounds, notices);

@@ -5,7 +5,8 @@ import { resolveSettings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { chooseSize } from '../core/view.ts';
 import { groupLights } from '../relight/groups.ts';
-import { countTriangles, type Scene } from '../scene/scene.ts';
+import { countStoredTriangles } from '../scene/instancing.ts';
+import type { Scene } from '../scene/scene.ts';
 import { estimateCosts } from './costs.ts';
 import { PreparedWorld } from './prepare.ts';
 import { viewCosts } from './render-world.ts';
@@ -26,7 +27,11 @@ export async function render(scene: Scene, options: RenderOptions = {}): Promise
   const settings = resolveSettings(options);
   let timeline: Timeline | undefined;
   const prepared = await PreparedWorld.build(scene, options, (staged) => {
-    const { upload, bvh } = estimateCosts(countTriangles(staged), chooseSize(staged, settings), settings);
+    const { upload, bvh } = estimateCosts(
+      countStoredTriangles(staged.instances),
+      chooseSize(staged, settings),
+      settings,
+    );
     const groups = settings.lightGroups ? groupLights(staged) : undefined;
     timeline = new Timeline({ upload, bvh, ...viewCosts(staged, settings, groups) }, options.onProgress);
     return timeline;

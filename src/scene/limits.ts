@@ -1,7 +1,9 @@
 /** Input past these is refused. They follow from WebAssembly's 4 GB of memory. */
 export const LIMITS = {
-  /** Every instance counts. */
+  /** A mesh counts once, however often it is placed. For a bake, every instance counts. */
   triangles: 20_000_000,
+  /** Every instance counts. The kernels number them in 31 bits. */
+  placedTriangles: 2_000_000_000,
   instances: 2_000_000,
   /** Pixels along one side of a picture or a texture. */
   imageSide: 32_768,

@@ -33,6 +33,8 @@ interface Source {
 const DIRECTIONS = spreadDirections(64);
 /** About this many emitting triangles stand for all. */
 const TRIANGLES = 256;
+/** Each emitting instance gives at least one, up to this many. */
+const MAX_EMITTERS = 16_384;
 /** Cells that a ray skips, to get clear of the surface that it starts on. */
 const OWN_CELLS = 2;
 
@@ -45,18 +47,18 @@ function lampSource(light: PointLight | SpotLight): Source {
 function emitterSources(instances: Instance[]): Source[] {
   const emitters = instances.filter(({ material }) => luminance(material.emission) > 0);
   const sources: Source[] = [];
-  for (const instance of emitters) {
+  const skip = Math.ceil(emitters.length / MAX_EMITTERS);
+  for (const instance of emitters.filter((_, i) => i % skip === 0)) {
     const { mesh, material, transform } = instance;
     const stride = Math.ceil(mesh.indices.length / 3 / Math.max(1, TRIANGLES / emitters.length));
-    const factor = 0.5 * stride * luminance(material.emission) * Math.sign(determinant(transform));
-    let count = 0;
-    forEachTriangle(instance, (a, b, c) => {
-      if (count++ % stride !== 0) return;
+    const factor = 0.5 * skip * stride * luminance(material.emission) * Math.sign(determinant(transform));
+    const addSource = (a: Vec3, b: Vec3, c: Vec3): void => {
       const axis = scale(cross(subtract(b, a), subtract(c, a)), factor);
       const intensity = (direction: Vec3): number =>
         material.emitsBothSides ? Math.abs(dot(axis, direction)) : Math.max(0, dot(axis, direction));
       sources.push({ position: scale(add(a, add(b, c)), 1 / 3), intensity });
-    });
+    };
+    forEachTriangle(instance, addSource, stride);
   }
   return sources;
 }

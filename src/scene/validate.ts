@@ -1,4 +1,5 @@
 import { InputError } from './errors.ts';
+import { TriangleTally } from './instancing.ts';
 import { LIMITS } from './limits.ts';
 import type { Material, Texture } from './material.ts';
 import type { Mesh, Scene } from './scene.ts';
@@ -84,13 +85,13 @@ export function validateScene(scene: Scene, source = 'the scene'): void {
 
   const seen = new Set<object>();
   const materials = new Set<Material>();
-  let triangles = 0;
+  const tally = new TriangleTally();
   for (const [index, instance] of scene.instances.entries()) {
     const checkPart = (problem: Problem): void => check(problem, 'instance', instance, index);
     if (!isObject(instance?.mesh) || !isObject(instance.material)) checkPart('it needs a mesh and a material');
     const { mesh, material, transform } = instance;
-    triangles += (mesh.indices?.length ?? 0) / 3;
-    if (triangles > LIMITS.triangles) check(`more than the limit of ${LIMITS.triangles} triangles, counting instances`);
+    const limit = tally.add(mesh);
+    if (limit) check(`more than the limit of ${limit}`);
     checkPart(numbersProblem('transform', transform, 16));
     if (!seen.has(mesh)) checkPart(meshProblem(mesh, seen));
     seen.add(mesh);

@@ -1,4 +1,5 @@
 import { type Bounds, boundsOf, forEachTriangle } from './bounds.ts';
+import { groupByMesh, trianglesOf } from './instancing.ts';
 import type { Material } from './material.ts';
 import { cross, determinant, subtract, type Vec3 } from './math.ts';
 import type { Instance } from './scene.ts';
@@ -9,6 +10,9 @@ const SIDE = 64;
 const MARKS_EACH_CELL = 1.5;
 /** Bounds the time that a heap of large triangles can take. Past it, triangles mark only their corners. */
 const MOST_MARKS = 2e7;
+/** Copies of meshes that add more triangles than this are sampled, but give a few triangles each. */
+const MAX_COPIED = 2e6;
+const MIN_SAMPLES = 16;
 
 export interface VoxelHit {
   distance: number;
@@ -20,6 +24,21 @@ const blocksLight = ({ transmission, opacity }: Material): boolean => transmissi
 const span = (a: Vec3, b: Vec3): number =>
   Math.max(Math.abs(a[0] - b[0]), Math.abs(a[1] - b[1]), Math.abs(a[2] - b[2]));
 const made = new WeakMap<Instance[], Voxels>();
+
+/** For each instance, how many of its triangles one stands for. The meshes with the fewest copies stay whole. */
+function chooseStrides(instances: Instance[]): Int32Array {
+  const strides = new Int32Array(instances.length);
+  const copied = (group: number[]): number => (group.length - 1) * trianglesOf(instances[group[0]]);
+  const groups = groupByMesh(instances).sort((a, b) => copied(a) - copied(b));
+  let room = MAX_COPIED;
+  for (const [rank, group] of groups.entries()) {
+    const wanted = Math.ceil(copied(group) / (1 + room / (groups.length - rank)));
+    const stride = Math.max(1, Math.min(wanted, Math.floor(trianglesOf(instances[group[0]]) / MIN_SAMPLES)));
+    room = Math.max(0, room - copied(group) / stride);
+    for (const i of group) strides[i] = stride;
+  }
+  return strides;
+}
 
 /** A coarse picture of what blocks light, for choosing a view and a sky before there is a BVH. */
 export class Voxels {
@@ -40,9 +59,12 @@ export class Voxels {
   private constructor(instances: Instance[]) {
     this.bounds = boundsOf(instances);
     this.cell = span(this.bounds.low, this.bounds.high) / SIDE;
-    for (const instance of instances.filter(({ material }) => blocksLight(material))) {
+    const opaque = instances.filter(({ material }) => blocksLight(material));
+    const strides = chooseStrides(opaque);
+    for (const [i, instance] of opaque.entries()) {
       const mirrored = determinant(instance.transform) < 0;
-      forEachTriangle(instance, (a, b, c) => (mirrored ? this.mark(a, c, b) : this.mark(a, b, c)));
+      const mark = (a: Vec3, b: Vec3, c: Vec3): void => (mirrored ? this.mark(a, c, b) : this.mark(a, b, c));
+      forEachTriangle(instance, mark, strides[i], i % strides[i]);
     }
   }
 

@@ -60,6 +60,14 @@ function placements(object: THREE.Mesh): { transform: Mat4; tint?: Rgb }[] {
 /** Gives an instance for each material of each copy. Objects with one geometry share its arrays. */
 export function createMeshConverter(convertMaterial: MaterialConverter): (object: THREE.Mesh) => Instance[] {
   const known = new Map<THREE.BufferGeometry, Mesh>();
+  const parts = new Map<Mesh, Map<string, Uint32Array>>();
+  // Instances share a mesh only if their indices are one and the same array.
+  const partOf = (whole: Mesh, first: number, end: number): Uint32Array => {
+    const ranges = parts.get(whole) ?? new Map<string, Uint32Array>();
+    const part = ranges.get(`${first} ${end}`) ?? whole.indices.subarray(first, end);
+    parts.set(whole, ranges.set(`${first} ${end}`, part));
+    return part;
+  };
   return (object) => {
     const { geometry, material: materials, name } = object;
     if (!geometry.attributes.position) return [];
@@ -75,7 +83,7 @@ export function createMeshConverter(convertMaterial: MaterialConverter): (object
       const end = Math.min(start + count, drawRange.start + drawRange.count, whole.indices.length);
       const mesh = {
         ...whole,
-        indices: whole.indices.subarray(first, Math.max(first, end - ((end - first) % 3))),
+        indices: partOf(whole, first, Math.max(first, end - ((end - first) % 3))),
         normals: source.flatShading ? undefined : whole.normals,
         colors: source.vertexColors ? whole.colors : undefined,
       };

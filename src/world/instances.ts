@@ -1,9 +1,9 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, type Fields, type Heap, sizeOf } from '../backends/cpu/heap.ts';
 import type { Material } from '../scene/material.ts';
-import { column, determinant, type Mat4, multiply, normalMatrix, scale } from '../scene/math.ts';
+import { column, determinant, type Mat4, normalMatrix, scale } from '../scene/math.ts';
 import type { Instance } from '../scene/scene.ts';
-import { type Frame, frameTransform } from './frame.ts';
+import type { Frame } from './frame.ts';
 import { emits, uploadMaterial } from './materials.ts';
 import { TextureStore } from './textures.ts';
 
@@ -18,11 +18,12 @@ function once<K>(make: (key: K, index: number) => Address): (key: K | undefined)
   };
 }
 
-export function normalAxes(transform: Mat4): Record<'normalX' | 'normalY' | 'normalZ', number[]> {
+/** The fields of an `Instance` that follow from its transform. */
+export function orientationOf(transform: Mat4): Partial<Fields<'Instance'>> {
   const matrix = normalMatrix(transform);
   const size = Math.max(...matrix.slice(0, 12).map(Math.abs)) || 1;
   const [normalX, normalY, normalZ] = [0, 1, 2].map((axis) => scale(column(matrix, axis), 1 / size));
-  return { normalX, normalY, normalZ };
+  return { normalX, normalY, normalZ, handedness: determinant(transform) < 0 ? -1 : 1 };
 }
 
 const emittingSides = (material: Material): number => (emits(material) ? 1 + Number(material.emitsBothSides) : 0);
@@ -40,37 +41,60 @@ export function listEmitters(instances: Instance[]): Int32Array {
   return Int32Array.from(sides);
 }
 
-/** Writes the instances' vertices, in render space. */
-export async function placeInstances(engine: Engine, frame: Frame, instances: Instance[]): Promise<void> {
+export interface VertexArray {
+  source: Float32Array;
+  target: Address;
+  transform: Mat4;
+}
+
+/** Writes each array's transformed positions to its target. */
+export async function placeVertices(engine: Engine, arrays: VertexArray[]): Promise<void> {
   const { heap } = engine;
   await heap.scoped(() => {
-    const positions = once<Float32Array>((source) => heap.copy(source));
-    const transforms = new Float64Array(16 * instances.length);
-    const toRender = frameTransform(frame);
-    for (const [i, { transform }] of instances.entries()) transforms.set(multiply(toRender, transform), 16 * i);
-    const sources = heap.copy(Uint32Array.from(instances, ({ mesh }) => positions(mesh.positions)));
-    return engine.run(
-      'placeInstance',
-      heap.create('PlaceJob', { sources, transforms: heap.copy(transforms) }),
-      instances.length,
-    );
+    const copy = once<Float32Array>((source) => heap.copy(source));
+    const transforms = new Float64Array(16 * arrays.length);
+    for (const [i, { transform }] of arrays.entries()) transforms.set(transform, 16 * i);
+    const job = heap.create('PlaceJob', {
+      sources: heap.copy(Uint32Array.from(arrays, ({ source }) => copy(source))),
+      targets: heap.copy(Uint32Array.from(arrays, ({ target }) => target)),
+      counts: heap.copy(Uint32Array.from(arrays, ({ source }) => source.length / 3)),
+      transforms: heap.copy(transforms),
+    });
+    return engine.run('placeVertices', job, arrays.length);
   });
 }
 
-/** Fills in the scene's instances, with their materials and textures, in render space. */
+/** Cells of the guide for each instance, and the fewest in all. With these, most cells lie within one instance. */
+const GUIDE_CELLS_EACH = 4;
+const MIN_GUIDE_CELLS = 8192;
+
+/** The tables that lead from a triangle's number to its instance. */
+function uploadGuide(heap: Heap, firstTriangles: Int32Array, triangles: number): Partial<Fields<'Scene'>> {
+  const cells = Math.max(MIN_GUIDE_CELLS, GUIDE_CELLS_EACH * firstTriangles.length);
+  const guideShift = Math.max(0, Math.ceil(Math.log2(triangles / cells)));
+  const guide = new Int32Array((triangles >> guideShift) + 2);
+  for (let cell = 0, instance = 0; cell < guide.length; cell++) {
+    while (firstTriangles[instance + 1] <= cell * 2 ** guideShift) instance++;
+    guide[cell] = instance;
+  }
+  return { firstTriangles: heap.copy(firstTriangles), instanceGuide: heap.copy(guide), guideShift };
+}
+
+/** Fills in the scene's instances, with their materials and textures but without their positions. */
 export async function uploadInstances(engine: Engine, frame: Frame, instances: Instance[]): Promise<void> {
   const { heap } = engine;
   const textures = new TextureStore(engine);
   const material = once<Material>((source, id) => uploadMaterial(heap, textures, frame, source, id));
   const array = once<Float32Array | Uint32Array>((source) => heap.copy(source));
   const records = heap.records('Instance', instances.length);
+  const firstTriangles = new Int32Array(instances.length);
   let [triangles, emitters] = [0, 0];
   for (const [i, { mesh, transform, material: source }] of instances.entries()) {
     const triangleCount = mesh.indices.length / 3;
     const uvs = heap.get('Material', material(source), 'textured') ? (mesh.uvs ?? []) : [];
     heap.set('Instance', records + i * sizeOf('Instance'), {
-      ...normalAxes(transform),
-      positions: heap.allocate(mesh.positions.byteLength),
+      ...orientationOf(transform),
+      placement: 0,
       indices: array(mesh.indices),
       normals: array(mesh.normals),
       uv0: array(uvs[0]),
@@ -79,15 +103,13 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
       material: material(source),
       firstTriangle: triangles,
       firstEmitter: emits(source) ? emitters : -1,
-      handedness: determinant(transform) < 0 ? -1 : 1,
       vertexCount: mesh.positions.length / 3,
       triangleCount,
     });
+    firstTriangles[i] = triangles;
     triangles += triangleCount;
     emitters += emittingSides(source) * triangleCount;
   }
-  heap.set('Scene', engine.scene, { instances: records, instanceOf: heap.allocate(4 * triangles) });
-
-  await placeInstances(engine, frame, instances);
+  heap.set('Scene', engine.scene, { instances: records, ...uploadGuide(heap, firstTriangles, triangles) });
   await textures.fill();
 }

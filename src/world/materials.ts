@@ -24,7 +24,7 @@ export function isLambertian({ unlit, metallic, specular, ior, transmission, cle
   return unlit || (metallic === 0 && (specular === 0 || ior === 1) && transmission === 0 && clearcoat === 0);
 }
 
-function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0 }: Material): boolean {
+export function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0 }: Material): boolean {
   return transmission > 0 || opacity < Math.max(1, alphaCutoff) || opacityMap !== undefined || vertexAlpha;
 }
 

@@ -2,9 +2,8 @@ import type { Engine } from '../backends/cpu/engine.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Vec3 } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
-import { buildBvh } from './bvh.ts';
 import { chooseFrame, type Frame, toWorldSpace } from './frame.ts';
-import { uploadInstances } from './instances.ts';
+import { Geometry, type GeometryOptions } from './geometry.ts';
 import { isLambertian } from './materials.ts';
 import { type Sources, uploadSources } from './sources.ts';
 import { BYTE_VALUES } from './textures.ts';
@@ -19,6 +18,7 @@ export interface World {
   engine: Engine;
   scene: Scene;
   frame: Frame;
+  geometry: Geometry;
   /** Of the geometry, in world space. */
   bounds: Bounds;
   triangles: number;
@@ -32,21 +32,26 @@ export interface World {
 /** As in kernels/shading/microfacet.ts. */
 const GLOSS_TABLE_SIDE = 32;
 
-export async function buildWorld(engine: Engine, scene: Scene, timeline: Timeline): Promise<World> {
+export async function buildWorld(
+  engine: Engine,
+  scene: Scene,
+  timeline: Timeline,
+  options?: GeometryOptions,
+): Promise<World> {
   const { heap } = engine;
   const frame = chooseFrame(scene.instances);
   const triangles = countTriangles(scene);
   const glossy = scene.instances.some(({ material }) => !isLambertian(material));
-  await timeline.stage('upload', async () => {
+  const geometry = await timeline.stage('upload', async () => {
     const glossAlbedo = heap.allocate(8 * GLOSS_TABLE_SIDE ** 2);
     engine.scene = heap.create('Scene', { byteValues: heap.copy(BYTE_VALUES), glossAlbedo });
-    await uploadInstances(engine, frame, scene.instances);
     if (glossy) await engine.run('tabulateGlossAlbedo', engine.scene, GLOSS_TABLE_SIDE);
+    return Geometry.upload(engine, frame, scene.instances, options);
   });
-  await timeline.stage('bvh', (onProgress) => buildBvh(engine, triangles, onProgress));
+  await timeline.stage('bvh', (onProgress) => geometry.buildTrees(onProgress));
   const sources = await timeline.stage('sources', () => uploadSources(engine, frame, scene));
   const { low, high } = heap.getAll('Scene', engine.scene);
   const bounds = { low: toWorldSpace(frame, low), high: toWorldSpace(frame, high) };
   const bumpy = scene.instances.some(({ material }) => material.normalMap ?? material.bumpMap);
-  return { engine, scene, frame, bounds, triangles, sources, glossy, bumpy };
+  return { engine, scene, frame, geometry, bounds, triangles, sources, glossy, bumpy };
 }

@@ -3,8 +3,7 @@ import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts'
 import { sizeOf } from '../../src/backends/cpu/heap.ts';
 import { createMaterial } from '../../src/scene/material.ts';
 import { identity } from '../../src/scene/math.ts';
-import { buildBvh } from '../../src/world/bvh.ts';
-import { uploadInstances } from '../../src/world/instances.ts';
+import { Geometry } from '../../src/world/geometry.ts';
 import { BYTE_VALUES } from '../../src/world/textures.ts';
 
 export function soup(triangles, material = {}) {
@@ -14,14 +13,18 @@ export function soup(triangles, material = {}) {
 }
 
 /** `groups` are `{ triangles, material }`. */
-export async function withTracer(groups, work, threads = 1) {
+export function withTracer(groups, work, threads = 1) {
+  const instances = groups.map(({ triangles, material }) => soup(triangles, material));
+  return withInstances(instances, {}, work, threads);
+}
+
+export async function withInstances(instances, options, work, threads = 1) {
   const engine = acquireEngine(threads);
   try {
     engine.scene = engine.heap.create('Scene', { byteValues: engine.heap.copy(BYTE_VALUES) });
-    const instances = groups.map(({ triangles, material }) => soup(triangles, material));
-    await uploadInstances(engine, { centre: [0, 0, 0], scale: 1 }, instances);
-    await buildBvh(engine, groups.flatMap(({ triangles }) => triangles).length);
-    return await work(engine);
+    const geometry = await Geometry.upload(engine, { centre: [0, 0, 0], scale: 1 }, instances, options);
+    await geometry.buildTrees();
+    return await work(engine, geometry);
   } finally {
     releaseEngine(engine);
   }

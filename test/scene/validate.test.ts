@@ -48,9 +48,16 @@ test.each([
   expect(() => validateScene(all.scene)).toThrow(message);
 });
 
-test('every instance counts toward the limit on triangles', () => {
+test('a mesh counts once toward the limit on triangles, and each instance toward that on placed ones', () => {
   const { instance } = parts();
   instance.mesh.indices = new Uint32Array(30_000);
-  expect(() => validateScene(createScene({ instances: Array(2000).fill(instance) }))).not.toThrow();
-  expect(() => validateScene(createScene({ instances: Array(2001).fill(instance) }))).toThrow(/limit of 20000000/);
+  const validate = (instances) => () => validateScene(createScene({ instances }));
+  const copies = (count) => Array.from({ length: count }, () => ({ ...instance, mesh: { ...instance.mesh } }));
+  const views = Array.from({ length: 2001 }, () => instance.mesh.indices.subarray());
+  const distinct = views.map((indices) => ({ ...instance, mesh: { ...instance.mesh, indices } }));
+  expect(validate(distinct.slice(1))).not.toThrow();
+  expect(validate(distinct)).toThrow(/limit of 20000000 triangles/);
+  expect(validate(copies(2001))).not.toThrow();
+  expect(validate(Array(200_000).fill(instance))).not.toThrow();
+  expect(validate(Array(200_001).fill(instance))).toThrow(/limit of 2000000000 triangles, counting instances/);
 });

@@ -1,19 +1,19 @@
-// Shadow rays through the SBVH, depth first, one to a thread.
+// Shadow rays through the flattened tree and then the placed meshes, depth first, one to a thread.
 
-/** Each level leaves at most three children waiting. */
-const STACK_SIZE = 3 * MAX_DEPTH + 4;
+/** Each level of the top tree and of a mesh's leaves at most three children waiting. */
+const STACK_SIZE = 6 * MAX_DEPTH + 8;
 
 var<private> waiting: array<u32, STACK_SIZE>;
 
 /** What is left of a ray's light behind the triangles of one leaf. */
-fn passLeaf(scene: u32, ray: ShearedRay, leaf: u32, before: Passing) -> Passing {
+fn passLeaf(scene: u32, ray: ShearedRay, leaf: Leaf, before: Passing) -> Passing {
   var passing = before;
   let crossings = crossTriangles(ray, leaf);
   for (var lanes = crossings.lanes; lanes != 0u; lanes &= lanes - 1u) {
     let index = firstTrailingBit(lanes);
     let plane = crossPlane(ray, leaf, index);
     if (plane.distance == 0.0) { continue; }
-    let tag = wordAt(leaf + offsetOfBvhLeafTriangles, index);
+    let tag = leaf.tags[index];
     if ((tag & SEE_THROUGH) == 0u) { return Passing(); }
     let hit = SurfaceHit(tag ^ SEE_THROUGH, crossings.u[index], crossings.v[index], plane);
     passing = passSurface(loadScene(scene), hit, ray.direction, passing);
@@ -21,18 +21,41 @@ fn passLeaf(scene: u32, ray: ShearedRay, leaf: u32, before: Passing) -> Passing 
   return passing;
 }
 
-fn metChildren(node: u32, origin: vec3f, inverse: vec3f, reach: f32) -> vec4<bool> {
+/** A ray for box tests. Moving the origin both ways widens every box. */
+struct BoxRay {
+  nearOrigin: vec3f,
+  farOrigin: vec3f,
+  inverse: vec3f,
+}
+
+fn aimAtBoxes(origin: vec3f, direction: vec3f, margin: vec3f) -> BoxRay {
+  let signs = select(vec3f(1.0), vec3f(-1.0), direction < vec3f());
+  return BoxRay(origin + margin * signs, origin - margin * signs, signs / max(vec3f(1e-20), abs(direction)));
+}
+
+/** The ray in the space of a placed mesh, with a margin for the rounding. */
+fn enterMesh(placement: Placement, ray: ShearedRay) -> BoxRay {
+  let toMesh = mat3x3f(placement.inverseX.xyz, placement.inverseY.xyz, placement.inverseZ.xyz);
+  let away = ray.origin - placement.offset.xyz;
+  let error = (max3(abs(away)) + placement.magnitude) * PLACEMENT_ERROR;
+  return aimAtBoxes(toMesh * away, toMesh * ray.direction, (abs(toMesh[0]) + abs(toMesh[1]) + abs(toMesh[2])) * error);
+}
+
+fn metChildren(node: u32, ray: BoxRay, reach: f32) -> vec4<bool> {
   let low = node + vec3u(offsetOfBvhNodeLowX, offsetOfBvhNodeLowY, offsetOfBvhNodeLowZ);
   let high = node + vec3u(offsetOfBvhNodeHighX, offsetOfBvhNodeHighY, offsetOfBvhNodeHighZ);
+  let inverse = ray.inverse;
   let entry = select(low, high, inverse < vec3f());
   let exit = select(high, low, inverse < vec3f());
+  let ahead = ray.nearOrigin;
+  let behind = ray.farOrigin;
   let near = max(
-    max((loadVector(entry.x) - origin.x) * inverse.x, (loadVector(entry.y) - origin.y) * inverse.y),
-    max((loadVector(entry.z) - origin.z) * inverse.z, vec4f()),
+    max((loadVector(entry.x) - ahead.x) * inverse.x, (loadVector(entry.y) - ahead.y) * inverse.y),
+    max((loadVector(entry.z) - ahead.z) * inverse.z, vec4f()),
   );
   let far = min(
-    min((loadVector(exit.x) - origin.x) * inverse.x, (loadVector(exit.y) - origin.y) * inverse.y),
-    min((loadVector(exit.z) - origin.z) * inverse.z, vec4f(reach)),
+    min((loadVector(exit.x) - behind.x) * inverse.x, (loadVector(exit.y) - behind.y) * inverse.y),
+    min((loadVector(exit.z) - behind.z) * inverse.z, vec4f(reach)),
   );
   return near <= far * BOX_SLACK;
 }
@@ -41,22 +64,35 @@ fn metChildren(node: u32, origin: vec3f, inverse: vec3f, reach: f32) -> vec4<boo
 fn transmittance(scene: u32, origin: vec3f, direction: vec3f, reach: f32) -> vec3f {
   ownRays++;
   let ray = shearRay(origin, direction, reach);
-  let inverse = select(vec3f(1.0), vec3f(-1.0), direction < vec3f()) / max(vec3f(1e-20), abs(direction));
+  let outside = aimAtBoxes(origin, direction, vec3f());
+  var boxRay = outside;
   var passing = Passing(vec3f(1.0), vec3f());
-  waiting[0] = loadScene(scene).root;
-  var count = 1u;
+  // The first `topCount` entries belong to the top level. The rest are of the flattened tree, and later of a mesh.
+  waiting[0] = loadScene(scene).topLevel;
+  var topCount = u32(waiting[0] != 0u);
+  waiting[topCount] = loadScene(scene).root;
+  var count = topCount + 1u;
+  var placement = 0u;
   while (count > 0u && max3(passing.light) > 0.0) {
+    let atTop = count == topCount;
+    if (atTop) { boxRay = outside; }
     count--;
     let node = waiting[count];
-    if ((node & LEAF) != 0u) {
-      passing = passLeaf(scene, ray, node - LEAF, passing);
-      continue;
-    }
-    let met = metChildren(node, origin, inverse, reach);
-    let children = select(vec4u(), loadWords(node + offsetOfBvhNodeChildren), met);
-    for (var i = 0u; i < 4u; i++) {
-      waiting[count] = children[i];
-      count += u32(children[i] != 0u);
+    if ((node & LEAF) == 0u) {
+      let children = select(vec4u(), loadWords(node + offsetOfBvhNodeChildren), metChildren(node, boxRay, reach));
+      for (var i = 0u; i < 4u; i++) {
+        waiting[count] = children[i];
+        count += u32(children[i] != 0u);
+      }
+      if (atTop) { topCount = count; }
+    } else if (atTop) {
+      placement = node - LEAF;
+      boxRay = enterMesh(loadPlacement(placement), ray);
+      waiting[count] = loadPlacement(placement).root;
+      topCount = count;
+      count++;
+    } else {
+      passing = passLeaf(scene, ray, readLeaf(node - LEAF, placement), passing);
     }
   }
   return passing.light * exp(-max(passing.opticalDepth, vec3f()));

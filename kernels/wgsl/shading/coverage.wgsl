@@ -13,6 +13,17 @@ struct Passing {
   opticalDepth: vec3f,
 }
 
+fn instanceOf(scene: Scene, triangle: u32) -> Instance {
+  let cell = triangle >> scene.guideShift;
+  var first = wordAt(scene.instanceGuide, cell);
+  var last = wordAt(scene.instanceGuide, cell + 1u);
+  while (first < last) {
+    let middle = (first + last + 1u) >> 1u;
+    if (wordAt(scene.firstTriangles, middle) <= triangle) { first = middle; } else { last = middle - 1u; }
+  }
+  return loadInstance(nthInstance(scene.instances, first));
+}
+
 /** Four floats of a vertex attribute at a hit, of which `size` belong to it. */
 fn attributeAt(instance: Instance, values: u32, size: u32, hit: SurfaceHit) -> vec4f {
   let weights = vec3f(1.0 - hit.u - hit.v, hit.u, hit.v);
@@ -53,7 +64,7 @@ fn sheetTransmittance(cosine: f32, eta: f32) -> f32 {
 }
 
 fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f, before: Passing) -> Passing {
-  let instance = loadInstance(wordAt(scene.instanceOf, hit.triangle));
+  let instance = instanceOf(scene, hit.triangle);
   let material = loadMaterial(instance.material);
   let maps = mapsAt(scene, instance, material, hit);
   var vertexColour = vec4f(1.0);

@@ -47,7 +47,7 @@ interface MeshFile extends Pick<Geometry, 'readLibrary'> {
   parts: (PlacedMesh & { material?: string; flat?: boolean })[];
 }
 
-export const tooManyTriangles = (shape: Plugin): Error =>
+const tooManyTriangles = (shape: Plugin): Error =>
   shape.error(`takes the scene past the limit of ${LIMITS.triangles} triangles`);
 
 const withFlippedV = (mesh: Mesh): Mesh => ({ ...mesh, uvs: mesh.uvs?.map((set) => flipV(set.slice())) });

@@ -1,3 +1,4 @@
+import { TriangleTally } from '../../scene/instancing.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { Material } from '../../scene/material.ts';
 import { multiply } from '../../scene/math.ts';
@@ -7,7 +8,7 @@ import { windLikeNormals } from '../pbrt/orientation.ts';
 import { segmentsFor } from '../pbrt/quadrics.ts';
 import { createTaskQueue } from '../task-queue.ts';
 import type { Build } from './build.ts';
-import { GeometryReader, type Piece, tooManyTriangles } from './geometry.ts';
+import { GeometryReader, type Piece } from './geometry.ts';
 import { completeMaterial, defaultLook, type Look, readBsdf } from './materials.ts';
 import type { Plugin } from './plugin.ts';
 import { checkedTransform } from './transforms.ts';
@@ -97,13 +98,13 @@ export async function createInstances(build: Build, shapes: Plugin[]): Promise<I
   await Promise.all([...drawn].map((shape) => queue(() => buildShape(shape))));
 
   const instances: Instance[] = [];
-  let triangles = 0;
+  const tally = new TriangleTally();
   for (const shape of shapes) {
     const toWorld = shape.type === 'instance' ? shape.transform() : undefined;
     if (toWorld) build.warnOfUnread(shape);
     for (const instance of drawnShapes(build, shape).flatMap((member) => built.get(member) ?? [])) {
-      triangles += instance.mesh.indices.length / 3;
-      if (triangles > LIMITS.triangles) throw tooManyTriangles(shape);
+      const limit = tally.add(instance.mesh);
+      if (limit) throw shape.error(`takes the scene past the limit of ${limit}`);
       const transform = toWorld ? multiply(toWorld, instance.transform) : instance.transform;
       if (instances.push({ ...instance, transform: checkedTransform(transform, shape.element) }) > LIMITS.instances) {
         throw tooMany(shape);

@@ -13,7 +13,7 @@ const QUADRIC_PARAMETERS = ['radius', 'innerradius', 'height', 'zmin', 'zmax', '
 /** pbrt's (0, 0), (1, 0) and (1, 1) for a triangle without UVs, with v flipped. */
 const DEFAULT_UVS = [0, 1, 1, 1, 1, 0];
 
-export const tooManyTriangles = (statement: Statement): Error =>
+const tooManyTriangles = (statement: Statement): Error =>
   statement.error(`the scene has more than the limit of ${LIMITS.triangles} triangles`);
 
 function remembered<Key, T>(cache: Map<Key, T>, key: Key, create: () => T): T {

@@ -1,3 +1,4 @@
+import { TriangleTally } from '../../scene/instancing.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { Material } from '../../scene/material.ts';
 import { length, multiply, normalMatrix, scale, transformVector, translation } from '../../scene/math.ts';
@@ -6,7 +7,7 @@ import { quote } from '../ply/bytes.ts';
 import { faceNormal } from '../ply/repair.ts';
 import { clampColor } from './colors.ts';
 import type { Build, Description, Placed } from './description.ts';
-import { Geometry, tooManyTriangles } from './geometry.ts';
+import { Geometry } from './geometry.ts';
 import { Materials } from './materials.ts';
 import { isQuadric } from './quadrics.ts';
 import { meanLuminance } from './sampling.ts';
@@ -100,14 +101,14 @@ export async function createInstances(build: Build, description: Description): P
   }
 
   const instances: Instance[] = [];
-  let triangles = 0;
+  const tally = new TriangleTally();
   for (const { shapes, placement } of groups) {
     for (const shape of shapes) {
       const instance = built.get(shape);
       if (!instance) continue;
       const { statement } = placement ?? shape;
-      triangles += instance.mesh.indices.length / 3;
-      if (triangles > LIMITS.triangles) throw tooManyTriangles(statement);
+      const limit = tally.add(instance.mesh);
+      if (limit) throw statement.error(`the scene has more than the limit of ${limit}`);
       const transform = placement ? multiply(placement.state.transform, instance.transform) : instance.transform;
       instances.push({
         ...instance,

@@ -89,8 +89,17 @@ describe('damaged glTF', () => {
     ],
     [/too many/, ({ json }) => Object.assign(json, { materials: Array(150_000).fill({}) })],
     [
-      /more triangles than/,
-      ({ json }) => Object.assign(json, { accessors: [zeros(300_000)], nodes: Array(300).fill({ mesh: 0 }) }),
+      /limit of 20000000 triangles/,
+      ({ json }) =>
+        Object.assign(json, {
+          accessors: [zeros(300_000)],
+          meshes: Array(300).fill(json.meshes[0]),
+          nodes: Array.from({ length: 300 }, (_, mesh) => ({ mesh })),
+        }),
+    ],
+    [
+      /limit of 2000000000 triangles, counting instances/,
+      ({ json }) => Object.assign(json, { accessors: [zeros(3e6)], nodes: Array(2001).fill({ mesh: 0 }) }),
     ],
     [
       /more instances than/,

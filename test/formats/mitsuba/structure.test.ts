@@ -89,10 +89,10 @@ describe('the document', () => {
     [
       'triangles',
       {
-        'a.xml': wrap(group(plugin('shape obj', { filename: 'a.obj' })) + place(2001)),
-        'a.obj': `v 0 0 0\n${'f 1 1 1\n'.repeat(1e4)}`,
+        'a.xml': wrap(group(plugin('shape obj', { filename: 'a.obj' })) + place(20_001)),
+        'a.obj': `v 0 0 0\n${'f 1 1 1\n'.repeat(1e5)}`,
       },
-      'triangles',
+      'triangles, counting instances',
     ],
   ])('refuses a bomb of %s', (_, files, message) => expect(loadWith(loadMitsuba, files)).rejects.toThrow(message));
 

@@ -115,8 +115,8 @@ test.each([
   ],
   [
     'too many instanced triangles',
-    `ObjectBegin "a" ${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 7 ObjectEnd ${'ObjectInstance "a" '.repeat(2000)}`,
-    /limit of 20000000 triangles/,
+    `ObjectBegin "a" ${TRIANGLE.replace('trianglemesh', 'loopsubdiv')} "integer levels" 8 ObjectEnd ${'ObjectInstance "a" '.repeat(31_000)}`,
+    /limit of 2000000000 triangles, counting instances/,
   ],
   [
     'a texture made of itself',

@@ -1,4 +1,5 @@
 import type { Material as GltfMaterial, Node, Primitive, Skin } from '@gltf-transform/core';
+import { passedTriangleLimit } from '../../../scene/instancing.ts';
 import { LIMITS } from '../../../scene/limits.ts';
 import type { Mat4 } from '../../../scene/math.ts';
 import type { Instance, Mesh } from '../../../scene/scene.ts';
@@ -22,7 +23,8 @@ const primitivesOf = (node: Node) => node.getMesh()?.listPrimitives() ?? [];
 
 /** Counts what the nodes would place, before any of it is built. */
 function checkSize(nodes: Node[], report: Report): void {
-  let [instances, triangles, morphWork] = [0, 0, 0];
+  let [instances, stored, placed, morphWork] = [0, 0, 0, 0];
+  const known = new Set<Primitive>();
   for (const node of nodes) {
     const copies = copyCount(node);
     const weights = weightsOf(node);
@@ -30,11 +32,18 @@ function checkSize(nodes: Node[], report: Report): void {
     morphWork += WEIGHT_WORK * weights.length;
     for (const primitive of primitivesOf(node)) {
       instances += Math.max(1, copies);
-      triangles += Math.max(1, copies) * triangleCount(primitive);
-      morphWork += activeTargets * triangleCount(primitive) + WEIGHT_WORK * weights.length;
+      placed += Math.max(1, copies) * triangleCount(primitive);
+      morphWork += WEIGHT_WORK * weights.length;
+      // An animation may give each node of a mesh that can deform a shape of its own.
+      const deforms = weights.length > 0 || primitive.listTargets().length > 0 || node.getSkin();
+      if (known.has(primitive) && !deforms) continue;
+      known.add(primitive);
+      stored += triangleCount(primitive);
+      morphWork += activeTargets * triangleCount(primitive);
     }
     if (instances > LIMITS.instances) report.refuse(`it has more instances than the limit of ${LIMITS.instances}`);
-    if (triangles > LIMITS.triangles) report.refuse(`it has more triangles than the limit of ${LIMITS.triangles}`);
+    const limit = passedTriangleLimit(stored, placed);
+    if (limit) report.refuse(`it has more than the limit of ${limit}`);
     if (morphWork > MOST_MORPH_WORK) report.refuse('it has too many morph targets for its size');
   }
 }
