@@ -22,13 +22,14 @@ const FLATTENING = [
   [0, 1, 0],
   [0, 0, 0],
 ];
-const MATERIALS = [1, 1, 1, 0.25, 0].map((opacity) => createMaterial({ opacity }));
+const MATERIALS = [1, 1, 0.25, 0.25, 0].map((opacity) => createMaterial({ opacity }));
 
 /** A few meshes in units and places of their own, each placed with several materials, and one that is placed once. */
 export function randomInstances(random, count) {
   const meshes = [1, 1e-4, 1e5].map((unit, i) => {
     const own = multiply(translation([i === 2 ? 1e3 * unit : 0, 0, 0]), scaling([unit, unit, unit]));
-    const triangles = randomTriangles(random, random(1, 60)).map((corners) =>
+    const large = Array.from({ length: 6 }, () => [0, 1, 2].map(() => anywhere(random)));
+    const triangles = [...large, ...randomTriangles(random, random(1, 40))].map((corners) =>
       corners.map((corner) => transformPoint(own, corner)),
     );
     const undo = multiply(scaling([1 / unit, 1 / unit, 1 / unit]), translation([-own[12], 0, 0]));
