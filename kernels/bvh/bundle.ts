@@ -10,7 +10,7 @@ import {
   scratchSpan,
 } from '../core/thread';
 import { HUGE, splat, sub, vec3, xOf, yOf, zero, zOf } from '../core/vector';
-import { LightKind, reachOf } from '../lights/light';
+import { ANY_ORIENTED, reachOf } from '../lights/light';
 import { Passage } from '../shading/coverage';
 import { transmittance } from './any-hit';
 import { MAX_DEPTH } from './layout';
@@ -27,7 +27,7 @@ const GROUP = 32;
 
 // @inline
 function reachFor(distant: bool): f32 {
-  return distant ? HUGE : reachOf(LightKind.Bounce);
+  return distant ? HUGE : reachOf(ANY_ORIENTED);
 }
 
 /** Traces one ray of a packet on its own. */

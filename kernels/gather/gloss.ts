@@ -4,22 +4,9 @@ import { Span } from '../core/arrays';
 import { hashedLanes, hashPair, shifted, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
-import {
-  add,
-  addScaled,
-  dot,
-  INVERSE_PI,
-  lengthSquared,
-  max3,
-  mul,
-  normalize,
-  scale,
-  splat,
-  wOf,
-  zero,
-} from '../core/vector';
+import { add, addScaled, INVERSE_PI, max3, mul, normalize, scale, splat, wOf, zero } from '../core/vector';
 import { weightedEmission, weightedSky } from '../lights/direct';
-import { LightKind, pointFactor, reachOf, towardLight } from '../lights/light';
+import { geometryTerm, reachOf, towardLight } from '../lights/light';
 import { DELTA, NULL, ROUGH } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
@@ -37,13 +24,14 @@ const MINOR_SHARE: f32 = 0.4;
 export function highlights(surface: Surface, bsdf: Bsdf): v128 {
   const sources = scene.sources;
   let sum = zero();
-  for (let i = 0; i < sources.pointCount + sources.sunCount && areFewLights(); i++) {
-    const light = i < sources.pointCount ? sources.points[i] : sources.suns[i - sources.pointCount];
-    const kind = i < sources.pointCount ? LightKind.Point : LightKind.Distant;
+  for (let i = 0; i < sources.deltaCount && areFewLights(); i++) {
+    const light = sources.deltaLight(i);
+    const kind = sources.deltaKind(i);
     const toLight = towardLight(light.position, kind, surface.position);
     const direction = normalize(toLight);
-    const falloff = kind === LightKind.Point ? pointFactor(light, -dot(light.normal, direction)) : f32(1);
-    const value = scale(mul(bsdf.f(direction), light.intensity), falloff / (lengthSquared(toLight) + 1e-18));
+    const irradiance = geometryTerm(light, kind, surface.position, direction, 0);
+    if (!(irradiance > 0)) continue;
+    const value = scale(mul(bsdf.f(direction), light.intensity), irradiance);
     if (!(max3(value) > 0)) continue;
     const origin = surface.originToward(direction);
     sum = add(

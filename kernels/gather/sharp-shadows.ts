@@ -4,7 +4,7 @@ import { Span } from '../core/arrays';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
 import { dot, max3 } from '../core/vector';
 import { branchPmf, Vertex } from '../lights/direct';
-import { geometryTerm, Light, LightKind, reachOf, towardLight } from '../lights/light';
+import { geometryTerm, Light, reachOf, towardLight } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
@@ -51,7 +51,7 @@ export class SharpShadows {
     let shadows = 0;
     for (let i = 0; i < this.count; i++) {
       const light = this.lights[i];
-      const kind = i < this.sunCount ? LightKind.Distant : LightKind.Point;
+      const kind = scene.sources.deltaKind(i < this.sunCount ? i : scene.sources.sunCount);
       const toLight = towardLight(light.position, kind, position);
       if (dot(toLight, surface.smoothNormal) <= 0) continue;
       const aimed = geometryTerm(light, kind, position, surface.smoothNormal, 1) > 0;
@@ -64,5 +64,5 @@ export class SharpShadows {
 /** Whether the point lights and suns are few enough to visit all of them at every pixel. */
 // @inline
 export function areFewLights(): bool {
-  return scene.sources.pointCount + scene.sources.sunCount <= MOST_LIGHTS;
+  return scene.sources.deltaCount <= MOST_LIGHTS;
 }

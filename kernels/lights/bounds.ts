@@ -14,7 +14,7 @@ import {
   withW,
   wOf,
 } from '../core/vector';
-import { LightKind } from './light';
+import { isDistant, isOriented } from './light';
 import { LightNode } from './tree';
 
 /** The largest cosine between `axis` and a vector in a box, from the box's extent in a frame about the axis. */
@@ -47,19 +47,19 @@ function widen(cosTheta: f32, cosBeta: f32): f32 {
 export function cosineBound(node: LightNode, position: v128, radii: v128, normal: v128, cosSpread: f32): f32 {
   let centre = withW(scale(add(node.low, node.high), 0.5), 0);
   let reach = withW(scale(sub(node.high, node.low), 0.5001), 0);
-  if (node.kind !== LightKind.Distant) {
+  if (!isDistant(node.kind)) {
     centre = sub(centre, withW(position, 0));
     reach = add(reach, radii);
   }
   const received = widen(maxCosine(withW(normal, 0), centre, reach), cosSpread);
-  if (received === 0 || node.kind < LightKind.Emitter) return received;
+  if (received === 0 || !isOriented(node.kind)) return received;
   return received * widen(maxCosine(withW(node.axis, 0), neg(centre), reach), wOf(node.high));
 }
 
 /** Bounds `geometryTerm` for every light of the cluster and every such receiver. */
 export function geometryBound(node: LightNode, position: v128, radii: v128, normal: v128, cosSpread: f32): f32 {
   const cosines = cosineBound(node, position, radii, normal, cosSpread);
-  if (node.kind === LightKind.Distant) return cosines;
+  if (isDistant(node.kind)) return cosines;
   const gap = positive(sub(upper(sub(node.low, position), sub(position, node.high)), radii));
   return cosines / greatest(lengthSquared(gap) + 1e-18, wOf(node.low));
 }

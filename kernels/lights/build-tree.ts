@@ -28,7 +28,7 @@ import {
   zero,
 } from '../core/vector';
 import { emitterCorner } from './emitters';
-import { Light, LightKind } from './light';
+import { isOriented, Light, LightKind } from './light';
 import { LightNode, LightTree } from './tree';
 
 @unmanaged
@@ -211,7 +211,7 @@ function fillLeaf(job: LightTreeJob, node: LightNode, kind: LightKind): void {
   const light = job.tree.lights[node.first];
   let low = light.position;
   let high = low;
-  if (job.triangles && kind === LightKind.Emitter) {
+  if (job.triangles && isOriented(kind)) {
     for (let corner = 0; corner < 3; corner++) {
       low = lower(low, emitterCorner(tagOf(light.normal), corner));
       high = upper(high, emitterCorner(tagOf(light.normal), corner));
@@ -262,7 +262,7 @@ export function buildLightTree(job: LightTreeJob, item: i32): void {
   const builder = scratchRecord<Builder>();
   builder.job = job;
   builder.kind = task.kind;
-  builder.normalScale = task.kind >= LightKind.Emitter ? job.normalScale : 0;
+  builder.normalScale = isOriented(task.kind) ? job.normalScale : 0;
   builder.extents = scratchRecords<Extent>(2 * BINS + 2);
   builder.build(task.node, task.first, task.count, 0);
 }

@@ -1,30 +1,16 @@
 // Next-event estimation: one light is drawn through the light tree, and weighed against BSDF sampling.
 import { transmittance } from '../bvh/any-hit';
 import { isSet } from '../core/arrays';
-import { greatest, least, square } from '../core/scalar';
+import { isColor, isProbability } from '../core/checks';
+import { fraction, greatest, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
-import {
-  dot,
-  HUGE,
-  lengthSquared,
-  max3,
-  mul,
-  scale,
-  sub,
-  tagOf,
-  withW,
-  wOf,
-  xOf,
-  yOf,
-  zero,
-  zOf,
-} from '../core/vector';
+import { dot, HUGE, lengthSquared, max3, mul, scale, sub, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 import { cosineBound } from './bounds';
 import { EmitterPoint, emitterAt } from './emitters';
-import { LightKind, pointFactor, reachOf } from './light';
+import { Light, LightKind, LightSample, sampleLight } from './light';
 import { SkySample } from './sky';
 import { LightNode } from './tree';
 
@@ -112,15 +98,11 @@ export function weightedSky(direction: v128, from: Vertex): v128 {
 }
 
 @unmanaged
-export class LightSampler {
-  // The light drawn last.
-  direction: v128;
-  /** Radiance over pdf. */
-  weight: v128;
-  distance: f32;
-  /** In solid angle; 0 for point lights and suns. */
-  pdf: f32;
-  point: EmitterPoint;
+export class LightSampler extends LightSample {
+  /** The light drawn last, unless that was the sky. The sample's pdf and weight include `pmf`. */
+  light: Light;
+  kind: LightKind;
+  pmf: f32;
   skySample: SkySample;
   /** Traces the shadow ray of a light far off the lobe only now and then. Still unbiased. */
   thrifty: bool;
@@ -148,12 +130,13 @@ export class LightSampler {
     const passage = this.pdf === 0 ? Passage.SmoothGlass : Passage.SmoothSheets;
     const origin = surface.originToward(this.direction);
     const light = transmittance(origin, this.direction, this.distance - surface.clearance * 2, passage);
+    assert(isColor(light) && max3(light) < 1.001, 'a shadow ray gains no light');
     return withW(scale(mul(mul(value, light), this.weight), share), 0);
   }
 
   sample(from: Vertex, u: f32, v: f32, pick: f32): bool {
     const distant = distantPmf();
-    if (pick < distant) return this.sampleDistant(u, v, pick / distant, distant);
+    if (pick < distant) return this.sampleDistant(from, u, v, pick / distant, distant);
     const tree = scene.sources.tree;
     if (tree.rootCount === 0) return false;
     let pmf: f32 = 1 - distant;
@@ -175,43 +158,41 @@ export class LightSampler {
       first = node.isLeaf ? node : node.left;
       second = node.isLeaf ? node : node.right;
     }
-    return this.sampleLocal(node, from, u, v, pmf);
+    return this.sampleChosen(tree.lights[node.first], node.kind, from, u, v, pmf);
   }
 
-  private sampleLocal(node: LightNode, from: Vertex, u: f32, v: f32, pmf: f32): bool {
-    const light = scene.sources.tree.lights[node.first];
-    const isPoint = node.kind === LightKind.Point;
-    if (!isPoint) this.point.place(tagOf(light.normal), u, v);
-    const toLight = withW(sub(isPoint ? light.position : this.point.position, from.position), 0);
-    const squared = lengthSquared(toLight) + 1e-18;
-    this.direction = scale(toLight, 1 / sqrt<f32>(squared));
-    this.distance = sqrt<f32>(squared) * reachOf(node.kind);
-    const cosine = -dot(light.normal, this.direction);
-    if (isPoint) {
-      this.pdf = 0;
-      this.weight = scale(light.intensity, pointFactor(light, cosine) / (squared * pmf));
-      return pmf > 0;
-    }
-    this.pdf = least(HUGE, (pmf * squared) / (cosine * this.point.area));
-    this.weight = scale(this.point.radiance, 1 / this.pdf);
-    return cosine > 0 && this.pdf > 0;
+  @inline
+  private sampleChosen(light: Light, kind: LightKind, from: Vertex, u: f32, v: f32, pmf: f32): bool {
+    assert(isProbability(pmf), 'a light is chosen with a probability');
+    this.light = light;
+    this.kind = kind;
+    this.pmf = pmf;
+    if (!(pmf > 0 && sampleLight(light, kind, from.position, u, v, this))) return false;
+    this.pdf *= pmf;
+    this.weight = scale(this.weight, 1 / pmf);
+    return true;
   }
 
-  private sampleDistant(u: f32, v: f32, pick: f32, pmf: f32): bool {
+  private sampleDistant(from: Vertex, u: f32, v: f32, pick: f32, pmf: f32): bool {
     const sources = scene.sources;
     const ofSky = skyPmf();
-    this.distance = HUGE;
-    if (pick < ofSky) {
-      sources.sky.sample(u, v, this.skySample);
-      this.direction = this.skySample.direction;
-      this.pdf = pmf * ofSky * sources.sky.pdf(this.skySample.radiance);
-      this.weight = scale(this.skySample.radiance, 1 / this.pdf);
-      return this.pdf > 0;
+    if (pick >= ofSky) {
+      const sun = min(sources.sunCount - 1, i32(u * f32(sources.sunCount)));
+      const each = (pmf * (1 - ofSky)) / f32(sources.sunCount);
+      return this.sampleChosen(
+        sources.deltaLight(sun),
+        sources.deltaKind(sun),
+        from,
+        fraction(u * f32(sources.sunCount)),
+        v,
+        each,
+      );
     }
-    const sun = sources.suns[min(sources.sunCount - 1, i32(u * f32(sources.sunCount)))];
-    this.direction = sun.position;
-    this.pdf = 0;
-    this.weight = scale(sun.intensity, f32(sources.sunCount) / (pmf * (1 - ofSky)));
-    return true;
+    sources.sky.sample(u, v, this.skySample);
+    this.direction = this.skySample.direction;
+    this.distance = HUGE;
+    this.pdf = pmf * ofSky * sources.sky.pdf(this.skySample.radiance);
+    this.weight = scale(this.skySample.radiance, 1 / this.pdf);
+    return this.pdf > 0;
   }
 }

@@ -2,12 +2,10 @@
 import { findInterval, Span } from '../core/arrays';
 import { sobolPairs } from '../core/random';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
-import { addScaled, cross, neg, PI, scale, tagOf, tangentOf, withW, wOf, xOf, yOf, zOf } from '../core/vector';
-import { aroundAxis, cosineDirection } from '../core/warps';
+import { addScaled, cross, neg, scale, tangentOf, withW, wOf, xOf, yOf, zOf } from '../core/vector';
 import { EmitterPoint } from './emitters';
-import { Light, pointFactor } from './light';
+import { emitFrom } from './light';
 import { SkySample, within } from './sky';
-import { LightNode } from './tree';
 
 export enum Channel {
   Points,
@@ -73,53 +71,29 @@ export class Emission {
       pdf *= (sums[bin + 1] - sums[bin]) * f32(guide.bins);
     }
     const numbers = this.numbers.lanes(1);
-    if (this.channel === Channel.Points) this.leavePoint(numbers);
-    else if (this.channel === Channel.Emitters) this.leaveEmitter(numbers);
-    else this.arriveFromAfar(numbers);
+    const sources = scene.sources;
+    if (this.channel === Channel.Sky) {
+      const sample = this.skySample;
+      sources.sky.sample(zOf(numbers), wOf(numbers), sample);
+      pdf *= sources.sky.pdf(sample.radiance) + 1e-30;
+      this.arriveFromAfar(sample.direction, sample.radiance, numbers);
+    } else if (this.channel === Channel.Suns) {
+      const sun = i32(this.numbers[0] * f32(sources.sunCount));
+      pdf /= f32(sources.sunCount);
+      emitFrom(sources.deltaLight(sun), sources.deltaKind(sun), numbers, this);
+    } else {
+      const tree = sources.tree;
+      const root = tree.roots[this.channel === Channel.Points ? 0 : tree.rootCount - 1];
+      const light = tree.lights[tree.draw(root, this.numbers[0])];
+      pdf *= wOf(light.intensity) / root.brightness;
+      emitFrom(light, root.kind, numbers, this);
+    }
     this.flux = withW(scale(this.flux, 1 / pdf), 0);
   }
 
-  private pick(root: LightNode): Light {
-    const tree = scene.sources.tree;
-    return tree.lights[tree.draw(root, this.numbers[0])];
-  }
-
-  private leavePoint(numbers: v128): void {
-    const root = scene.sources.tree.roots[0];
-    const light = this.pick(root);
-    const cone = tagOf(light.normal);
-    const opening: f32 = cone === 0 ? 2 : 1 - scene.sources.spotCones[cone - 1].cosOuter;
-    const cosine: f32 = 1 - zOf(numbers) * opening;
-    this.origin = light.position;
-    this.direction = aroundAxis(withW(light.normal, 0), cosine, wOf(numbers));
-    const share = wOf(light.intensity) / root.brightness;
-    this.flux = scale(light.intensity, (pointFactor(light, cosine) * opening * PI * 2) / share);
-  }
-
-  private leaveEmitter(numbers: v128): void {
-    const tree = scene.sources.tree;
-    const root = tree.roots[tree.rootCount - 1];
-    const light = this.pick(root);
-    const point = this.point;
-    point.place(tagOf(light.normal), xOf(numbers), yOf(numbers));
-    this.origin = point.position;
-    this.direction = cosineDirection(point.normal, zOf(numbers), wOf(numbers));
-    this.flux = scale(point.radiance, (point.area * PI * root.brightness) / wOf(light.intensity));
-  }
-
-  private arriveFromAfar(numbers: v128): void {
-    const sources = scene.sources;
+  /** Starts a path of parallel light outside the scene, at the place that the first two numbers choose. */
+  arriveFromAfar(toward: v128, irradiance: v128, numbers: v128): void {
     const guide = this.guide;
-    let toward: v128;
-    if (this.channel === Channel.Suns) {
-      const sun = sources.suns[i32(this.numbers[0] * f32(sources.sunCount))];
-      toward = withW(sun.position, 0);
-      this.flux = scale(sun.intensity, f32(sources.sunCount));
-    } else {
-      sources.sky.sample(zOf(numbers), wOf(numbers), this.skySample);
-      toward = this.skySample.direction;
-      this.flux = scale(this.skySample.radiance, 1 / (sources.sky.pdf(this.skySample.radiance) + 1e-30));
-    }
     // x = r·sinh(k·t) is dense around the focus and still reaches the rim of a vast ground plane.
     const r = guide.focusRadius;
     const k = Mathf.asinh(guide.sceneRadius / r);
@@ -129,6 +103,6 @@ export class Emission {
     const across = addScaled(scale(tangent, x - 1 / x), cross(toward, tangent), y - 1 / y);
     this.origin = addScaled(addScaled(guide.focus, across, r * 0.5), toward, guide.sceneRadius);
     this.direction = neg(toward);
-    this.flux = scale(this.flux, k * r * (x + 1 / x) * k * r * (y + 1 / y));
+    this.flux = scale(irradiance, k * r * (x + 1 / x) * k * r * (y + 1 / y));
   }
 }

@@ -8,8 +8,8 @@ import { DensityGrid } from '../gather/grid';
 import { Importance } from '../gather/importance';
 import { Walker } from '../shading/walker';
 import { DIMENSIONS, Emission, EmissionGuide } from './emission';
+import { peakOverDiffuse, shapeVpl } from './kinds/bounce';
 import { Light } from './light';
-import { peakOverDiffuse, shapeVpl } from './shape';
 
 /** What one trial path did, for the guide to learn from. */
 @unmanaged
@@ -128,6 +128,7 @@ class PhotonTracer extends Walker {
       const childSeed = hashPair(seed, child);
       if (child > 0) random = sobolPairs(path, childSeed + 1);
       if (!this.turn(random)) continue;
+      assert(count <= MAX_PENDING + i32(MAX_SPLIT), 'there is room for the photon');
       const next = this.pending[count];
       next.origin = this.exit;
       next.direction = this.scattered.direction;

@@ -1,5 +1,6 @@
 import { Records, Span } from '../core/arrays';
-import { Light, SpotCone } from './light';
+import { SpotCone } from './kinds/point';
+import { Light, LightKind } from './light';
 import { Sky } from './sky';
 import { LightTree } from './tree';
 
@@ -22,4 +23,20 @@ export class Sources {
   tree: LightTree;
   /** For each emitter, its place in that tree, or -1 if it is dark. */
   placeOfEmitter: Span<i32>;
+
+  /** The lights that no ray can hit: the suns, then the point lights. */
+  @inline
+  get deltaCount(): i32 {
+    return this.sunCount + this.pointCount;
+  }
+
+  @inline
+  deltaLight(index: i32): Light {
+    return index < this.sunCount ? this.suns[index] : this.points[index - this.sunCount];
+  }
+
+  @inline
+  deltaKind(index: i32): LightKind {
+    return index < this.sunCount ? LightKind.Distant : LightKind.Point;
+  }
 }

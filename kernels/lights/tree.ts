@@ -91,6 +91,7 @@ export class LightTree {
   /** One of a cluster's lights, in proportion to brightness, for `u` in [0, 1). */
   @inline
   draw(node: LightNode, u: f32): i32 {
+    assert(node.count > 0 && node.first + node.count <= this.lightCount, 'a cluster lies within its tree');
     const start = this.cumulative[node.first];
     const target = start + f64(u) * (this.cumulative[node.first + node.count] - start);
     return this.settle(node, this.guide[i32(target)], target);

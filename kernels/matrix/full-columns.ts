@@ -2,7 +2,7 @@ import { Packet, traceBundle } from '../bvh/bundle';
 import { Records, Span } from '../core/arrays';
 import { scratchRecord, scratchRecords } from '../core/thread';
 import { add } from '../core/vector';
-import { Light, LightKind } from '../lights/light';
+import { isDistant, Light, LightKind } from '../lights/light';
 import { Matrix } from './matrix';
 import { loadQuads, Quad, QuadColour, scratchColours } from './quad';
 
@@ -33,7 +33,7 @@ export class FullColumns {
   /** Adds the column of `light`, as if it had this intensity. */
   add(light: Light, kind: LightKind, intensity: v128): void {
     for (let i = 0; i < this.quadCount; i++) this.quads[i].aim(this.packets[i], light, kind);
-    traceBundle(this.packets, this.quadCount, kind === LightKind.Distant);
+    traceBundle(this.packets, this.quadCount, isDistant(kind));
     for (let i = 0; i < this.quadCount; i++) this.sums[i].addTraced(intensity, this.packets[i]);
   }
 

@@ -6,7 +6,6 @@ import {
   add,
   div,
   dotLanes,
-  laneOf,
   mul,
   neg,
   positive,
@@ -16,7 +15,6 @@ import {
   splatY,
   splatZ,
   sub,
-  tagOf,
   upper,
   vec3,
   xOf,
@@ -25,7 +23,7 @@ import {
   zOf,
 } from '../core/vector';
 import { Row } from '../gather/row';
-import { Light, LightKind, pointFactor } from '../lights/light';
+import { beamOf, hasBeam, isDistant, isOriented, Light, LightKind } from '../lights/light';
 import { Matrix, Slice } from './matrix';
 
 /** Four rows, a lane each. A lane with a zero normal receives nothing. */
@@ -64,8 +62,7 @@ export class Quad {
     packet.y = this.y;
     packet.z = this.z;
     packet.term = geometryLanes(this, light.position, light.normal, 0, kind);
-    const tagged = kind === LightKind.Point || kind === LightKind.Bounce;
-    if (tagged && tagOf(light.normal) !== 0) packet.term = mul(packet.term, beamLanes(this, light, kind));
+    if (hasBeam(light, kind)) packet.term = mul(packet.term, beamLanes(this, light, kind));
   }
 }
 
@@ -75,7 +72,7 @@ export class Quad {
  */
 // @inline
 export function geometryLanes(quad: Quad, position: v128, normal: v128, spread: f32, kind: LightKind): v128 {
-  if (kind === LightKind.Distant) {
+  if (isDistant(kind)) {
     return positive(
       dotLanes(quad.normalX, quad.normalY, quad.normalZ, splatX(position), splatY(position), splatZ(position)),
     );
@@ -85,7 +82,7 @@ export function geometryLanes(quad: Quad, position: v128, normal: v128, spread: 
   const dz = sub(splatZ(position), quad.z);
   const received = positive(dotLanes(quad.normalX, quad.normalY, quad.normalZ, dx, dy, dz));
   const squared = add(dotLanes(dx, dy, dz, dx, dy, dz), splat(spread + 1e-18));
-  if (kind === LightKind.Point) return div(received, mul(squared, f32x4.sqrt(squared)));
+  if (!isOriented(kind)) return div(received, mul(squared, f32x4.sqrt(squared)));
   const emitted = positive(neg(dotLanes(splatX(normal), splatY(normal), splatZ(normal), dx, dy, dz)));
   return div(mul(received, emitted), mul(squared, upper(squared, mul(splatW(position), quad.clampScale))));
 }
@@ -95,24 +92,8 @@ function beamLanes(quad: Quad, light: Light, kind: LightKind): v128 {
   const dx = sub(quad.x, splatX(light.position));
   const dy = sub(quad.y, splatY(light.position));
   const dz = sub(quad.z, splatZ(light.position));
-  const along = dotLanes(splatX(light.normal), splatY(light.normal), splatZ(light.normal), dx, dy, dz);
-  const cosines = div(along, f32x4.sqrt(add(dotLanes(dx, dy, dz, dx, dy, dz), splat(1e-18))));
-  if (kind === LightKind.Bounce) {
-    // The term has one cosine already. Faint ones are dropped before their powers become denormal.
-    let power = v128.and(cosines, f32x4.gt(cosines, splat(0.1)));
-    let product = power;
-    for (let i = tagOf(light.normal); i > 1; i--) {
-      power = mul(power, power);
-      product = mul(product, power);
-    }
-    return product;
-  }
-  return f32x4(
-    pointFactor(light, laneOf(cosines, 0)),
-    pointFactor(light, laneOf(cosines, 1)),
-    pointFactor(light, laneOf(cosines, 2)),
-    pointFactor(light, laneOf(cosines, 3)),
-  );
+  const inverse = div(splat(1), f32x4.sqrt(add(dotLanes(dx, dy, dz, dx, dy, dz), splat(1e-18))));
+  return beamOf(light, kind, mul(dx, inverse), mul(dy, inverse), mul(dz, inverse));
 }
 
 /** A colour for each of four rows. */

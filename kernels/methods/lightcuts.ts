@@ -21,7 +21,7 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { FullColumns } from '../matrix/full-columns';
 import { Matrix } from '../matrix/matrix';
@@ -155,7 +155,7 @@ class Refinement {
       this.columns.quads[this.splitting[i].quad].aim(packets[i], light, node.kind);
       packets[i].term = v128.and(packets[i].term, this.lanes[i]);
     }
-    traceBundle(packets, count, node.kind === LightKind.Distant);
+    traceBundle(packets, count, isDistant(node.kind));
     this.rays += countRays(packets, count);
     for (let i = 0; i < count; i++) {
       const piece = this.splitting[i];

@@ -25,7 +25,7 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant, isOriented } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { Quad } from '../matrix/quad';
 
@@ -112,7 +112,7 @@ export class QuadBounds {
     this.node = node;
     this.centre = scale(add(node.low, node.high), 0.5);
     this.radii = scale(sub(node.high, node.low), 0.5001);
-    if (node.kind < LightKind.Emitter) return;
+    if (!isOriented(node.kind)) return;
     const axis = withW(node.axis, 0);
     const tangent = tangentOf(axis);
     this.nodeFrame[0].fill(tangent);
@@ -127,7 +127,7 @@ export class QuadBounds {
     const radii = this.radii;
     const frame = this.frames.from(3 * index);
     const centre = this.centre;
-    if (node.kind === LightKind.Distant) {
+    if (isDistant(node.kind)) {
       return scale(positive(maxCosines(frame, splatX(centre), splatY(centre), splatZ(centre), radii)), node.brightness);
     }
     const quad = this.quads[index];
@@ -139,7 +139,7 @@ export class QuadBounds {
     const gapY = positive(sub(f32x4.abs(y), splatY(radii)));
     const gapZ = positive(sub(f32x4.abs(z), splatZ(radii)));
     let squared = add(dotLanes(gapX, gapY, gapZ, gapX, gapY, gapZ), splat(1e-18));
-    if (node.kind !== LightKind.Point) {
+    if (isOriented(node.kind)) {
       cosines = mul(cosines, this.widen(maxCosines(this.nodeFrame, neg(x), neg(y), neg(z), radii)));
       squared = upper(squared, mul(splatW(node.low), quad.clampScale));
     }

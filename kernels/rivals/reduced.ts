@@ -5,7 +5,7 @@ import { isSet, Span } from '../core/arrays';
 import { hashPair, toIndex } from '../core/random';
 import { scratchSpan } from '../core/thread';
 import { add, mul, scale } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant } from '../lights/light';
 import { LightNode } from '../lights/tree';
 import { FullColumns } from '../matrix/full-columns';
 import { Matrix } from '../matrix/matrix';
@@ -86,7 +86,7 @@ export function traceReduced(reduced: ReducedMatrix, item: i32): void {
     const node = reduced.columns[j];
     const light = reduced.matrix.tree.lights[node.representative];
     for (let q = 0; q < rows.quadCount; q++) rows.quads[q].aim(rows.packets[q], light, node.kind);
-    traceBundle(rows.packets, rows.quadCount, node.kind === LightKind.Distant);
+    traceBundle(rows.packets, rows.quadCount, isDistant(node.kind));
     for (let q = 0; q < rows.quadCount; q++) {
       const packet = rows.packets[q];
       const passed = add(add(packet.red, packet.green), packet.blue);

@@ -5,7 +5,7 @@ import { GOLDEN, hash, toIndex } from '../core/random';
 import { scratchRecord, scratchRecords, scratchSpan, scratchZeros } from '../core/thread';
 import { sums4 } from '../core/transpose';
 import { add, brightness, mul, scale, splat, zero } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant } from '../lights/light';
 import { Matrix, Slice } from '../matrix/matrix';
 import { Quad } from '../matrix/quad';
 import { countRays } from '../methods/whole-columns';
@@ -108,7 +108,7 @@ export class Entries {
       this.quad.setLane(i & 3, row.position, i < count ? row.normal : zero(), row.clampScale);
       if ((i & 3) === 3) this.quad.aim(this.packets[i >> 2], light, kind);
     }
-    traceBundle(this.packets, packetCount, kind === LightKind.Distant);
+    traceBundle(this.packets, packetCount, isDistant(kind));
     this.slice.rays += f32(countRays(this.packets, packetCount)) / f32(this.slice.count);
     this.keep(node.column, count);
   }

@@ -1,6 +1,6 @@
 import { greatest, least, safeSqrt, square } from '../core/scalar';
 import { scale, wOf, xOf, yOf, zero, zOf } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDirect } from '../lights/light';
 import { LightNode, LightTree } from '../lights/tree';
 
 /** A partly hidden column passes on to its parts no more trust than this many rays would give. */
@@ -67,7 +67,7 @@ export class Column {
 
   @inline
   get isDirect(): bool {
-    return this.node.kind !== LightKind.Bounce;
+    return isDirect(this.node.kind);
   }
 
   /** Most columns that have never been seen are wholly hidden, so doubt about them fades fast. */

@@ -20,7 +20,7 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { ANY_DISTANT, ANY_ISOTROPIC, ANY_ORIENTED, isDistant, isOriented, LightKind } from '../lights/light';
 import { geometryLanes, Quad, QuadColour, scratchColours } from '../matrix/quad';
 import { Column } from './column';
 import { Cut } from './cut';
@@ -69,9 +69,9 @@ function sumModels(cut: Cut, first: i32, end: i32, quads: Records<Quad>): Record
     if (!(brightness(column.sums) > 0)) continue;
     const kind = column.node.kind;
     // Each call is compiled for its kind alone.
-    if (kind === LightKind.Point) addModelOfKind(column, LightKind.Point, quads, cut.quadCount, sums);
-    else if (kind === LightKind.Distant) addModelOfKind(column, LightKind.Distant, quads, cut.quadCount, sums);
-    else addModelOfKind(column, LightKind.Bounce, quads, cut.quadCount, sums);
+    if (isOriented(kind)) addModelOfKind(column, ANY_ORIENTED, quads, cut.quadCount, sums);
+    else if (isDistant(kind)) addModelOfKind(column, ANY_DISTANT, quads, cut.quadCount, sums);
+    else addModelOfKind(column, ANY_ISOTROPIC, quads, cut.quadCount, sums);
   }
   return sums;
 }

@@ -10,7 +10,7 @@ import { scratchRecord, scratchRecords } from '../core/thread';
 import { sums4 } from '../core/transpose';
 import { add, brightness, lengthSquared, mul, splat, sub, vec3, wOf, zero } from '../core/vector';
 import { cosineBound } from '../lights/bounds';
-import { LightKind, reachOf, towardLight } from '../lights/light';
+import { isDistant, LightKind, reachOf, towardLight } from '../lights/light';
 import { LightNode, LightTree } from '../lights/tree';
 import { Slice } from '../matrix/matrix';
 import { geometryLanes, Quad } from '../matrix/quad';
@@ -120,7 +120,7 @@ export class Cut {
   private roughBound(node: LightNode): f32 {
     const slice = this.slice;
     const cosines = cosineBound(node, slice.centre, slice.radii, slice.cone, slice.cosSpread);
-    if (node.kind === LightKind.Distant) return node.brightness * cosines;
+    if (isDistant(node.kind)) return node.brightness * cosines;
     const squared = lengthSquared(sub(node.centroid, slice.centre)) + wOf(node.centroid) + lengthSquared(slice.radii);
     return (node.brightness * cosines) / greatest(squared + 1e-18, wOf(node.low));
   }

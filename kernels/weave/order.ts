@@ -4,7 +4,7 @@ import { copyRecord } from '../core/arrays';
 import { clamp } from '../core/scalar';
 import { releaseScratch, scratchMark, scratchSpan, scratchZeros } from '../core/thread';
 import { cross, dot, normalize, sub, tangentOf, withW } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant } from '../lights/light';
 import { Cut } from './cut';
 
 const SIDE = 32;
@@ -35,7 +35,7 @@ export function orderByDirection(cut: Cut): i32 {
   const starts = scratchZeros<i32>(2 * CELLS + 1);
   for (let j = 0; j < cut.count; j++) {
     const node = cut.columns[j].node;
-    const direction = normalize(node.kind === LightKind.Distant ? node.centroid : sub(node.centroid, cut.slice.centre));
+    const direction = normalize(isDistant(node.kind) ? node.centroid : sub(node.centroid, cut.slice.centre));
     // Lambert's equal-area map, with what lies well behind pushed to the border.
     const stretch = (f32(SIDE) * 0.45) / sqrt<f32>(dot(direction, axis) + 1.01);
     const x = i32(clamp(dot(direction, tangent) * stretch + f32(SIDE / 2), 0, f32(SIDE - 1)));

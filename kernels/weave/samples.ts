@@ -6,7 +6,7 @@ import { toIndex, toUnit } from '../core/random';
 import { scratchRecord, scratchRecords } from '../core/thread';
 import { sums4 } from '../core/transpose';
 import { add, mul, scale, splat, wOf } from '../core/vector';
-import { LightKind } from '../lights/light';
+import { isDistant } from '../lights/light';
 import { QuadColour } from '../matrix/quad';
 import { CLASS_COUNT, Classes } from './classes';
 import { Column } from './column';
@@ -119,7 +119,7 @@ export class Samples {
     const lights = cut.draws.lights.from(first);
     const quads = cut.draws.quads.from(first);
     for (let i = 0; i < count; i++) cut.quads[quads[i]].aim(this.packets[i], lights[i], kind);
-    traceBundle(this.packets, count, kind === LightKind.Distant);
+    traceBundle(this.packets, count, isDistant(kind));
     for (let i = 0; i < count; i++) {
       const sample = this.list[this.count + first + i];
       sample.column = column;

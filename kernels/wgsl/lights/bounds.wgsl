@@ -20,18 +20,18 @@ fn widen(cosTheta: f32, cosBeta: f32) -> f32 {
 
 /** Bounds the product of both cosines, for receivers within `radii` of `position` whose normals are in `cone`. */
 fn cosineBound(node: LightNode, position: vec3f, radii: vec3f, cone: vec4f) -> f32 {
-  let isNear = f32(kindOf(node) != LightKindDistant);
+  let isNear = f32(!isDistant(kindOf(node)));
   let centre = (node.low.xyz + node.high.xyz) * 0.5 - position * isNear;
   let reach = (node.high.xyz - node.low.xyz) * 0.5001 + radii * isNear;
   let received = widen(maxCosine(cone.xyz, centre, reach), cone.w);
-  if (kindOf(node) < LightKindEmitter) { return received; }
+  if (!isOriented(kindOf(node))) { return received; }
   return received * widen(maxCosine(node.axis.xyz, -centre, reach), node.high.w);
 }
 
 /** Bounds the brightness of a cluster's unshadowed light on one row. */
 fn lightBound(node: LightNode, receiver: Receiver) -> f32 {
   let bound = node.intensity.w * cosineBound(node, receiver.position, vec3f(), vec4f(receiver.normal, 1.0));
-  if (kindOf(node) == LightKindDistant) { return bound; }
+  if (isDistant(kindOf(node))) { return bound; }
   let gap = max(vec3f(), max(node.low.xyz - receiver.position, receiver.position - node.high.xyz));
   return bound / max(lengthSquared(gap) + 1e-18, node.low.w * receiver.clampScale);
 }

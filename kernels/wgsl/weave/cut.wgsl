@@ -34,7 +34,7 @@ fn totalsOf(cut: Cut) -> vec2f {
 fn roughBound(node: LightNode, slice: Slice) -> f32 {
   let radii = (slice.high.xyz - slice.low.xyz) * 0.5;
   let bound = node.intensity.w * cosineBound(node, centreOf(slice), radii, slice.cone);
-  if (kindOf(node) == LightKindDistant) { return bound; }
+  if (isDistant(kindOf(node))) { return bound; }
   let squared = lengthSquared(node.centroid.xyz - centreOf(slice)) + node.centroid.w + lengthSquared(radii);
   return bound / max(squared + 1e-18, node.low.w);
 }

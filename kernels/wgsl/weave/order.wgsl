@@ -16,12 +16,12 @@ fn hilbertIndex(cell: vec2u) -> u32 {
 fn directionKey(node: LightNode, slice: Slice) -> u32 {
   let axis = slice.cone.xyz;
   let tangent = tangentOf(axis);
-  let direction = safeNormalize(node.centroid.xyz - select(centreOf(slice), vec3f(), kindOf(node) == LightKindDistant));
+  let direction = safeNormalize(node.centroid.xyz - select(centreOf(slice), vec3f(), isDistant(kindOf(node))));
   // Lambert's equal-area map, with what lies well behind pushed to the border.
   let stretch = (SIDE * 0.45) / sqrt(dot(direction, axis) + 1.01);
   let place = vec2f(dot(direction, tangent), dot(direction, cross(axis, tangent))) * stretch + SIDE / 2;
   let cell = vec2u(clamp(place, vec2f(), vec2f(SIDE - 1)));
-  return hilbertIndex(cell) + u32(kindOf(node) == LightKindBounce) * SIDE * SIDE;
+  return hilbertIndex(cell) + u32(!isDirect(kindOf(node))) * SIDE * SIDE;
 }
 
 /** Writes the columns that have a node to the spare list. Returns their number, and how many are direct light. */
@@ -33,7 +33,7 @@ fn orderByDirection(cut: Cut, keys: u32) -> vec2u {
     if (columnOf(cut, j).node == 0u) { continue; }
     let node = loadLightNode(columnOf(cut, j).node);
     putWord(keys, j, (directionKey(node, slice) << INDEX_BITS) | j);
-    own += vec4f(1.0, f32(kindOf(node) != LightKindBounce), 0.0, 0.0);
+    own += vec4f(1.0, f32(isDirect(kindOf(node))), 0.0, 0.0);
   }
   let counts = vec2u(sumOverGroup(own).xy);
   sortWords(keys, cut.count);

@@ -1,22 +1,49 @@
 // A bounce VPL shines with a power of the cosine: the first for diffuse light, and a higher one for gloss.
-import { greatest, safeSqrt } from '../core/scalar';
+// The normal's tag says how many times the cosine is squared.
+import { greatest, safeSqrt } from '../../core/scalar';
 import {
   addScaled,
   brightness,
   dot,
+  dotLanes,
   INVERSE_PI,
   mul,
   normalize,
   positive,
   scale,
+  splat,
+  splatX,
+  splatY,
+  splatZ,
   sub,
+  tagOf,
   withTag,
   withW,
-} from '../core/vector';
-import { Bsdf } from '../shading/bsdf';
-import { reflect } from '../shading/microfacet';
-import { Surface } from '../shading/surface';
-import { Light } from './light';
+} from '../../core/vector';
+import { Bsdf } from '../../shading/bsdf';
+import { reflect } from '../../shading/microfacet';
+import { Surface } from '../../shading/surface';
+import { Light } from '../light';
+
+// @inline
+export function bounceProfile(light: Light, direction: v128): f32 {
+  let share = greatest(0, dot(light.normal, direction));
+  for (let i = tagOf(light.normal); i > 0; i--) share *= share;
+  return share;
+}
+
+// @inline
+export function bounceBeam(light: Light, x: v128, y: v128, z: v128): v128 {
+  const cosines = dotLanes(splatX(light.normal), splatY(light.normal), splatZ(light.normal), x, y, z);
+  // The term has one cosine already. Faint ones are dropped before their powers become denormal.
+  let power = v128.and(cosines, f32x4.gt(cosines, splat(0.1)));
+  let product = power;
+  for (let i = tagOf(light.normal); i > 1; i--) {
+    power = mul(power, power);
+    product = mul(product, power);
+  }
+  return product;
+}
 
 /** For equal flux. The power of the cosine is 2 to the `squarings`. */
 // @inline
