@@ -1,13 +1,18 @@
 // Compiles kernels/ to WebAssembly, and writes the module and its memory layouts as TypeScript.
+//   node scripts/build-kernels.mjs [--checked] [ENTRY FOLDER]
+// A checked build keeps the assertions, and throws at the first that fails.
 import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
 import asc from 'assemblyscript/asc';
 import { describeLayouts } from './kernel-layouts.mjs';
 
 const root = resolve(import.meta.dirname, '..');
+const { values, positionals } = parseArgs({ options: { checked: { type: 'boolean' } }, allowPositionals: true });
 
 const FLAGS = [
-  ...['-O3', '--noAssert', '--runtime', 'stub', '--use', 'abort=', '--enable', 'simd,threads'],
+  ...(values.checked ? ['-O1'] : ['-O3', '--noAssert', '--use', 'abort=']),
+  ...['--runtime', 'stub', '--enable', 'simd,threads'],
   ...['--importMemory', '--sharedMemory', '--initialMemory', '1', '--maximumMemory', '65536'],
   // These warn of vectors in exported functions and of 64-bit memory; JavaScript meets neither.
   ...['--disableWarning', '112', '--disableWarning', '201'],
@@ -55,4 +60,4 @@ async function compile(entry, folder) {
   write('layouts.ts', `export type KernelName = ${names.join(' | ')};\n${layouts}`);
 }
 
-await compile(process.argv[2] ?? 'kernels/index.ts', process.argv[3] ?? 'src/backends/cpu/generated');
+await compile(positionals[0] ?? 'kernels/index.ts', positionals[1] ?? 'src/backends/cpu/generated');

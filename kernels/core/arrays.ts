@@ -97,6 +97,7 @@ export function none<T>(): T {
 
 /** The last index in [0, count) whose value is at most `target`, in an ascending array. */
 export function findInterval<T>(values: Span<T>, count: i32, target: T): i32 {
+  assert(count > 0, 'there is an interval');
   let first = 0;
   while (count > 1) {
     const half = count >> 1;

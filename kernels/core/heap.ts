@@ -5,12 +5,14 @@ import { scratchRecord, scratchSpan } from './thread';
 @unmanaged
 export class MaxHeap {
   size: i32;
+  capacity: i32;
   keys: Span<f32>;
   values: Span<i32>;
 
   static create(capacity: i32): MaxHeap {
     const heap = scratchRecord<MaxHeap>();
     heap.size = 0;
+    heap.capacity = capacity;
     heap.keys = scratchSpan<f32>(capacity + 1);
     heap.values = scratchSpan<i32>(capacity + 1);
     return heap;
@@ -22,10 +24,12 @@ export class MaxHeap {
   }
 
   push(key: f32, value: i32): void {
+    assert(this.size < this.capacity && key >= -Infinity, 'the heap has room, and the key an order');
     this.rise(this.size++, key, value);
   }
 
   pop(): i32 {
+    assert(this.size > 0, 'the heap is not empty');
     const keys = this.keys;
     const values = this.values;
     const top = values[0];

@@ -1,7 +1,7 @@
 // Next-event estimation: one light is drawn through the light tree, and weighed against BSDF sampling.
 import { transmittance } from '../bvh/any-hit';
 import { isSet } from '../core/arrays';
-import { isColor, isProbability } from '../core/checks';
+import { isColor, isIndex, isProbability } from '../core/checks';
 import { fraction, greatest, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import { dot, HUGE, lengthSquared, max3, mul, scale, sub, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
@@ -65,6 +65,7 @@ export function branchPmf(first: LightNode, second: LightNode, from: Vertex): f3
 /** The probability that light sampling at `from` picks this emitter. */
 export function emitterPmf(emitter: i32, from: Vertex): f32 {
   const tree = scene.sources.tree;
+  assert(isIndex(emitter, scene.sources.emitterCount), 'the emitter exists');
   const place = scene.sources.placeOfEmitter[emitter];
   if (place < 0) return 0;
   let node = tree.roots[tree.rootCount - 1];

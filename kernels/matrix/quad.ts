@@ -63,6 +63,7 @@ export class Quad {
     packet.z = this.z;
     packet.term = geometryLanes(this, light.position, light.normal, 0, kind);
     if (hasBeam(light, kind)) packet.term = mul(packet.term, beamLanes(this, light, kind));
+    assert(i32x4.all_true(f32x4.ge(packet.term, splat(0))), 'geometry terms are numbers, and not negative');
   }
 }
 

@@ -2,6 +2,7 @@
 import { closestHit } from '../bvh/closest-hit';
 import { Camera } from '../cameras/camera';
 import { Span } from '../core/arrays';
+import { isColor } from '../core/checks';
 import { hashPair, sobolPairs } from '../core/random';
 import { least } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
@@ -78,6 +79,7 @@ class PathTracer extends Walker {
       const random = sobolPairs(sample, seed + 2 * bounce + 2);
       if (!this.turn(random)) break;
       weight = mul(weight, scattered.weight);
+      assert(isColor(weight) && isColor(radiance), 'throughput and radiance are colours');
       if (scattered.group === NULL) {
         this.vertex.position = before;
         this.vertex.normal = normalBefore;

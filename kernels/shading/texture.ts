@@ -1,4 +1,5 @@
 import { isSet, none, Span } from '../core/arrays';
+import { isIndex } from '../core/checks';
 import { clamp, fraction, greatest, roughLog2 } from '../core/scalar';
 import { scene, scratchSpan, scratchZeros } from '../core/thread';
 import {
@@ -75,6 +76,7 @@ function decode(texels: usize, byteValues: Span<f32>, index: i32): v128 {
 
 // @inline
 export function texel(texture: Texture, x: i32, y: i32): v128 {
+  assert(isIndex(x, texture.width) && isIndex(y, texture.height), 'a texel lies in its texture');
   return decode(texture.texels, byteValuesOf(texture), y * texture.width + x);
 }
 
@@ -94,6 +96,7 @@ function wrapTexel(index: i32, size: i32, wrap: Wrap): i32 {
 
 /** `u` and `v` lie in [0, 1]. */
 export function bilinear(texture: Texture, u: f32, v: f32, wrapU: Wrap, wrapV: Wrap): v128 {
+  assert(u >= 0 && u <= 1 && v >= 0 && v <= 1, 'texture coordinates are wrapped');
   const x = u * f32(texture.width) + 0.5;
   const y = v * f32(texture.height) + 0.5;
   const right = i32(x);

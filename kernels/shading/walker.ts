@@ -1,6 +1,7 @@
 import { closestHit } from '../bvh/closest-hit';
 import { Hit } from '../bvh/ray';
 import { Camera, CameraRay } from '../cameras/camera';
+import { isFiniteVector, isUnit } from '../core/checks';
 import { scratchRecord } from '../core/thread';
 import { HUGE, xOf, yOf, zOf } from '../core/vector';
 import { LightSampler, Vertex } from '../lights/direct';
@@ -43,6 +44,7 @@ export class Walker {
 
   /** Moves to the next surface and prepares its BSDF. The ray is `width` wide, plus `spread` for each unit of length. */
   advance(origin: v128, direction: v128, width: f32, spread: f32, reach: f32 = HUGE): bool {
+    assert(isFiniteVector(origin) && isUnit(direction), 'a ray has an origin and a unit direction');
     if (!closestHit(origin, direction, reach, this.hit)) return false;
     this.surface.locate(this.hit, direction, width + spread * this.hit.distance);
     this.bsdf.prepare(this.surface);

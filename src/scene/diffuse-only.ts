@@ -1,4 +1,4 @@
-import { createMaterial, type Material } from './material.ts';
+import { createMaterial, MATERIAL_PARAMETERS, type Material } from './material.ts';
 import type { Rgb } from './math.ts';
 import type { Scene } from './scene.ts';
 
@@ -19,13 +19,10 @@ function bodyColor(material: Material): Pick<Material, 'baseColor' | 'baseColorM
 }
 
 function lambertian(material: Material): Material {
-  const { name, emission, emissionMap, emitsBothSides, unlit } = material;
-  const { opacity, opacityMap, vertexAlpha, alphaCutoff } = material;
-  return createMaterial({
-    ...bodyColor(material),
-    ...{ name, emission, emissionMap, emitsBothSides, unlit },
-    ...{ opacity, opacityMap, vertexAlpha, alphaCutoff },
-  });
+  const kept = MATERIAL_PARAMETERS.filter(([, { keptIfDiffuse }]) => keptIfDiffuse)
+    .flatMap(([name, { map }]) => (map ? [name, map] : [name]))
+    .map((name) => [name, material[name]]);
+  return createMaterial({ name: material.name, ...bodyColor(material), ...Object.fromEntries(kept) });
 }
 
 /**

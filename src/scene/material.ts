@@ -84,30 +84,63 @@ export interface Material {
   bumpScale: number;
 }
 
+type MapName = Extract<keyof Material, `${string}Map`>;
+type ParameterName = Exclude<keyof Material, MapName | 'name'>;
+
+export interface MaterialParameter<Value = number | boolean | Rgb> {
+  /** What `createMaterial` gives, and what stands in for an optional parameter that is absent. */
+  default: Value;
+  /** A material may lack it. So must every parameter that is added, for materials written as literals. */
+  optional?: true;
+  /** The map that goes with it. */
+  map?: MapName;
+  /** Above 0, it adds a lobe to the Lambertian one. */
+  addsLobe?: true;
+  /** It is in world units. */
+  length?: true;
+  /** It may be infinite. */
+  unbounded?: true;
+  /** It is no part of how the surface scatters light, so `diffuseOnly` keeps it. */
+  keptIfDiffuse?: true;
+}
+
+const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Material[Name]>> } = {
+  baseColor: { default: [0.5, 0.5, 0.5], map: 'baseColorMap' },
+  metallic: { default: 0, map: 'metallicMap', addsLobe: true },
+  roughness: { default: 1, map: 'roughnessMap' },
+  specular: { default: 0, map: 'specularMap', addsLobe: true },
+  specularColor: { default: [1, 1, 1], map: 'specularColorMap' },
+  ior: { default: 1.5 },
+  varnished: { default: false },
+  transmission: { default: 0, map: 'transmissionMap', addsLobe: true },
+  thin: { default: false },
+  attenuationColor: { default: [1, 1, 1] },
+  attenuationDistance: { default: Number.POSITIVE_INFINITY, length: true, unbounded: true },
+  clearcoat: { default: 0, map: 'clearcoatMap', addsLobe: true },
+  clearcoatRoughness: { default: 0, map: 'clearcoatRoughnessMap' },
+  emission: { default: [0, 0, 0], map: 'emissionMap', keptIfDiffuse: true },
+  emitsBothSides: { default: false, keptIfDiffuse: true },
+  unlit: { default: false, keptIfDiffuse: true },
+  opacity: { default: 1, map: 'opacityMap', keptIfDiffuse: true },
+  vertexAlpha: { default: false, keptIfDiffuse: true },
+  alphaCutoff: { default: -1, optional: true, keptIfDiffuse: true },
+  normalScale: { default: 1, map: 'normalMap' },
+  bumpScale: { default: 1, map: 'bumpMap', length: true },
+};
+
+/** Drives defaults, validation, `diffuseOnly`, and the upload to the kernels' fields of the same names. */
+export const MATERIAL_PARAMETERS = Object.entries(PARAMETERS) as [ParameterName, MaterialParameter][];
+
+/** The maps that a material has, with their field names. */
+export function mapsOf(material: Material): [MapName, TextureMap][] {
+  return MATERIAL_PARAMETERS.flatMap(([, { map }]) => (map && material[map] ? [[map, material[map]]] : []));
+}
+
 /** A grey Lambertian material with the given fields replaced. */
 export function createMaterial(fields: Partial<Material> = {}): Material {
-  return {
-    name: '',
-    baseColor: [0.5, 0.5, 0.5],
-    metallic: 0,
-    roughness: 1,
-    specular: 0,
-    specularColor: [1, 1, 1],
-    ior: 1.5,
-    varnished: false,
-    transmission: 0,
-    thin: false,
-    attenuationColor: [1, 1, 1],
-    attenuationDistance: Number.POSITIVE_INFINITY,
-    clearcoat: 0,
-    clearcoatRoughness: 0,
-    emission: [0, 0, 0],
-    emitsBothSides: false,
-    unlit: false,
-    opacity: 1,
-    vertexAlpha: false,
-    normalScale: 1,
-    bumpScale: 1,
-    ...fields,
-  };
+  const material: Record<string, unknown> = { name: '' };
+  for (const [name, { default: value, optional }] of MATERIAL_PARAMETERS) {
+    if (!optional) material[name] = Array.isArray(value) ? [...value] : value;
+  }
+  return { ...material, ...fields } as Material;
 }

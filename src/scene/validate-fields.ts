@@ -1,10 +1,9 @@
-import { createMaterial, type Material, type TextureMap } from './material.ts';
+import { MATERIAL_PARAMETERS, type Material, mapsOf, type TextureMap } from './material.ts';
 import type { Camera, Environment, Light } from './scene.ts';
 
 /** What is wrong, or undefined if nothing is. */
 export type Problem = string | undefined;
 
-const MATERIAL_DEFAULTS = Object.entries(createMaterial());
 const WRAPS = [undefined, 'repeat', 'clamp', 'mirror'];
 
 export const isObject = (value: unknown): value is object => typeof value === 'object' && value !== null;
@@ -35,11 +34,6 @@ function choiceProblem(name: string, value: unknown, choices: unknown[]): Proble
   return `${name} must be one of ${choices.filter((choice) => choice !== undefined).join(', ')}, not ${value}`;
 }
 
-/** A material's maps with their field names. */
-export function mapsOf(material: Material): [string, TextureMap][] {
-  return Object.entries(material).filter(([name, map]) => name.endsWith('Map') && map);
-}
-
 function mapProblem([name, map]: [string, TextureMap]): Problem {
   if (!isObject(map.texture)) return `${name} needs a texture`;
   return (
@@ -52,17 +46,14 @@ function mapProblem([name, map]: [string, TextureMap]): Problem {
 }
 
 export function materialProblem(material: Material): Problem {
-  const fieldProblem = ([name, usual]: [string, unknown]): Problem => {
-    const value = material[name as keyof Material];
+  const parameterProblem = ([name, parameter]: (typeof MATERIAL_PARAMETERS)[number]): Problem => {
+    const { default: usual, optional, unbounded } = parameter;
+    const value = material[name] ?? (optional ? usual : material[name]);
     if (Array.isArray(usual)) return numbersProblem(name, value as number[], usual.length);
-    if (name === 'attenuationDistance' && (value as number) > 0) return undefined;
+    if (unbounded && (value as number) > 0) return undefined;
     return typeof usual === 'number' ? numberProblem(name, value) : undefined;
   };
-  return (
-    firstProblem(MATERIAL_DEFAULTS, fieldProblem) ??
-    numberProblem('alphaCutoff', material.alphaCutoff ?? 0) ??
-    firstProblem(mapsOf(material), mapProblem)
-  );
+  return firstProblem(MATERIAL_PARAMETERS, parameterProblem) ?? firstProblem(mapsOf(material), mapProblem);
 }
 
 export function lightProblem(light: Light): Problem {

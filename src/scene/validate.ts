@@ -2,6 +2,7 @@ import { InputError } from './errors.ts';
 import { TriangleTally } from './instancing.ts';
 import { LIMITS } from './limits.ts';
 import type { Material, Texture } from './material.ts';
+import { mapsOf } from './material.ts';
 import type { Mesh, Scene } from './scene.ts';
 import {
   cameraProblem,
@@ -9,7 +10,6 @@ import {
   firstProblem,
   isObject,
   lightProblem,
-  mapsOf,
   materialProblem,
   numbersProblem,
   type Problem,

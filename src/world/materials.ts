@@ -1,27 +1,15 @@
+import { LAYOUTS } from '../backends/cpu/generated/layouts.ts';
 import type { Address, Heap } from '../backends/cpu/heap.ts';
-import type { Material } from '../scene/material.ts';
+import { MATERIAL_PARAMETERS, type Material, mapsOf } from '../scene/material.ts';
 import type { Frame } from './frame.ts';
 import type { TextureStore } from './textures.ts';
 
-const MAPS = [
-  'baseColorMap',
-  'metallicMap',
-  'roughnessMap',
-  'specularMap',
-  'specularColorMap',
-  'transmissionMap',
-  'clearcoatMap',
-  'clearcoatRoughnessMap',
-  'emissionMap',
-  'opacityMap',
-  'normalMap',
-  'bumpMap',
-] as const;
-
 export const emits = ({ emission, opacity }: Material): boolean => Math.max(...emission) > 0 && opacity > 0;
 
-export function isLambertian({ unlit, metallic, specular, ior, transmission, clearcoat }: Material): boolean {
-  return unlit || (metallic === 0 && (specular === 0 || ior === 1) && transmission === 0 && clearcoat === 0);
+export function isLambertian(material: Material): boolean {
+  // An index of 1 reflects nothing.
+  const plain = material.ior === 1 ? { ...material, specular: 0 } : material;
+  return material.unlit || MATERIAL_PARAMETERS.every(([name, { addsLobe }]) => !(addsLobe && plain[name]));
 }
 
 export function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0 }: Material): boolean {
@@ -42,19 +30,21 @@ export function uploadMaterial(
   material: Material,
   id: number,
 ): Address {
-  const { baseColor, specularColor, emission, metallic, roughness, specular, ior, clearcoat } = material;
-  const { clearcoatRoughness, opacity, normalScale, varnished, thin, emitsBothSides, unlit, vertexAlpha } = material;
+  const parameters = MATERIAL_PARAMETERS.filter(([name]) => name in LAYOUTS.Material.fields).map(
+    ([name, parameter]) => {
+      const value = material[name] ?? parameter.default;
+      return [name, parameter.length ? Number(value) * frame.scale : value];
+    },
+  );
+  const maps = mapsOf(material).map(([name, map]) => [name, textures.uploadMap(map)]);
   return heap.create('Material', {
-    ...{ baseColor, specularColor, metallic, roughness, specular, ior, clearcoat, clearcoatRoughness },
-    ...{ opacity, normalScale, varnished, thin, emitsBothSides, unlit, vertexAlpha, id },
-    ...Object.fromEntries(MAPS.map((name) => [name, textures.uploadMap(material[name])])),
-    emission: emission.map((value) => Math.max(0, value)),
-    transmission: unlit ? 0 : material.transmission,
+    ...Object.fromEntries([...parameters, ...maps]),
+    id,
+    emission: material.emission.map((value) => Math.max(0, value)),
+    transmission: material.unlit ? 0 : material.transmission,
     absorption: absorption(material, frame),
-    alphaCutoff: material.alphaCutoff ?? -1,
-    bumpScale: material.bumpScale * frame.scale,
     emits: emits(material),
-    textured: MAPS.some((name) => material[name]),
+    textured: maps.length > 0,
     lambertian: isLambertian(material),
     seeThrough: isSeeThrough(material),
   });

@@ -1,8 +1,4 @@
 // Runs the kernels of probes.ts on a scene.
-import { execFileSync } from 'node:child_process';
-import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, renameSync, rmSync } from 'node:fs';
-import { join } from 'node:path';
 import { afterAll } from 'vitest';
 import { Engine } from '../../src/backends/cpu/engine.ts';
 import { compileKernels } from '../../src/backends/cpu/engines.ts';
@@ -10,29 +6,9 @@ import { Timeline } from '../../src/core/timeline.ts';
 import { createScene } from '../../src/scene/scene.ts';
 import { toRenderSpace } from '../../src/world/frame.ts';
 import { buildWorld } from '../../src/world/world.ts';
+import { buildChecked } from './checked.ts';
 
-const root = join(import.meta.dirname, '..', '..');
-const ENTRY = 'test/kernels/probes.ts';
-
-/** Compiles only when a source has changed. Test files run side by side, so the result appears by a rename. */
-function buildProbes() {
-  const sources = readdirSync(join(root, 'kernels'), { recursive: true }).filter((name) => name.endsWith('.ts'));
-  const hash = createHash('sha1');
-  for (const name of [ENTRY, ...sources.map((source) => join('kernels', source))])
-    hash.update(readFileSync(join(root, name)));
-  const cache = join(import.meta.dirname, 'generated');
-  const built = join(cache, `${hash.digest('hex')}.ts`);
-  if (!existsSync(built)) {
-    mkdirSync(cache, { recursive: true });
-    const folder = mkdtempSync(join(cache, 'build-'));
-    execFileSync(process.execPath, ['scripts/build-kernels.mjs', ENTRY, folder], { cwd: root });
-    renameSync(join(folder, 'binary.ts'), built);
-    rmSync(folder, { recursive: true });
-  }
-  return built;
-}
-
-const engine = new Engine(compileKernels((await import(buildProbes())).BASE64), 1);
+const engine = new Engine(compileKernels((await buildChecked('test/kernels/probes.ts')).BASE64), 1);
 const emptyTop = engine.heap.top;
 engine.hold(true);
 afterAll(() => engine.stop());

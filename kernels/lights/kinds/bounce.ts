@@ -1,5 +1,6 @@
 // A bounce VPL shines with a power of the cosine: the first for diffuse light, and a higher one for gloss.
 // The normal's tag says how many times the cosine is squared.
+import { isUnit } from '../../core/checks';
 import { greatest, safeSqrt } from '../../core/scalar';
 import {
   addScaled,
@@ -80,6 +81,7 @@ export function shapeVpl(vpl: Light, surface: Surface, bsdf: Bsdf, flux: v128, p
     factor *= peakOverDiffuse(squarings) / aboveSurface;
   }
   const intensity = scale(part, factor);
+  assert(isUnit(axis), 'a VPL has a unit axis');
   vpl.position = surface.above;
   vpl.normal = withTag(axis, squarings);
   vpl.intensity = withW(intensity, brightness(intensity));

@@ -38,7 +38,19 @@ export function createHandler(): (message: Setup | Assignment) => Reply {
     try {
       if ('module' in message) {
         memory = message.memory;
-        kernels = new WebAssembly.Instance(message.module, { env: { memory } }).exports as typeof kernels;
+        const env = {
+          memory,
+          // Only the checked build calls this. Its strings are UTF-16, after their length in bytes.
+          abort(what: number, file: number, line: number): never {
+            const [claim, path] = [what, file].map((at) =>
+              String.fromCharCode(
+                ...new Uint16Array(memory.buffer, at, at && new Uint32Array(memory.buffer, at - 4)[0] / 2),
+              ),
+            );
+            throw new Error(`assertion failed at ${path}:${line}: ${claim}`);
+          },
+        };
+        kernels = new WebAssembly.Instance(message.module, { env }).exports as typeof kernels;
         return null;
       }
       // Makes this thread see the size that another has grown the memory to.
