@@ -3,11 +3,13 @@
 import type { RenderOptions } from '../../src/core/options.ts';
 import { resolveSettings } from '../../src/core/settings.ts';
 import { encodeImage, loadScene } from '../../src/node/load-scene.ts';
-import { openPicture, planAreas } from '../../src/queue/kinds/picture-parts.ts';
+import { type Job, jobsOf } from '../../src/pipeline/job.ts';
+import { openPicture } from '../../src/queue/kinds/picture.ts';
 import { hashOf } from '../../src/queue/wire/chunks.ts';
 import { decode } from '../../src/queue/wire/decode.ts';
 import { encode } from '../../src/queue/wire/encode.ts';
 import { render } from '../../src/render/render.ts';
+import { planPicture } from '../../src/render/render-world.ts';
 import type { Scene } from '../../src/scene/scene.ts';
 import { validateScene } from '../../src/scene/validate.ts';
 import { cpuSeconds } from './cpu.ts';
@@ -38,14 +40,14 @@ export interface QueueBenchmark extends Traffic {
   serialShare: number;
 }
 
-async function timeTiles(scene: Scene, options: RenderOptions, count: number) {
+async function timeTiles(scene: Scene, options: RenderOptions, jobs: Job[]) {
   let renderer!: Awaited<ReturnType<typeof openPicture>>;
   const untilFirst = await cpuSeconds(async () => {
-    renderer = await openPicture(scene, options, 1);
+    renderer = await openPicture(scene, { options, jobs }, 1);
     await renderer.render(0);
   });
   const tiles = [];
-  for (let tile = 0; tile < count; tile++) tiles.push(await cpuSeconds(() => renderer.render(tile)));
+  for (const tile of jobs.keys()) tiles.push(await cpuSeconds(() => renderer.render(tile)));
   await renderer.dispose();
   return {
     setupSeconds: untilFirst - tiles[0],
@@ -59,7 +61,8 @@ export async function benchmarkQueue(options: QueueBenchmarkOptions = {}): Promi
   const { scene: source = 'demo:bedroom', width = 768, height = 512, quality = 'normal', tileSize = 256 } = options;
   const scene = await loadScene(source);
   const view = { width, height, quality };
-  const tiles = planAreas({ width, height }, resolveSettings({ tileSize })).length;
+  const jobs = jobsOf(planPicture({ width, height }, resolveSettings({ tileSize }), 1), 0);
+  const tiles = jobs.length;
   // The threads start, the kernels compile and the encoder loads before anything is timed.
   await encodeImage((await render(scene, { width: 64, quality: 'draft', threads: 1 })).image, 'png');
 
@@ -69,7 +72,7 @@ export async function benchmarkQueue(options: QueueBenchmarkOptions = {}): Promi
     await Promise.all([hashOf(bytes), hashOf(bytes)]);
     validateScene(decode(bytes, source) as Scene);
   });
-  const split = await timeTiles(scene, { ...view, tileSize }, tiles);
+  const split = await timeTiles(scene, { ...view, tileSize }, jobs);
   let local!: Awaited<ReturnType<typeof render>>;
   const localSeconds = await cpuSeconds(async () => {
     local = await render(scene, { ...view, threads: 1 });

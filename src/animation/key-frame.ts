@@ -1,9 +1,10 @@
 // The light of a solved frame, kept outside the kernels' memory for the frames around it to borrow.
+
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { rowCountOf, type TilePlan } from '../gather/tile.ts';
-import type { Shot } from '../methods/shot.ts';
+import type { Shot } from '../pipeline/camera.ts';
 import type { Camera } from '../scene/scene.ts';
 
 /** For each row of a tile. `gloss` is 0 in a scene without any. */

@@ -79,7 +79,7 @@ export async function prepareSequence(scene: Scene, options: SequenceOptions): P
     const exposure = prepared.scene.exposure ?? (await prepared.use(() => meterExposure(stage), options.signal));
     const { settings } = stage.staging;
     const notices = [...prepared.notices, ...noticesOf(stage)];
-    const costs = viewCosts(prepared.scene, settings, settings.lightGroups ? prepared.groups : undefined);
+    const costs = viewCosts(prepared.scene, settings, (settings.lightGroups && prepared.groups.length) || 1);
     const renderAlone = (frame: number, timeline: Timeline) => renderStill(stage, frame, settings, timeline);
     const render = reasonForStills(stage) ? renderAlone : createSteadyRenderer(stage);
     return {

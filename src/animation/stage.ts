@@ -3,9 +3,8 @@ import type { Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Size } from '../core/view.ts';
 import { uploadCamera } from '../gather/camera.ts';
-import type { Lighting } from '../gather/lighting.ts';
-import type { Shot } from '../methods/shot.ts';
-import { lightView } from '../render/many-lights.ts';
+import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
+import { type GroupLighting, lightGroups } from '../pipeline/many-lights.ts';
 import { validateScene } from '../scene/validate.ts';
 import type { World } from '../world/world.ts';
 import type { CameraPath } from './cameras.ts';
@@ -38,7 +37,7 @@ interface Kept<T> {
 export class Stage {
   private readonly bottom: Address;
   private pose?: Kept<World>;
-  private lighting?: Kept<Lighting>;
+  private lighting?: Kept<GroupLighting[]>;
 
   constructor(readonly staging: Staging) {
     this.bottom = staging.world.engine.heap.top;
@@ -75,12 +74,13 @@ export class Stage {
   }
 
   /** The view of `frame`, with the VPLs of `litFrame`. If the scene moves, the two must be the same. */
-  async shotOf(frame: number, litFrame: number, timeline: Timeline): Promise<Shot & { lighting: Lighting }> {
+  async shotOf(frame: number, litFrame: number, timeline: Timeline): Promise<Shot & { groups: GroupLighting[] }> {
     if (this.lighting?.frame !== litFrame) {
       this.lighting = undefined;
-      const { world, lighting } = await lightView(await this.viewOf(litFrame, timeline));
-      this.lighting = { frame: litFrame, value: lighting, top: world.engine.heap.top };
+      const view = await this.viewOf(litFrame, timeline);
+      const value = await lightGroups(cameraReceivers(view), [{}]);
+      this.lighting = { frame: litFrame, value, top: view.world.engine.heap.top };
     }
-    return { lighting: this.lighting.value, ...(await this.viewOf(frame, timeline)) };
+    return { groups: this.lighting.value, ...(await this.viewOf(frame, timeline)) };
   }
 }

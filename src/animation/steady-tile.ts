@@ -2,7 +2,7 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import { filterBands } from '../backends/filter.ts';
-import { GLOSS_PASSES, NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
+import { GLOSS_PASSES, matrixOf, NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
 import { gatherNearField } from '../gather/near-field.ts';
 import { rowCountOf } from '../gather/tile.ts';
 import { weaveWith } from '../methods/weave.ts';
@@ -33,22 +33,6 @@ function virtualTree({ heap }: Engine, tree: Address): Address {
   return heap.create('LightTree', { ...fields, roots: heap.copy(roots), rootCount: roots.length });
 }
 
-async function createMatrix(
-  { world, settings }: TileContext,
-  tile: Address,
-  tree: Address,
-  irradiance: Address,
-): Promise<Address> {
-  const { engine } = world;
-  const { heap } = engine;
-  const rowCount = rowCountOf(engine, tile);
-  const { rows, left, top } = heap.getAll('Tile', tile);
-  const seed = settings.seed + Math.imul(left, 0x632be5ab) + Math.imul(top, 0x85157af5);
-  const matrix = heap.create('Matrix', { rows, rowCount, order: heap.allocate(4 * rowCount), tree, irradiance, seed });
-  await engine.run('listRows', heap.create('ListJob', { matrix, tile, stride: 1 }), 1);
-  return matrix;
-}
-
 /** A tile of only the rows that have no loan, and the factor on their rays. */
 async function missingRows(engine: Engine, tile: Address, loans: Address): Promise<{ tile: Address; boost: number }> {
   const { heap } = engine;
@@ -62,15 +46,15 @@ async function missingRows(engine: Engine, tile: Address, loans: Address): Promi
 }
 
 async function solveMatrix(context: TileContext, tile: Address, boost: number, irradiance: Address): Promise<void> {
-  const { world, lighting, settings, timeline } = context;
-  const { engine, bumpy } = world;
+  const { world, lighting, settings } = context;
+  const { engine } = world;
   const tree = tracesRealLights(world) ? virtualTree(engine, lighting.tree) : lighting.tree;
-  const matrix = await createMatrix(context, tile, tree, irradiance);
   const usual = weaveSettings(settings, rowCountOf(engine, tile));
-  await weaveWith(
-    { engine, matrix, tile, diagonal: lighting.diagonal, bumpy, settings, timeline },
-    { ...usual, ampleRays: usual.ampleRays * boost, sliceSize: Math.max(LEAST_SLICE, usual.sliceSize / boost) },
-  );
+  await weaveWith(await matrixOf(context, tile, tree, irradiance), {
+    ...usual,
+    ampleRays: usual.ampleRays * boost,
+    sliceSize: Math.max(LEAST_SLICE, usual.sliceSize / boost),
+  });
 }
 
 /**
@@ -120,7 +104,7 @@ export async function developTile(context: TileContext, tile: Address, bands: Ba
   const { engine, sources } = world;
   const { heap } = engine;
   if (tracesRealLights(world) && sources.points + sources.suns > 0) {
-    const matrix = await createMatrix(context, tile, lighting.tree, bands.irradiance);
+    const { matrix } = await matrixOf(context, tile, lighting.tree, bands.irradiance);
     const job = heap.create('RealLightJob', { matrix, batch: REAL_LIGHT_BATCH });
     await engine.run('traceRealLights', job, Math.ceil(heap.get('Matrix', matrix, 'count') / REAL_LIGHT_BATCH));
   }

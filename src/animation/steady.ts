@@ -1,100 +1,90 @@
 // Renders frames without flicker: key frames are solved, and those between blend their light by time.
-
 import type { RenderResult } from '../core/result.ts';
-import { effortFor } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
-import { createImage, type Image } from '../film/image.ts';
-import type { Lighting } from '../gather/lighting.ts';
+import { emptyTotals } from '../gather/report.ts';
 import { rowCountOf } from '../gather/tile.ts';
-import type { Shot } from '../methods/shot.ts';
+import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
+import type { Film } from '../pipeline/film.ts';
+import { LocalExecutor } from '../pipeline/local.ts';
+import { type GroupLighting, type RowLighter, readCells, withLighting } from '../pipeline/many-lights.ts';
+import { runPipeline } from '../pipeline/pipeline.ts';
 import { blackNotice } from '../render/defaults.ts';
 import { renderLayers } from '../render/layers.ts';
-import { cropCells, pasteArea, planPicture, traceCamera } from '../render/many-lights.ts';
+import { planPicture } from '../render/render-world.ts';
+import { methodStats, pictureStats, resolveColour } from '../render/resolve.ts';
 import { borrowLight, type KeyTile, type Lender, saveTile } from './key-frame.ts';
 import { createKeyPlan } from './key-plan.ts';
 import type { Stage } from './stage.ts';
 import { developTile, settleTile, tracesRealLights } from './steady-tile.ts';
 
 interface Picture {
-  image: Image;
+  film: Film;
   /** Of a key frame. */
   tiles: KeyTile[];
-  vpls: number;
-  gatherPoints: number;
 }
 
 /** With no lenders, it makes a key frame. */
-async function paint(shot: Shot & { lighting: Lighting }, lenders: Lender[], solvedAll: boolean): Promise<Picture> {
-  const { world, size, settings, timeline } = shot;
+function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solvedAll: boolean): Promise<Picture> {
+  const { world, size, settings, timeline, groups } = shot;
   const { engine } = world;
-  const { heap } = engine;
+  const pixels = cameraReceivers(shot);
   // Every row of a key frame may be asked for its light.
-  const context = { ...shot, effort: { ...effortFor(settings, size.width * size.height), spacing: 1 } };
-  const image = createImage(size.width, size.height, settings.transparent ? 4 : 3);
-  const picture: Picture = { image, tiles: [], vpls: shot.lighting.vpls, gatherPoints: 0 };
-  const plans = planPicture(size, settings);
-  timeline.share /= plans.length;
-  for (const plan of plans) {
-    await heap.scoped(async () => {
-      const tile = await traceCamera(context, shot.camera, plan.outer);
-      const loans = await timeline.stage('film', () => borrowLight(shot, tile, lenders));
-      const bands = await settleTile(context, tile, loans, solvedAll);
-      if (lenders.length === 0) picture.tiles.push(saveTile(engine, tile, plan, bands));
-      await timeline.stage('film', () => developTile(context, tile, bands));
-      const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * plan.outer.width * plan.outer.height);
-      pasteArea(image, plan.inner, cropCells(cells, plan, 1, image.channels).data);
-      picture.gatherPoints += rowCountOf(engine, tile);
-    });
-  }
-  timeline.share *= plans.length;
-  return picture;
+  const receivers = { ...pixels, effort: { ...pixels.effort, spacing: 1 } };
+  const tiles: KeyTile[] = [];
+  const light: RowLighter = async (context, tile, job) => {
+    const loans = await timeline.stage('film', () => borrowLight(shot, tile, lenders));
+    const bands = await settleTile(context, tile, loans, solvedAll);
+    if (lenders.length === 0) tiles.push(saveTile(engine, tile, receivers.tiles[job.tile], bands));
+    await timeline.stage('film', () => developTile(context, tile, bands));
+    const totals = { ...emptyTotals(), rows: rowCountOf(engine, tile) };
+    return { buffers: { colour: readCells(receivers, tile, job) }, totals };
+  };
+  return runPipeline({
+    plan: planPicture(size, settings, groups.length),
+    executor: new LocalExecutor(engine, async () => withLighting(receivers, groups, light), timeline),
+    resolve: (film) => ({ film, tiles }),
+  });
 }
 
 /** The key frames that it keeps only save time: any of them can be made again, to the same bytes. */
 export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Timeline) => Promise<RenderResult> {
-  const { cameraAt, size, settings } = stage.staging;
-  const { engine, triangles } = stage.staging.world;
+  const { cameraAt, size, settings, world } = stage.staging;
   const keysAround = createKeyPlan(stage);
   const keys = new Map<number, Picture>();
 
-  async function pictureOf(frame: number, timeline: Timeline): Promise<Picture> {
+  async function filmOf(frame: number, timeline: Timeline): Promise<Film> {
     const [before, after] = await keysAround(frame);
     const wanted = [...new Set([before, after])];
     const missing = wanted.filter((key) => !keys.has(key));
     if (missing.length > 0) for (const key of keys.keys()) if (!wanted.includes(key)) keys.delete(key);
-    timeline.share = 1 / Math.max(1, missing.length + wanted.length - 1);
-    for (const key of missing) keys.set(key, await paint(await stage.shotOf(key, key, timeline), [], true));
-    const known = keys.get(frame);
-    if (before === after && known) return { ...known, image: { ...known.image, data: known.image.data.slice() } };
+    return timeline.part(1 / Math.max(1, missing.length + wanted.length - 1), async () => {
+      for (const key of missing) keys.set(key, await paint(await stage.shotOf(key, key, timeline), [], true));
+      if (before === after) return (keys.get(frame) as Picture).film;
 
-    const lenders = wanted.map((key) => ({
-      camera: cameraAt(key),
-      tiles: (keys.get(key) as Picture).tiles,
-      share: 1 - Math.abs(frame - key) / (after - before),
-    }));
-    const shot = await stage.shotOf(frame, stage.moves ? frame : after, timeline);
-    return paint(shot, lenders, stage.moves || !tracesRealLights(shot.world));
+      const lenders = wanted.map((key) => ({
+        camera: cameraAt(key),
+        tiles: (keys.get(key) as Picture).tiles,
+        share: 1 - Math.abs(frame - key) / (after - before),
+      }));
+      const shot = await stage.shotOf(frame, stage.moves ? frame : after, timeline);
+      return (await paint(shot, lenders, stage.moves || !tracesRealLights(shot.world))).film;
+    });
   }
 
   return async (frame, timeline) => {
-    engine.rays = { shadow: 0, other: 0 };
-    const { image, vpls, gatherPoints } = await pictureOf(frame, timeline);
-    const pixels = size.width * size.height;
+    world.engine.rays = { shadow: 0, other: 0 };
+    const film = await filmOf(frame, timeline);
+    // A key frame's film is kept, so the caller gets a copy.
+    const { image, layers: lights } = structuredClone(resolveColour(film, [{}]));
     const layers = settings.layers?.length ? await renderLayers(await stage.viewOf(frame, timeline), size) : {};
     timeline.finish();
+    const { vpls, gatherPoints } = methodStats(film, settings);
     return {
       image,
-      layers,
-      notices: blackNotice(stage.staging.world, cameraAt(frame), image),
+      layers: { ...layers, ...lights },
+      notices: blackNotice(world, cameraAt(frame), image),
       warnings: settings.backend === 'webgpu' ? ['frames that share their light are rendered on the CPU'] : [],
-      stats: {
-        ...{ method: settings.method, quality: settings.quality, backend: 'cpu', threads: engine.threadCount },
-        ...{ ...size, triangles, vpls, gatherPoints },
-        shadowRaysPerPixel: engine.rays.shadow / pixels,
-        otherRaysPerPixel: engine.rays.other / pixels,
-        kernelMemoryBytes: engine.heap.peak,
-        seconds: { ...timeline.seconds, total: timeline.elapsed },
-      },
+      stats: pictureStats({ world, size, settings, timeline }, { vpls, gatherPoints }, world.engine.rays),
     };
   };
 }

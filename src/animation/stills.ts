@@ -5,6 +5,7 @@ import { resolveSettings, type Settings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { autoExposure } from '../film/exposure.ts';
 import { groupLights } from '../relight/groups.ts';
+import { lightSets } from '../relight/sets.ts';
 import { renderWorld } from '../render/render-world.ts';
 import type { Stage } from './stage.ts';
 
@@ -29,10 +30,10 @@ export async function renderStill(
   timeline: Timeline,
 ): Promise<RenderResult> {
   const world = await stage.worldAt(frame, timeline);
-  const groups = settings.lightGroups || settings.lightGains ? groupLights(world.scene) : undefined;
+  const sets = lightSets(settings, () => groupLights(world.scene));
   const scene = { ...world.scene, cameras: [stage.staging.cameraAt(frame)] };
   const { camera, eye, target, up, fov, ...rest } = settings;
-  return renderWorld({ ...world, scene }, rest, timeline, groups);
+  return renderWorld({ ...world, scene }, rest, timeline, sets);
 }
 
 /** One exposure for the whole range: the mean of those of small drafts of its first, middle and last frames. */

@@ -1,11 +1,17 @@
 // The back end that runs each step as WebAssembly, a slice or a region to a thread.
 
-import { type Backend, strideFor } from './backend.ts';
-import { sizeOf } from './cpu/heap.ts';
+import { type Backend, type Slicing, strideFor } from './backend.ts';
+import { type Address, type Heap, sizeOf } from './cpu/heap.ts';
 import { filterBands } from './filter.ts';
 import type { MatrixTask } from './matrix-task.ts';
 
 const MERGE_BATCH = 16_384;
+
+/** What one slice of a `WeaveJob` needs for its cut and its samples. */
+export function weaveScratchBytes(heap: Heap, job: Address, { largest }: Slicing): number {
+  const { cutCapacity, mostRays } = heap.getAll('WeaveJob', job);
+  return 2 * cutCapacity * sizeOf('Column') + ((mostRays + 8) * (largest + 16) * sizeOf('Sample')) / 2;
+}
 
 export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
   const { heap } = engine;
@@ -31,13 +37,12 @@ export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
       return engine.run('surveyRegion', job, regionCount, { onProgress, scratchBytes });
     },
 
-    async weaveSlices(job, { sliceCount, largest }, onProgress) {
-      const { cutCapacity, mostRays, direct, indirect } = heap.getAll('WeaveJob', job);
+    async weaveSlices(job, slicing, onProgress) {
+      const { direct, indirect } = heap.getAll('WeaveJob', job);
       const bands = [direct, indirect].map((band) => ({ band, count: heap.get('Matrix', matrix, 'rowCount') }));
       await engine.run('clearBand', heap.createAll('ClearJob', bands), bands.length);
-      const sampleBytes = ((mostRays + 8) * (largest + 16) * sizeOf('Sample')) / 2;
-      const scratchBytes = 2 * cutCapacity * sizeOf('Column') + sampleBytes;
-      await engine.run('weaveSlice', job, sliceCount, { onProgress, scratchBytes });
+      const scratchBytes = weaveScratchBytes(heap, job, slicing);
+      await engine.run('weaveSlice', job, slicing.sliceCount, { onProgress, scratchBytes });
     },
 
     async mergeBands(job, passes, tolerance) {

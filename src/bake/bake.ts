@@ -1,12 +1,13 @@
+import type { Executor, Plan } from '../pipeline/job.ts';
 import type { Scene } from '../scene/scene.ts';
 import { Baker } from './baker.ts';
 import type { BakeOptions } from './options.ts';
 import type { BakeResult } from './result.ts';
 
-/** Lights all of a bake's `count` tiles somewhere else. */
-export type LightTiles = (scene: Scene, options: BakeOptions, count: number) => Promise<Float32Array[]>;
+/** Lights the tiles of a bake somewhere else. */
+export type BakeExecutor = (scene: Scene, options: BakeOptions, plan: Plan) => Executor;
 
-/** Lends `work` a baker. Lighting several tiles in one call of its `bakeTiles` makes the VPLs only once. */
+/** Lends `work` a baker. */
 export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (baker: Baker) => Promise<T>): Promise<T> {
   const baker = await Baker.open(scene, options);
   try {
@@ -26,5 +27,5 @@ export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (ba
  * @throws OptionError for a wrong option, and InputError for a scene that is not well formed or has no surface.
  */
 export function bake(scene: Scene, options: BakeOptions = {}): Promise<BakeResult> {
-  return withBaker(scene, options, async (baker) => baker.assemble(await baker.bakeTiles()));
+  return withBaker(scene, options, (baker) => baker.bake());
 }

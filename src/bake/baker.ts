@@ -1,35 +1,31 @@
-// A bake in steps, so that its tiles can be lit in any order, or on different machines.
+// A bake's way through the pipeline: unwrap, light the atlases' tiles wherever, then mend seams and pad the charts.
 
 import { resolveSettings } from '../core/settings.ts';
 import { type Costs, Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
-import { planTiles, type TilePlan } from '../gather/tile.ts';
 import { inOrder, pause } from '../pace.ts';
-import { withGains } from '../relight/dim.ts';
-import { groupLights, type LightGroup } from '../relight/groups.ts';
-import { checkGainNames, gainOfLayer, mixLights } from '../relight/mix.ts';
+import type { Film } from '../pipeline/film.ts';
+import type { Executor, Plan } from '../pipeline/job.ts';
+import { LocalExecutor } from '../pipeline/local.ts';
+import { runPipeline } from '../pipeline/pipeline.ts';
+import { groupLights } from '../relight/groups.ts';
+import { mixSets } from '../relight/mix.ts';
+import { type LightSet, lightSets } from '../relight/sets.ts';
 import { estimateCosts } from '../render/costs.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
-import type { Rgb } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { emits } from '../world/materials.ts';
-import type { World } from '../world/world.ts';
 import type { Canvas } from './atlas/fill.ts';
 import { countTexels, finishAtlases } from './atlas/finish.ts';
 import { type Layout, layOut } from './atlas/layout.ts';
 import { findStitches } from './atlas/seams.ts';
-import { withTileLighter } from './light-texels.ts';
+import { atlasTiles, texelIntegrator } from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
 import type { BakeResult, Placement } from './result.ts';
 import { chooseSides } from './sides.ts';
-
-/** Bounds the memory of a large atlas, and is the unit of work that machines share. */
-const TILE_TEXELS = 1 << 18;
-/** Covers the reach of the filters. */
-const HALO = 16;
 
 /** Without the sky that a render adds to show a model off: a scene that has lights is baked with those alone. */
 function withLights(scene: Scene, { sun, environment = scene.environment }: BakeOptions): Scene {
@@ -47,16 +43,26 @@ function bakeCosts(scene: Scene, options: BakeOptions): Costs {
     { width: size, height: size },
     settings,
   );
-  const passes = (options.lightGroups && groupLights(scene).length) || 1;
-  const eachPass = Object.entries({ ...lighting, texels: camera }).map(([stage, cost = 0]) => [stage, passes * cost]);
-  return { upload, bvh, unwrap: 60 * triangles, ...Object.fromEntries(eachPass) };
+  const groups = (options.lightGroups && groupLights(scene).length) || 1;
+  const eachGroup = Object.entries({ ...lighting, texels: camera }).map(([stage, cost = 0]) => [stage, groups * cost]);
+  return { upload, bvh, unwrap: 60 * triangles, ...Object.fromEntries(eachGroup) };
+}
+
+/** Splits irradiance from coverage. */
+async function toCanvas({ width, height, data }: Image, signal?: AbortSignal): Promise<Canvas> {
+  const [image, coverage] = [createImage(width, height, 3), new Float32Array(width * height)];
+  for (let texel = 0; texel < coverage.length; texel++) {
+    if (texel % (64 * width) === 0) await pause(signal);
+    for (let k = 0; k < 3; k++) image.data[3 * texel + k] = Math.max(0, data[4 * texel + k]);
+    coverage[texel] = data[4 * texel + 3];
+  }
+  return { image, coverage };
 }
 
 /** A scene with its BVH and its UVs, ready for its tiles to be lit. */
 export class Baker {
-  private readonly plans: TilePlan[];
-  /** The light groups that shine in each pass over the atlases. Without any, all lights do. */
-  private readonly passes: (LightGroup[] | undefined)[];
+  readonly plan: Plan;
+  private readonly sets: LightSet[];
 
   private constructor(
     private readonly source: Scene,
@@ -67,18 +73,15 @@ export class Baker {
     private readonly timeline: Timeline,
   ) {
     const { size, atlasCount } = layout;
-    const groups = options.lightGroups || options.lightGains ? prepared.groups : [];
-    checkGainNames(
-      options.lightGains ?? {},
-      groups.map(({ layer }) => layer),
-    );
-    this.plans = planTiles({ width: size, height: size }, TILE_TEXELS, HALO);
-    this.passes = groups.length === 0 ? [undefined] : options.lightGroups ? groups.map((group) => [group]) : [groups];
-    if (this.passes.length * atlasCount * size ** 2 > MOST_TEXELS) {
+    this.sets = lightSets(options, () => prepared.groups);
+    const groups = this.sets.length;
+    if (groups * atlasCount * size ** 2 > MOST_TEXELS) {
       throw new OptionError(
-        `${this.passes.length * atlasCount} atlases of size ${size} are past the limit of ${MOST_TEXELS} texels`,
+        `${groups * atlasCount} atlases of size ${size} are past the limit of ${MOST_TEXELS} texels`,
       );
     }
+    const tiles = atlasTiles(layout).map(({ sheet, inner }) => ({ sheet, area: inner }));
+    this.plan = { size: { width: size, height: size }, tiles, groups };
   }
 
   static async open(scene: Scene, options: BakeOptions = {}): Promise<Baker> {
@@ -105,56 +108,38 @@ export class Baker {
     }
   }
 
-  /** Over all atlases and light groups. */
-  get tileCount(): number {
-    return this.passes.length * this.tilesEachPass;
+  /** Runs jobs of `plan` in this process, and keeps the VPLs from one run to the next. */
+  executor(): Executor {
+    const { layout, backs, timeline, options, sets } = this;
+    const settings = resolveSettings(sharedOptions(options));
+    const task = { layout, backs, timeline, settings, indirect: !!options.indirect };
+    return this.prepared.executor(
+      (world) => new LocalExecutor(world.engine, texelIntegrator({ ...task, world }, sets), timeline),
+      options.signal,
+    );
   }
 
-  /** Irradiance and coverage for the texels of each tile. A tile's depend only on the scene, the options and its number. */
-  async bakeTiles(numbers: number[] = [...Array(this.tileCount).keys()]): Promise<Float32Array[]> {
-    const { layout, backs, timeline, options, plans, tilesEachPass } = this;
-    const wrong = numbers.findIndex((n) => !(Number.isInteger(n) && n >= 0 && n < this.tileCount));
-    if (wrong >= 0) throw new OptionError(`there is no tile ${numbers[wrong]}; there are ${this.tileCount}, from 0`);
-    const task = {
-      layout,
-      backs,
-      timeline,
-      indirect: !!options.indirect,
-      settings: resolveSettings(sharedOptions(options)),
-    };
-    const tiles = new Array<Float32Array>(numbers.length);
-    for (const [pass, groups] of this.passes.entries()) {
-      const wanted = [...numbers.entries()].filter(([, n]) => Math.floor(n / tilesEachPass) === pass);
-      if (wanted.length === 0) continue;
-      timeline.share = 1 / this.passes.length;
-      await this.withGroups(groups, (world) =>
-        withTileLighter({ ...task, world }, async (light) => {
-          timeline.share /= wanted.length;
-          for (const [i, n] of wanted)
-            tiles[i] = await light(Math.floor((n % tilesEachPass) / plans.length), plans[n % plans.length]);
-        }),
-      );
-    }
-    return tiles;
+  bake(executor: Executor = this.executor()): Promise<BakeResult> {
+    return runPipeline({ plan: this.plan, executor, resolve: (film) => this.resolve(film) });
   }
 
-  /** Joins all the tiles, given in the order of their numbers, then mends seams and pads the charts. */
-  async assemble(tiles: Float32Array[]): Promise<BakeResult> {
+  dispose(): Promise<void> {
+    return this.prepared.dispose();
+  }
+
+  private async resolve(film: Film): Promise<BakeResult> {
     const { layout, prepared, timeline, options } = this;
-    const passes = await timeline.stage('seams', async () => {
+    const groups = await timeline.stage('seams', async () => {
       const stitches = await findStitches(prepared.scene.instances, layout, this.backs, options.signal);
-      return inOrder(this.passes, async (_, pass) => {
-        const canvases = await inOrder([...Array(layout.atlasCount).keys()], (atlas) => this.join(tiles, pass, atlas));
+      return inOrder(film.groups, async ({ sheets }) => {
+        const canvases = await inOrder(sheets, ({ colour }) => toCanvas(colour, options.signal));
         await finishAtlases(canvases, stitches, paddingOf(options), options.signal);
         return canvases;
       });
     });
-    const names = options.lightGroups ? prepared.lightLayers : [];
-    const lightmaps = passes[0].map(({ image, coverage }, atlas) => {
-      const layers: Record<string, Image> = Object.fromEntries(
-        names.map((name, pass) => [name, passes[pass][atlas].image]),
-      );
-      return { image: names.length > 0 ? mixLights(layers) : image, layers, coverage };
+    const lightmaps = groups[0].map(({ coverage }, atlas) => {
+      const images = groups.map((canvases) => canvases[atlas].image);
+      return { ...mixSets(this.sets, images), coverage };
     });
     const { used, isLit } = await countTexels(lightmaps, options.signal);
     const { threadCount: threads } = await prepared.use(async ({ engine }) => engine);
@@ -171,45 +156,6 @@ export class Baker {
         seconds: { ...timeline.seconds, total: timeline.elapsed },
       },
     };
-  }
-
-  dispose(): Promise<void> {
-    return this.prepared.dispose();
-  }
-
-  private get tilesEachPass(): number {
-    return this.layout.atlasCount * this.plans.length;
-  }
-
-  private withGroups(groups: LightGroup[] | undefined, work: (world: World) => Promise<void>): Promise<void> {
-    const { lightGains = {}, signal } = this.options;
-    return this.prepared.use((world) => {
-      if (!groups) return work(world);
-      const gains = new Map(
-        groups.flatMap(({ layer, sources }) =>
-          [...sources].map((source) => [source, gainOfLayer(lightGains, layer)] as const),
-        ),
-      );
-      return withGains(world, (source): Rgb => gains.get(source) ?? [0, 0, 0], this.timeline, work);
-    }, signal);
-  }
-
-  private async join(tiles: Float32Array[], pass: number, atlas: number): Promise<Canvas> {
-    const { size } = this.layout;
-    const [image, coverage] = [createImage(size, size, 3), new Float32Array(size * size)];
-    for (const [index, { inner }] of this.plans.entries()) {
-      const number = pass * this.tilesEachPass + atlas * this.plans.length + index;
-      await pause(this.options.signal);
-      const tile = tiles[number];
-      if (tile?.length !== 4 * inner.width * inner.height)
-        throw new OptionError(`tile ${number} is missing, or of another bake`);
-      for (let i = 0; i < tile.length / 4; i++) {
-        const texel = (inner.top + Math.floor(i / inner.width)) * size + inner.left + (i % inner.width);
-        for (let k = 0; k < 3; k++) image.data[3 * texel + k] = Math.max(0, tile[4 * i + k]);
-        coverage[texel] = tile[4 * i + 3];
-      }
-    }
-    return { image, coverage };
   }
 
   /** The staged scene has the source's instances in order, less some. */

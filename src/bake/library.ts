@@ -8,7 +8,7 @@ import { memoryFileSystem } from '../library/memory-files.ts';
 import { type FileSource, listFiles, sceneCandidates } from '../library/sources.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
-import type { LightTiles } from './bake.ts';
+import type { BakeExecutor } from './bake.ts';
 import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
 import type { BakedGlb, BakeResult } from './result.ts';
 
@@ -38,7 +38,7 @@ export interface GltfBakers {
 interface Host {
   codecs(): Promise<PlatformCodecs>;
   disk?(root?: string): Promise<FileSystem>;
-  lightTiles?: LightTiles;
+  executorFor?: BakeExecutor;
 }
 
 /** The `Extension` class that glTF Transform needs to read and write `MOZ_lightmap`. */
@@ -47,7 +47,7 @@ export const lightmapExtension = async (): Promise<any> => (await import('./gltf
 
 const isScene = (source: unknown): source is Scene => Array.isArray(Object(source).instances);
 
-export function createGltfBakers({ codecs, disk, lightTiles }: Host): GltfBakers {
+export function createGltfBakers({ codecs, disk, executorFor }: Host): GltfBakers {
   const platformOver = (files: FileSystem = memoryFileSystem(new Map())): Platform => ({
     files,
     decodeImage: async (file, srgb) =>
@@ -78,7 +78,7 @@ export function createGltfBakers({ codecs, disk, lightTiles }: Host): GltfBakers
         platform: platformOver(files),
         codecs: await codecs(),
         onWarning,
-        lightTiles,
+        executorFor,
       });
     },
     bakeTransform({ onBaked, ...options } = {}) {

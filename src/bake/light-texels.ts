@@ -1,13 +1,16 @@
-// Lights the texels of atlas tiles: the baker's twin of render/many-lights.ts.
+// The texels of atlases as receivers.
+
 import { LightKind } from '../backends/cpu/generated/layouts.ts';
-import { type Address, tagOf } from '../backends/cpu/heap.ts';
+import { tagOf } from '../backends/cpu/heap.ts';
 import { type Effort, effortFor, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
-import { lightTile, type TileContext } from '../gather/light-tile.ts';
-import { createLighting, type Lighting } from '../gather/lighting.ts';
-import { createTile, type TilePlan } from '../gather/tile.ts';
+import type { Lighting } from '../gather/lighting.ts';
+import { createTile, planTiles } from '../gather/tile.ts';
 import { SURVEY_BATCH, surveyReceivers } from '../lights/survey.ts';
-import { withGains } from '../relight/dim.ts';
+import type { Integrator } from '../pipeline/local.ts';
+import { lightGroups, type Receivers, type SheetTile, withLighting } from '../pipeline/many-lights.ts';
+import { dimWorld } from '../relight/dim.ts';
+import type { LightSet } from '../relight/sets.ts';
 import type { World } from '../world/world.ts';
 import type { Layout } from './atlas/layout.ts';
 import { scatteredSites, texelSites } from './sites.ts';
@@ -22,14 +25,10 @@ export interface BakeTask {
   timeline: Timeline;
 }
 
-/** Gives the irradiance and the coverage of each texel of `plan.inner`. */
-export type TileLighter = (atlas: number, plan: TilePlan) => Promise<Float32Array>;
-
-interface TexelFields {
-  backs: Address;
-  leastFootprint: number;
-}
-
+/** Bounds the memory of a large atlas, and is the unit of work that machines share. */
+const TILE_TEXELS = 1 << 18;
+/** Covers the reach of the rows' denoiser. */
+const HALO = 16;
 /** The outer texels of a chart lie right in the corners, where half of the light is near field, and padding repeats them. */
 const CORNER_BOOST = 4;
 
@@ -49,69 +48,54 @@ function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
   return { ...lighting, tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }) };
 }
 
-function tileLighter(context: TileContext, layout: Layout, fields: TexelFields): TileLighter {
-  const { world, lighting, settings, timeline } = context;
-  const { engine } = world;
-  const { heap } = engine;
-  const spareRows = Math.min(1, world.sources.points + world.sources.suns);
-  return (atlas, { inner, outer }) =>
-    heap.scoped(async () => {
-      const cellCount = outer.width * outer.height;
-      const tile = createTile(engine, outer, spareRows, false);
-      heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0] += spareRows * cellCount;
-      await timeline.stage('texels', (onProgress) =>
-        heap.scoped(async () => {
-          const job = { ...fields, tile, clamp: lighting.clamp, sites: await texelSites(world, layout, atlas, outer) };
-          return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
-        }),
-      );
-      await lightTile({ ...context, settings: { ...settings, seed: (settings.seed + atlas) >>> 0 } }, tile);
-      const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * cellCount);
-      const texels = new Float32Array(4 * inner.width * inner.height);
-      for (let y = 0; y < inner.height; y++) {
-        const from = 4 * ((inner.top - outer.top + y) * outer.width + inner.left - outer.left);
-        texels.set(cells.subarray(from, from + 4 * inner.width), 4 * y * inner.width);
-      }
-      return texels;
-    });
+export function atlasTiles({ size, atlasCount }: Layout): SheetTile[] {
+  const plans = planTiles({ width: size, height: size }, TILE_TEXELS, HALO);
+  return Array.from({ length: atlasCount }, (_, sheet) => plans.map((plan) => ({ ...plan, sheet }))).flat();
 }
 
-/** Makes the VPLs that all the atlases need, and lends `work` a way to light any tile with them. */
-export async function withTileLighter(task: BakeTask, work: (light: TileLighter) => Promise<void>): Promise<void> {
+/** The colour is irradiance, with coverage. */
+function atlasReceivers(task: BakeTask): Receivers {
   const { layout, settings, timeline } = task;
   const world = { ...task.world, bumpy: false };
   const { engine } = world;
   const { heap } = engine;
   const effort = bakeEffort(settings, layout);
   const fields = { backs: heap.copy(task.backs), leastFootprint: layout.texelSize * world.frame.scale };
-  const survey = await timeline.stage('texels', async () => {
-    const triangles = [...layout.chartOf.keys()].filter((triangle) => layout.chartOf[triangle] >= 0);
-    const count = effort.surveyPoints;
-    const receivers = heap.records('Row', count);
-    const job = {
-      ...fields,
-      receivers,
-      count,
-      batch: SURVEY_BATCH,
-      sites: await scatteredSites(world, layout, [{ triangles, count }]),
-    };
-    await engine.run('placeReceivers', heap.create('TexelJob', job), Math.ceil(count / SURVEY_BATCH));
-    return surveyReceivers(engine, receivers, count, settings.seed);
-  });
-  const context = {
-    world,
-    settings,
-    effort,
-    timeline,
-    lighting: await createLighting(world, survey, 0, settings, timeline),
+  return {
+    ...{ world, settings, effort, timeline, tiles: atlasTiles(layout), channels: 4, glossCamera: 0 },
+    survey: (seed) =>
+      timeline.stage('survey', async () => {
+        const triangles = [...layout.chartOf.keys()].filter((triangle) => layout.chartOf[triangle] >= 0);
+        const count = effort.surveyPoints;
+        const receivers = heap.records('Row', count);
+        const sites = await scatteredSites(world, layout, [{ triangles, count }]);
+        const job = heap.create('TexelJob', { ...fields, receivers, count, batch: SURVEY_BATCH, sites });
+        await engine.run('placeReceivers', job, Math.ceil(count / SURVEY_BATCH));
+        return surveyReceivers(engine, receivers, count, seed);
+      }),
+    async place({ world: { sources }, lighting }, { sheet, outer }) {
+      const spareRows = Math.min(1, sources.points + sources.suns);
+      const tile = createTile(engine, outer, spareRows, false);
+      heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0] += spareRows * outer.width * outer.height;
+      await timeline.stage('texels', (onProgress) =>
+        heap.scoped(async () => {
+          const job = { ...fields, tile, clamp: lighting.clamp, sites: await texelSites(world, layout, sheet, outer) };
+          return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
+        }),
+      );
+      return tile;
+    },
   };
-  if (!task.indirect) return work(tileLighter(context, layout, fields));
-  // The near field would add the direct light of emitters that are close, so they go dark once the VPLs are made.
-  const lighting = bouncesOf(world, context.lighting);
-  return withGains(
-    world,
-    () => [0, 0, 0],
-    timeline,
-    (dark) => work(tileLighter({ ...context, world: dark, lighting }, layout, fields)),
-  );
+}
+
+export function texelIntegrator(task: BakeTask, sets: LightSet[]): Integrator {
+  const receivers = atlasReceivers(task);
+  return async (pass) => {
+    const groups = await lightGroups(receivers, sets, pass);
+    if (!task.indirect) return withLighting(receivers, groups);
+    // The near field would add the direct light of emitters that are close, so they go dark once the VPLs are made.
+    const dark = await dimWorld(receivers.world, () => [0, 0, 0], task.timeline);
+    const bounces = groups.map(({ world, lighting }) => ({ ...dark, lighting: bouncesOf(world, lighting) }));
+    return withLighting(receivers, bounces);
+  };
 }

@@ -1,7 +1,7 @@
 import { createGltfBakers, type GltfBakers } from '../bake/library.ts';
 import { nodeFileSystem } from '../node/file-system.ts';
 import { nodeCodecs } from '../node/images-codecs.ts';
-import { bakeTilesOnQueue } from '../queue/kinds/bake.ts';
+import { queuedBakeExecutor } from '../queue/kinds/bake.ts';
 import type { QueueOptions } from '../queue/options.ts';
 
 /** `bakeGlb`, with its tiles lit by a queue's workers. */
@@ -9,6 +9,6 @@ export function bakeGlbOnQueue(queue: QueueOptions): GltfBakers['bakeGlb'] {
   return createGltfBakers({
     codecs: async () => nodeCodecs,
     disk: nodeFileSystem,
-    lightTiles: (scene, options, count) => bakeTilesOnQueue(scene, options, count, queue),
+    executorFor: queuedBakeExecutor(queue),
   }).bakeGlb;
 }

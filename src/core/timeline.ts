@@ -34,7 +34,7 @@ export class Timeline {
   private readonly total: number;
   private finished = 0;
   /** The share of the picture that the running stages work on. */
-  share = 1;
+  private share = 1;
 
   constructor(
     private readonly costs: Costs = {},
@@ -60,6 +60,17 @@ export class Timeline {
     this.finished += cost;
     this.seconds[stage] = (this.seconds[stage] ?? 0) + this.elapsed - before;
     return result;
+  }
+
+  /** The stages of `work` do this share of what those around it do. */
+  async part<T>(share: number, work: () => Promise<T>): Promise<T> {
+    const whole = this.share;
+    this.share *= share;
+    try {
+      return await work();
+    } finally {
+      this.share = whole;
+    }
   }
 
   finish(): void {

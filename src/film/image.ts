@@ -9,3 +9,14 @@ export interface Image {
 export function createImage(width: number, height: number, channels: Image['channels']): Image {
   return { width, height, channels, data: new Float32Array(width * height * channels) };
 }
+
+/** Copies RGBA pixels into an image from `pixel` on, keeping the channels that it has. */
+export function storePixels(image: Image, pixel: number, rgba: Float32Array): void {
+  const { data, channels } = image;
+  if (channels === 4) data.set(rgba, 4 * pixel);
+  else {
+    for (let from = 0, to = channels * pixel; from < rgba.length; from += 4, to += channels) {
+      for (let channel = 0; channel < channels; channel++) data[to + channel] = rgba[from + channel];
+    }
+  }
+}

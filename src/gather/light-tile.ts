@@ -1,6 +1,8 @@
 // Lights a tile's rows, whoever made them, and adds the result to its cells.
+
 import type { Address } from '../backends/cpu/heap.ts';
 import { fillBands, filterBands } from '../backends/filter.ts';
+import type { MatrixTask } from '../backends/matrix-task.ts';
 import type { Effort, Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import { SOLVERS, type VplMethod } from '../methods/index.ts';
@@ -53,37 +55,34 @@ function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void
   );
 }
 
-/** Returns the solved `Matrix`, which stays allocated. */
-export async function lightTile(context: TileContext, tile: Address): Promise<Address> {
-  const { world, lighting, settings, timeline } = context;
+/** The matrix of a tile's rows and the lights of `tree`, not yet solved. Its sums are added to `irradiance`. */
+export async function matrixOf(
+  { world, lighting, settings, timeline }: TileContext,
+  tile: Address,
+  tree: Address = lighting.tree,
+  irradiance: Address = world.engine.heap.zeros(16 * rowCountOf(world.engine, tile)),
+): Promise<MatrixTask> {
   const { engine, bumpy } = world;
   const { heap } = engine;
-  await addNearFieldAndGloss(context, tile);
   const rowCount = rowCountOf(engine, tile);
   const { rows, left, top } = heap.getAll('Tile', tile);
-  const irradiance = heap.zeros(16 * rowCount);
   const seed = settings.seed + Math.imul(left, 0x632be5ab) + Math.imul(top, 0x85157af5);
-  const matrix = heap.create('Matrix', {
-    rows,
-    rowCount,
-    order: heap.allocate(4 * rowCount),
-    tree: lighting.tree,
-    irradiance,
-    seed,
-  });
+  const matrix = heap.create('Matrix', { rows, rowCount, order: heap.allocate(4 * rowCount), tree, irradiance, seed });
   await engine.run('listRows', heap.create('ListJob', { matrix, tile, stride: settings.stride }), 1);
-  await SOLVERS[settings.method as VplMethod]({
-    engine,
-    matrix,
-    tile,
-    diagonal: lighting.diagonal,
-    bumpy,
-    settings,
-    timeline,
-  });
+  return { engine, matrix, tile, diagonal: lighting.diagonal, bumpy, settings, timeline };
+}
+
+/** Returns the solved `Matrix`, which stays allocated. */
+export async function lightTile(context: TileContext, tile: Address): Promise<Address> {
+  const { world, settings, timeline } = context;
+  const { engine } = world;
+  await addNearFieldAndGloss(context, tile);
+  const task = await matrixOf(context, tile);
+  await SOLVERS[settings.method as VplMethod](task);
   await timeline.stage('film', async () => {
+    const irradiance = engine.heap.get('Matrix', task.matrix, 'irradiance');
     await fillBands(engine, tile, [irradiance]);
     await develop(context, tile, irradiance, 0);
   });
-  return matrix;
+  return task.matrix;
 }

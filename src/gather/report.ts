@@ -6,7 +6,7 @@ import { quantile } from '../lights/survey.ts';
 import type { Rgb } from '../scene/math.ts';
 import type { TilePlan } from './tile.ts';
 
-/** Sums over a picture's tiles. */
+/** Sums over a tile. */
 export interface Totals {
   rows: number;
   /** Of each solved row's cut size, and the number of those rows. */
@@ -40,15 +40,15 @@ function clipLevel(cells: Float32Array): number {
   );
 }
 
-/** Adds a finished tile to the totals. With a debug view, it also paints that over the tile's cells. */
+/** Sums up a finished tile. With a debug view, it also paints that over the tile's cells. */
 export async function reportTile(
   engine: Engine,
   tile: Address,
   matrix: Address,
   { inner, outer }: TilePlan,
-  totals: Totals,
   view?: DebugView,
-): Promise<void> {
+): Promise<Totals> {
+  const totals = emptyTotals();
   const { heap } = engine;
   const cellCount = outer.width * outer.height;
   const cells = heap.get('Tile', tile, 'cells');
@@ -78,10 +78,11 @@ export async function reportTile(
     totals.cutSizes += count * cutSize;
     totals.solvedRows += count;
   }
-  if (!view) return;
+  if (!view) return totals;
   const [values, colours] = [details, cells].map((address) => heap.floats(address, 4 * cellCount));
   for (let at = 0; at < values.length; at += 4) {
     const detail = values.subarray(at, at + 4);
     colours.set(detail[1] > 0 ? VIEWS[view](detail) : [0, 0, 0], at);
   }
+  return totals;
 }

@@ -31,6 +31,14 @@ export function planTiles({ width, height }: Size, cells: number, halo: number):
   });
 }
 
+/** Where an area of the full picture lies in a result that holds every `stride`th pixel. */
+export function strided(area: Rectangle, stride: number): Rectangle {
+  const [left, top, right, bottom] = [area.left, area.top, area.left + area.width, area.top + area.height].map((edge) =>
+    Math.ceil(edge / stride),
+  );
+  return { left, top, width: right - left, height: bottom - top };
+}
+
 /** Returns a `Tile` with room for `spareRows` further rows for each cell. Memory that stays unwritten costs nothing. */
 export function createTile(
   { heap }: Engine,

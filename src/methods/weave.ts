@@ -24,7 +24,12 @@ function meanLevel(heap: Heap, regionCuts: Address, slicing: Slicing): number {
   return sum / rows;
 }
 
-export async function weaveOn(backend: Backend, task: MatrixTask, settings: WeaveSettings): Promise<void> {
+/** Slices the matrix and cuts its regions. Returns a `WeaveJob` that is ready for any of its slices. */
+export async function planWeave(
+  backend: Backend,
+  task: MatrixTask,
+  settings: WeaveSettings,
+): Promise<{ job: Address; slicing: Slicing }> {
   const { engine, matrix, tile, timeline } = task;
   const { heap } = engine;
   const { cutSize, pilotRays, ampleRays, smoothing = 1 } = settings;
@@ -49,6 +54,13 @@ export async function weaveOn(backend: Backend, task: MatrixTask, settings: Weav
 
   await timeline.stage('cut', (onProgress) => backend.surveyRegions(job, slicing, onProgress));
   heap.set('WeaveJob', job, { pictureLevel: meanLevel(heap, regionCuts, slicing) });
+  return { job, slicing };
+}
+
+export async function weaveOn(backend: Backend, task: MatrixTask, settings: WeaveSettings): Promise<void> {
+  const { timeline } = task;
+  const { smoothing = 1 } = settings;
+  const { job, slicing } = await planWeave(backend, task, settings);
   await timeline.stage('matrix', (onProgress) => backend.weaveSlices(job, slicing, onProgress));
   await timeline.stage('filter', () => backend.mergeBands(job, FILTER_PASSES, FILTER_TOLERANCE * smoothing));
 }

@@ -3,7 +3,7 @@ import { BASE64 } from '../backends/cpu/generated/binary.ts';
 import { hashOf } from './wire/chunks.ts';
 
 /** Goes up when the keys, the jobs or their results change. */
-const PROTOCOL = 1;
+const PROTOCOL = 2;
 
 /** Names this version and its kernels. Only machines of one build work together. */
 export async function buildName(): Promise<string> {

@@ -1,5 +1,7 @@
 // A task is a render that falls into numbered parts: tiles or frames. A job is a short list of those numbers.
+
 import type { RenderOptions } from '../core/options.ts';
+import type { Job } from '../pipeline/job.ts';
 import { InputError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { isObject } from '../scene/validate-fields.ts';
@@ -15,6 +17,8 @@ export type LocalOptions = Pick<RenderOptions, 'threads' | 'signal' | 'onProgres
 export interface Task {
   kind: Kind;
   options: object;
+  /** Of a picture or a bake: what each part stands for. */
+  jobs?: Job[];
 }
 
 /** A task that is prepared on a worker. */
@@ -25,18 +29,23 @@ export interface PartRenderer {
 }
 
 /** Checks the options, which came from another machine, and prepares the scene. */
-export type OpenTask = (scene: Scene, options: object, threads?: number) => Promise<PartRenderer>;
+export type OpenTask = (scene: Scene, task: Omit<Task, 'kind'>, threads?: number) => Promise<PartRenderer>;
 
 /** Leaves out what is local or unset, and sorts the rest, so that the same request has the same hash. */
-export function createTask(kind: Kind, { threads, signal, onProgress, ...options }: LocalOptions): Task {
+export function createTask(
+  kind: Kind,
+  { threads, signal, onProgress, ...options }: LocalOptions,
+  jobs: Job[] = [],
+): Task {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  return { kind, options: Object.fromEntries(given.sort(([a], [b]) => (a < b ? -1 : 1))) };
+  return { kind, options: Object.fromEntries(given.sort(([a], [b]) => (a < b ? -1 : 1))), jobs };
 }
 
 export function checkTask(value: unknown): Task {
-  const { kind, options } = (value ?? {}) as Task;
-  if (!KINDS.includes(kind) || !isObject(options)) throw new InputError('the task', 'it is of no known kind');
-  return createTask(kind, options);
+  const { kind, options, jobs = [] } = (value ?? {}) as Task;
+  if (!KINDS.includes(kind) || !isObject(options) || !Array.isArray(jobs))
+    throw new InputError('the task', 'it is of no known kind');
+  return createTask(kind, options, jobs);
 }
 
 export function checkParts(parts: unknown): number[] {

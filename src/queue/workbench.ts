@@ -4,7 +4,7 @@ import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { openBake } from './kinds/bake.ts';
 import { openFrames } from './kinds/frames.ts';
-import { openPicture } from './kinds/picture-parts.ts';
+import { openPicture } from './kinds/picture.ts';
 import type { RunStore } from './store.ts';
 import { checkTask, type Kind, type OpenTask, type PartRenderer } from './task.ts';
 import { hashOf } from './wire/chunks.ts';
@@ -26,7 +26,7 @@ export class Workbench {
     await this.clear();
     const record = await store.record();
     if (!record) throw new InputError('the task', 'it has been withdrawn');
-    const { kind, options } = checkTask(await this.fetch(store, 'task', record.task));
+    const task = checkTask(await this.fetch(store, 'task', record.task));
     if (this.loaded?.hash !== record.scene) {
       this.loaded = undefined;
       const scene = (await this.fetch(store, 'scene', record.scene)) as Scene;
@@ -34,7 +34,7 @@ export class Workbench {
       this.loaded = { hash: record.scene, scene };
       this.log(`Received scene ${record.scene.slice(0, 12)}.`);
     }
-    const renderer = await OPENERS[kind](this.loaded.scene, options, this.threads);
+    const renderer = await OPENERS[task.kind](this.loaded.scene, task, this.threads);
     this.prepared = { id: store.id, renderer };
     return renderer;
   }

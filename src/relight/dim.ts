@@ -3,7 +3,7 @@ import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Rgb } from '../scene/math.ts';
 import type { Light } from '../scene/scene.ts';
-import { uploadSources } from '../world/sources.ts';
+import { type Sources, uploadSources } from '../world/sources.ts';
 import type { World } from '../world/world.ts';
 import type { Source } from './groups.ts';
 
@@ -36,26 +36,33 @@ function dimMaterials({ engine, scene }: World, gainOf: GainOf): () => void {
   };
 }
 
-/** Runs `work` on the world with each source scaled by its gain. */
-export function withGains<T>(
-  world: World,
-  gainOf: GainOf,
-  timeline: Timeline,
-  work: (dimmed: World) => Promise<T>,
-): Promise<T> {
+/** A world with other lights. Several can lie in one engine, but only one shines at a time. */
+export interface DimmedWorld {
+  world: World;
+  /** The kernels see these lights for as long as `work` runs. */
+  shine<T>(work: () => Promise<T>): Promise<T>;
+}
+
+/** Scales each source by its gain, if there are any. The new sources stay allocated. */
+export async function dimWorld(world: World, gainOf: GainOf | undefined, timeline: Timeline): Promise<DimmedWorld> {
+  if (!gainOf) return { world, shine: (work) => work() };
   const { engine, frame, scene } = world;
   const sky = scene.environment;
   const isSkyOn = sky && Math.max(...gainOf('sky')) > 0;
   const environment = isSkyOn ? { ...sky, radiance: times(sky.radiance, gainOf('sky')) } : undefined;
   const dimmed = { ...scene, environment, lights: scene.lights.map((light) => dimLight(light, gainOf(light))) };
-  return engine.heap.scoped(async () => {
+  const shine = async <T>({ address }: Sources, work: () => Promise<T>): Promise<T> => {
     const restoreMaterials = dimMaterials(world, gainOf);
+    engine.heap.set('Scene', engine.scene, { sources: address });
     try {
-      const sources = await timeline.stage('sources', () => uploadSources(engine, frame, dimmed));
-      return await work({ ...world, scene: dimmed, sources });
+      return await work();
     } finally {
       restoreMaterials();
       engine.heap.set('Scene', engine.scene, { sources: world.sources.address });
     }
-  });
+  };
+  const sources = await timeline.stage('sources', () =>
+    shine(world.sources, () => uploadSources(engine, frame, dimmed)),
+  );
+  return { world: { ...world, scene: dimmed, sources }, shine: (work) => shine(sources, work) };
 }

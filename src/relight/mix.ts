@@ -46,3 +46,13 @@ export function mixLights(layers: RenderResult['layers'], gains: LightGains = {}
   if (channels === 4) for (let i = 3; i < sum.length; i += 4) sum[i] = first[i];
   return mixed;
 }
+
+/** From an image for each set of lights: their sum, and those that are layers. */
+export function mixSets(
+  sets: { layer?: LightLayer }[],
+  images: Image[],
+): { image: Image; layers: Record<string, Image> } {
+  if (!sets[0].layer) return { image: images[0], layers: {} };
+  const layers = Object.fromEntries(sets.map(({ layer }, i) => [layer, images[i]]));
+  return { image: mixLights(layers), layers };
+}

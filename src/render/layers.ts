@@ -1,7 +1,7 @@
 import type { RenderResult } from '../core/result.ts';
 import type { Size } from '../core/view.ts';
-import { createImage } from '../film/image.ts';
-import { type Shot, storePixels } from '../methods/shot.ts';
+import { createImage, storePixels } from '../film/image.ts';
+import type { Shot } from '../pipeline/camera.ts';
 
 const LINES_EACH_RUN = 128;
 

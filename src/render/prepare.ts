@@ -5,7 +5,9 @@ import type { LightLayer, RenderOptions } from '../core/options.ts';
 import type { RenderResult } from '../core/result.ts';
 import { resolveSettings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
+import type { Executor } from '../pipeline/job.ts';
 import { groupLights, type LightGroup } from '../relight/groups.ts';
+import { lightSets } from '../relight/sets.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
@@ -107,16 +109,27 @@ export class PreparedWorld implements PreparedScene {
     return result;
   }
 
+  /** An executor whose runs take their turns here. Nothing else may allocate in the world until its last run. */
+  executor(create: (world: World) => Executor, signal?: AbortSignal): Executor {
+    let own: Executor | undefined;
+    const run: Executor['run'] = (jobs, take) =>
+      this.use((world) => {
+        own ??= create(world);
+        return own.run(jobs, take);
+      }, signal);
+    return { run };
+  }
+
   /** @param timeline Carries on from the preparation, for a render that made this world for itself. */
   async render(options: ViewOptions = {}, timeline?: Timeline): Promise<RenderResult> {
     checkOptions(options);
     const fixed = FIXED.find((key) => (options as RenderOptions)[key] !== undefined);
     if (fixed) throw new OptionError(`${fixed} is built into a prepared scene; give it to prepareScene`);
     const settings = resolveSettings(options);
-    const groups = settings.lightGroups || settings.lightGains ? this.groups : undefined;
+    const sets = lightSets(settings, () => this.groups);
     const result = await this.use((world) => {
-      const own = timeline ?? new Timeline(viewCosts(this.scene, settings, groups), options.onProgress);
-      return renderWorld(world, settings, own, groups);
+      const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress);
+      return renderWorld(world, settings, own, sets);
     }, options.signal);
     return { ...result, notices: [...this.notices, ...result.notices] };
   }

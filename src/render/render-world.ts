@@ -1,70 +1,103 @@
+// A picture's way through the pipeline, wherever its jobs run.
 import { withBackend } from '../backends/choose.ts';
+import { addRays } from '../backends/cpu/engine.ts';
 import type { RenderResult } from '../core/result.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Costs, Timeline } from '../core/timeline.ts';
-import { chooseCamera, chooseSize } from '../core/view.ts';
-import { createImage } from '../film/image.ts';
+import { chooseCamera, chooseSize, type Size } from '../core/view.ts';
 import { uploadCamera } from '../gather/camera.ts';
-import { tracePaths } from '../methods/path.ts';
-import type { LightGroup } from '../relight/groups.ts';
-import type { Scene } from '../scene/scene.ts';
+import { strided } from '../gather/tile.ts';
+import { cameraReceivers, cameraTiles, type Shot } from '../pipeline/camera.ts';
+import type { Film } from '../pipeline/film.ts';
+import type { Executor, Plan } from '../pipeline/job.ts';
+import { LocalExecutor } from '../pipeline/local.ts';
+import { manyLights } from '../pipeline/many-lights.ts';
+import { pathBands, pathTracer } from '../pipeline/path.ts';
+import { runPipeline } from '../pipeline/pipeline.ts';
+import type { LightSet } from '../relight/sets.ts';
+import type { Camera, Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
 import { estimateCosts } from './costs.ts';
 import { blackNotice, cameraNotice } from './defaults.ts';
 import { renderLayers } from './layers.ts';
-import { renderManyLights } from './many-lights.ts';
-import { type Fill, fillByGroups } from './render-groups.ts';
+import { methodStats, pictureStats, resolveColour } from './resolve.ts';
 
-/** The work of `renderWorld`, for its progress. */
-export function viewCosts(scene: Scene, settings: Settings, groups?: LightGroup[]): Costs {
-  const { upload, bvh, layers, ...lighting } = estimateCosts(0, chooseSize(scene, settings), settings);
-  const passes = (settings.lightGroups && groups?.length) || 1;
-  return { ...Object.fromEntries(Object.entries(lighting).map(([stage, cost]) => [stage, passes * cost])), layers };
+/** The work of `renderWorld` for so many light groups, for its progress. */
+export function viewCosts(scene: Scene, settings: Settings, groups = 1): Costs {
+  const { upload, bvh, layers, survey, ...lighting } = estimateCosts(0, chooseSize(scene, settings), settings);
+  const eachGroup = Object.entries(lighting).map(([stage, cost]) => [stage, groups * cost]);
+  return { ...Object.fromEntries(eachGroup), survey: survey ?? 0, layers };
 }
 
-/**
- * Renders one view of a world that is already built. What it allocates is freed again.
- * @param groups The scene's light groups, if the settings ask for their layers or dim them.
- */
+export function planPicture(size: Size, settings: Settings, groups: number): Plan {
+  const { method, stride } = settings;
+  const { width, height } = strided({ left: 0, top: 0, ...size }, stride);
+  const areas =
+    method === 'path'
+      ? pathBands(size, settings)
+      : cameraTiles(size, settings).map(({ inner }) => strided(inner, stride));
+  return { size: { width, height }, tiles: areas.map((area) => ({ sheet: 0, area })), groups };
+}
+
+/** Uploads the camera that the settings choose. */
+export function aimCamera(world: World, settings: Settings, timeline: Timeline): Shot & { view: Camera } {
+  const size = chooseSize(world.scene, settings);
+  const view = chooseCamera(world.scene, world.bounds, size, settings);
+  return { world, view, camera: uploadCamera(world, view, size), size, settings, timeline };
+}
+
+/** Runs the jobs of `planPicture` in this process. */
+export function pictureExecutor(shot: Shot, sets: LightSet[]): Executor {
+  const integrator = shot.settings.method === 'path' ? pathTracer(shot, sets) : manyLights(cameraReceivers(shot), sets);
+  return new LocalExecutor(shot.world.engine, integrator, shot.timeline);
+}
+
+export interface PictureTask {
+  size: Size;
+  settings: Settings;
+  sets: LightSet[];
+  executor: Executor;
+  /** Lends the view to the stages that follow the jobs. A queue's caller builds it while the workers render. */
+  withShot<T>(work: (shot: Shot & { view: Camera }) => Promise<T>): Promise<T>;
+}
+
+async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: LightSet[]): Promise<RenderResult> {
+  const { world, view, settings, timeline } = shot;
+  const { image, layers: lights } = resolveColour(film, sets);
+  world.engine.rays = { shadow: 0, other: 0 };
+  const layers = { ...(await renderLayers(shot, image)), ...lights };
+  timeline.finish();
+  return {
+    image,
+    layers,
+    exposure: world.scene.exposure,
+    notices: [...cameraNotice(world.scene, settings), ...blackNotice(world, view, image)],
+    warnings: [],
+    stats: pictureStats(shot, methodStats(film, settings), addRays(film.rays, world.engine.rays)),
+  };
+}
+
+export function renderPicture({ size, settings, sets, executor, withShot }: PictureTask): Promise<RenderResult> {
+  return runPipeline({
+    plan: planPicture(size, settings, sets.length),
+    executor,
+    resolve: (film) => withShot((shot) => resolvePicture(shot, film, sets)),
+  });
+}
+
+/** Renders one view of a world that is already built. What it allocates is freed again. */
 export function renderWorld(
   world: World,
   settings: Settings,
   timeline: Timeline,
-  groups?: LightGroup[],
-  fill: Fill = settings.method === 'path' ? tracePaths : renderManyLights,
+  sets: LightSet[] = [{}],
 ): Promise<RenderResult> {
-  const { engine, scene } = world;
+  const { engine } = world;
   return engine.heap.scoped(async () => {
-    const size = chooseSize(scene, settings);
-    const camera = chooseCamera(scene, world.bounds, size, settings);
-    const shot = { world, camera: uploadCamera(world, camera, size), size, settings, timeline };
-    const [width, height] = [size.width, size.height].map((side) => Math.ceil(side / settings.stride));
-    const image = createImage(width, height, settings.transparent ? 4 : 3);
-    engine.rays = { shadow: 0, other: 0 };
-    const light = async () =>
-      groups ? fillByGroups(shot, groups, fill, image) : { stats: await fill(shot, image), layers: {} };
-    const { result: lit, usage, warnings } = await withBackend(engine, settings, light);
-    const layers = { ...(await renderLayers(shot, image)), ...lit.layers };
-    timeline.finish();
-    return {
-      image,
-      layers,
-      exposure: scene.exposure,
-      notices: [...cameraNotice(scene, settings), ...blackNotice(world, camera, image)],
-      warnings,
-      stats: {
-        method: settings.method,
-        quality: settings.quality,
-        ...usage,
-        threads: engine.threadCount,
-        ...size,
-        triangles: world.triangles,
-        ...lit.stats,
-        shadowRaysPerPixel: engine.rays.shadow / (width * height),
-        otherRaysPerPixel: engine.rays.other / (width * height),
-        kernelMemoryBytes: engine.heap.peak,
-        seconds: { ...timeline.seconds, total: timeline.elapsed },
-      },
-    };
+    const shot = aimCamera(world, settings, timeline);
+    const executor = pictureExecutor(shot, sets);
+    const task: PictureTask = { size: shot.size, settings, sets, executor, withShot: (work) => work(shot) };
+    const { result, usage, warnings } = await withBackend(engine, settings, () => renderPicture(task));
+    return { ...result, warnings, stats: { ...result.stats, ...usage } };
   });
 }

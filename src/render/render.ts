@@ -32,7 +32,7 @@ export async function render(scene: Scene, options: RenderOptions = {}): Promise
       chooseSize(staged, settings),
       settings,
     );
-    const groups = settings.lightGroups ? groupLights(staged) : undefined;
+    const groups = (settings.lightGroups && groupLights(staged).length) || 1;
     timeline = new Timeline({ upload, bvh, ...viewCosts(staged, settings, groups) }, options.onProgress);
     return timeline;
   });

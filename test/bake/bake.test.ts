@@ -52,10 +52,13 @@ describe('light', () => {
     const options = { ...QUICK, size: 16, density: 5 };
     const { lightmaps } = await bake(furnace(), options);
     expect(lightmaps.length).toBeGreaterThan(1);
-    const tiles = [];
-    for (const tile of lightmaps.keys())
-      tiles.push(...(await withBaker(furnace(), { ...options, threads: 1 }, (baker) => baker.bakeTiles([tile]))));
-    expect((await withBaker(furnace(), options, (baker) => baker.assemble(tiles))).lightmaps).toEqual(lightmaps);
+    const apart = {
+      async run(jobs, take) {
+        for (const job of jobs.toReversed())
+          await withBaker(furnace(), { ...options, threads: 1 }, (baker) => baker.executor().run([job], take));
+      },
+    };
+    expect((await withBaker(furnace(), options, (baker) => baker.bake(apart))).lightmaps).toEqual(lightmaps);
   });
 
   test('light groups add up', async () => {

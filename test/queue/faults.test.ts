@@ -45,9 +45,10 @@ describe.skipIf(noRedis)('a queue', () => {
   test('has workers refuse bad tasks, and go on working', async () => {
     const { url, becomesEmpty } = await openRedis();
     await addWorker(url);
+    const jobs = [0, 1].map((tile) => ({ tile, pass: 0, group: 0 }));
     const send = (own) =>
       distribute(
-        { scene, task: { kind: 'picture', options: TINY }, parts: [0], unit: 'tile', take() {}, ...own },
+        { scene, task: { kind: 'picture', options: TINY, jobs }, parts: [0], unit: 'tile', take() {}, ...own },
         { url },
       );
     const broken = structuredClone(scene);
@@ -60,6 +61,7 @@ describe.skipIf(noRedis)('a queue', () => {
     );
     await expect(send({ task: { kind: 'frames', options: { width: 1e9 } } })).rejects.toThrow(/width must be/);
     await expect(send({ parts: [1] })).rejects.toThrow(/has no tile 1/);
+    await expect(send({ parts: [2] })).rejects.toThrow(/has no tile 2/);
     await expect(send({ parts: [-1] })).rejects.toThrow(/whole numbers/);
     await expect(renderOnQueue(scene, { ...TINY, camera: 'none' }, { url })).rejects.toThrow(OptionError);
     await send({});

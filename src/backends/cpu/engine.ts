@@ -15,6 +15,11 @@ export interface RayCounts {
   other: number;
 }
 
+export const addRays = (a: RayCounts, b: RayCounts, factor = 1): RayCounts => ({
+  shadow: a.shadow + factor * b.shadow,
+  other: a.other + factor * b.other,
+});
+
 const DEFAULT_SCRATCH_BYTES = 4 << 20;
 const PROGRESS_MILLISECONDS = 50;
 
@@ -27,8 +32,6 @@ export class Engine {
   scene: Address = 0;
   /** Aborting makes the running job, and every later one, reject. */
   signal?: AbortSignal;
-  /** Lets a tool look at each job before it runs. */
-  beforeRun?: (kernel: KernelName, job: Address, options: RunOptions) => Promise<void>;
   /** Set when a thread has failed, after which the engine is of no more use. */
   broken = false;
   private readonly threads: KernelThread[];
@@ -51,7 +54,6 @@ export class Engine {
   /** Calls `kernel(job, item)` for each item below `count`, spread over the threads. */
   async run(kernel: KernelName, job: Address, count: number, options: RunOptions = {}): Promise<void> {
     await this.started;
-    await this.beforeRun?.(kernel, job, options);
     const { heap, signal } = this;
     signal?.throwIfAborted();
     const scratchBytes = DEFAULT_SCRATCH_BYTES + Math.ceil(options.scratchBytes ?? 0);

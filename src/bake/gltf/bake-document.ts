@@ -18,7 +18,7 @@ import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
 import { inOrder, pause } from '../../pace.ts';
 import type { Scene } from '../../scene/scene.ts';
-import { type LightTiles, withBaker } from '../bake.ts';
+import { type BakeExecutor, withBaker } from '../bake.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import { type Painting, paintAtlas } from '../paint.ts';
 import type { BakeResult, Placement } from '../result.ts';
@@ -140,7 +140,7 @@ interface Surroundings {
   name: string;
   context: LoadContext;
   codecs: PlatformCodecs;
-  lightTiles?: LightTiles;
+  executorFor?: BakeExecutor;
   /** No one else holds the document, so an abort may leave it half changed. */
   isPrivate?: boolean;
 }
@@ -149,7 +149,7 @@ interface Surroundings {
 export async function bakeDocument(
   document: Document,
   { unlit = false, exposure, toneMapping, ...options }: GltfBakeOptions,
-  { name, context, codecs, lightTiles, isPrivate }: Surroundings,
+  { name, context, codecs, executorFor, isPrivate }: Surroundings,
 ): Promise<BakeResult> {
   const report = createReport(name, context);
   const scene = await documentToScene(document, name, context);
@@ -157,7 +157,7 @@ export async function bakeDocument(
   if (scene.instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
   const paintings: Painting[] = [];
   const result = await withBaker(scene, options, async (baker) => {
-    const baked = await baker.assemble(await (lightTiles?.(scene, options, baker.tileCount) ?? baker.bakeTiles()));
+    const baked = await baker.bake(executorFor?.(scene, options, baker.plan));
     for (const [atlas, lightmap] of unlit ? baked.lightmaps.entries() : []) {
       paintings.push(
         await baker.prepared.use((world) => paintAtlas(world, baker.layout, atlas, lightmap), options.signal),

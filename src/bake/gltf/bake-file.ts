@@ -10,7 +10,7 @@ import { pause } from '../../pace.ts';
 import { determinant, identity, multiply, scaling, transformVector } from '../../scene/math.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
-import type { LightTiles } from '../bake.ts';
+import type { BakeExecutor } from '../bake.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import type { BakedGlb } from '../result.ts';
 import { bakeDocument } from './bake-document.ts';
@@ -49,8 +49,8 @@ export async function bakeFile(
     platform,
     codecs,
     onWarning,
-    lightTiles,
-  }: { platform: Platform; codecs: PlatformCodecs; onWarning?: (message: string) => void; lightTiles?: LightTiles },
+    executorFor,
+  }: { platform: Platform; codecs: PlatformCodecs; onWarning?: (message: string) => void; executorFor?: BakeExecutor },
 ): Promise<BakedGlb> {
   const { signal } = options;
   const context = createContext(platform, { signal, onWarning });
@@ -68,7 +68,7 @@ export async function bakeFile(
   const result = await bakeDocument(
     document,
     { ...options, ...light },
-    { name, context, codecs, lightTiles, isPrivate: true },
+    { name, context, codecs, executorFor, isPrivate: true },
   );
   await pause(signal);
   const bytes = await writeWholeDocument(document);

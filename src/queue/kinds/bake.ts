@@ -1,29 +1,16 @@
+import type { BakeExecutor } from '../../bake/bake.ts';
 import { Baker } from '../../bake/baker.ts';
-import type { BakeOptions } from '../../bake/options.ts';
-import type { Scene } from '../../scene/scene.ts';
-import { distribute } from '../distribute.ts';
 import type { QueueOptions } from '../options.ts';
-import { createTask, type OpenTask } from '../task.ts';
-import { checkResult } from './results.ts';
+import type { OpenTask } from '../task.ts';
+import { queuedExecutor, serveJobs } from './tiles.ts';
 
-export const openBake: OpenTask = async (scene, options, threads) => {
+export const openBake: OpenTask = async (scene, { options, jobs = [] }, threads) => {
   const baker = await Baker.open(scene, { ...options, threads });
-  return { render: async (tile) => (await baker.bakeTiles([tile]))[0], dispose: () => baker.dispose() };
+  return { render: serveJobs(jobs, baker.plan, baker.executor()), dispose: () => baker.dispose() };
 };
 
-/** What a `Baker` of this scene and these options gives for its `count` tiles. It checks their sizes as it joins them. */
-export async function bakeTilesOnQueue(
-  scene: Scene,
-  options: BakeOptions,
-  count: number,
-  queue: QueueOptions,
-): Promise<Float32Array[]> {
-  const { signal, onProgress } = options;
-  const tiles: Float32Array[] = [];
-  const take = (part: number, result: unknown): void => {
-    tiles[part] = checkResult<Float32Array>(`tile ${part}`, result, (tile) => tile instanceof Float32Array);
-  };
-  const parts = [...Array(count).keys()];
-  await distribute({ scene, task: createTask('bake', options), parts, unit: 'tile', take, signal, onProgress }, queue);
-  return tiles;
-}
+/** Has a queue's workers light the tiles of a bake. */
+export const queuedBakeExecutor =
+  (queue: QueueOptions): BakeExecutor =>
+  (scene, options, plan) =>
+    queuedExecutor({ kind: 'bake', scene, options, plan, channels: 4 }, queue);

@@ -16,7 +16,7 @@ export interface FrameDelivery {
   onFrame(frame: number, result: RenderResult): void | Promise<void>;
 }
 
-export const openFrames: OpenTask = async (scene, options, threads) => {
+export const openFrames: OpenTask = async (scene, { options }, threads) => {
   const sequence = await prepareSequence(scene, { ...(options as SequenceOptions), threads });
   return { render: (frame) => sequence.renderFrame(frame), dispose: () => sequence.dispose() };
 };

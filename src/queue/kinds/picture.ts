@@ -1,39 +1,36 @@
-import type { RayCounts } from '../../backends/cpu/engine.ts';
 import { checkOptions } from '../../core/check-options.ts';
 import type { RenderOptions } from '../../core/options.ts';
 import type { RenderResult } from '../../core/result.ts';
 import { resolveSettings } from '../../core/settings.ts';
 import { Timeline } from '../../core/timeline.ts';
 import { chooseSize } from '../../core/view.ts';
-import type { Image } from '../../film/image.ts';
-import type { Rectangle } from '../../gather/tile.ts';
-import type { MethodStats, Shot } from '../../methods/shot.ts';
 import { groupLights } from '../../relight/groups.ts';
-import { checkGainNames } from '../../relight/mix.ts';
+import { lightSets } from '../../relight/sets.ts';
 import { stageScene } from '../../render/defaults.ts';
-import { pasteArea, statsOfTiles } from '../../render/many-lights.ts';
 import { PreparedWorld } from '../../render/prepare.ts';
-import { renderWorld } from '../../render/render-world.ts';
+import { aimCamera, type PictureTask, pictureExecutor, planPicture, renderPicture } from '../../render/render-world.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
-import { distribute } from '../distribute.ts';
 import type { QueueOptions } from '../options.ts';
-import { createTask } from '../task.ts';
-import { type PicturePart, planAreas } from './picture-parts.ts';
-import { checkResult, isFloats, isNumbers } from './results.ts';
+import type { OpenTask } from '../task.ts';
+import { queuedExecutor, serveJobs } from './tiles.ts';
 
-/** Stands in for a method: fills the picture from finished tiles. */
-function assemble({ world, settings }: Shot, image: Image, areas: Rectangle[], tiles: PicturePart[]): MethodStats {
-  const [{ vpls, sharedRays }] = tiles;
-  for (const [i, area] of areas.entries()) pasteArea(image, area, tiles[i].data);
-  const counts: RayCounts[] = [sharedRays, ...tiles.map(({ rays }) => rays)];
-  for (const { shadow, other } of counts) {
-    world.engine.rays.shadow += shadow;
-    world.engine.rays.other += other;
+export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threads) => {
+  checkOptions(options);
+  const settings = resolveSettings(options);
+  const size = chooseSize(scene, settings);
+  const timeline = new Timeline();
+  const prepared = await PreparedWorld.build(scene, { ...options, threads }, () => timeline);
+  try {
+    const sets = lightSets(settings, () => prepared.groups);
+    const executor = prepared.executor((world) => pictureExecutor(aimCamera(world, settings, timeline), sets));
+    const render = serveJobs(jobs, planPicture(size, settings, sets.length), executor);
+    return { render, dispose: () => prepared.dispose() };
+  } catch (error) {
+    await prepared.dispose();
+    throw error;
   }
-  const totals = tiles.map((tile) => tile.totals);
-  return settings.method === 'path' ? { vpls, gatherPoints: 0 } : statsOfTiles(totals, vpls, settings.method);
-}
+};
 
 /**
  * As `render`, with the tiles spread over a queue's workers. The pixels are the same, bit for bit.
@@ -44,38 +41,28 @@ function assemble({ world, settings }: Shot, image: Image, areas: Rectangle[], t
 export async function renderOnQueue(scene: Scene, options: RenderOptions, queue: QueueOptions): Promise<RenderResult> {
   checkOptions(options);
   validateScene(scene);
-  const { signal, onProgress } = options;
   const settings = resolveSettings({ ...options, backend: 'cpu' });
-  const timeline = new Timeline();
-  const areas = planAreas(chooseSize(scene, settings), settings);
-  const hasGroups = settings.lightGroups || settings.lightGains;
-  const names = hasGroups ? groupLights(stageScene(scene, options).scene).map(({ layer }) => layer) : [];
-  checkGainNames(settings.lightGains ?? {}, names);
-  const parts = [...Array(areas.length * ((settings.lightGroups && names.length) || 1)).keys()];
-  if (parts.length === 1) queue.onNotice?.('The picture is one tile, for one worker. A smaller tile size spreads it.');
+  const size = chooseSize(scene, settings);
+  const sets = lightSets(settings, () => groupLights(stageScene(scene, options).scene));
+  const plan = planPicture(size, settings, sets.length);
+  if (plan.tiles.length * plan.groups === 1) {
+    queue.onNotice?.('The picture is one tile, for one worker. A smaller tile size spreads it.');
+  }
+  const executor = queuedExecutor(
+    { kind: 'picture', scene, options, plan, channels: options.transparent ? 4 : 3 },
+    queue,
+  );
 
-  const tiles: PicturePart[] = [];
-  const take = (part: number, result: unknown): void => {
-    const { width, height } = areas[part % areas.length];
-    tiles[part] = checkResult<PicturePart>(`tile ${part}`, result, ({ data, vpls, totals, rays, sharedRays }) => {
-      const length = width * height * (settings.transparent ? 4 : 3);
-      return isFloats(data, length) && [{ vpls }, totals, rays, sharedRays].every(isNumbers);
-    });
-  };
   // The layers and the notices need the scene here too. It is built while the workers render.
+  const timeline = new Timeline();
   const building = PreparedWorld.build(scene, options, () => timeline);
   const built = building.catch(() => undefined);
+  const withShot: PictureTask['withShot'] = async (work) =>
+    (await building).use((world) => work(aimCamera(world, settings, timeline)), options.signal);
   try {
-    await distribute(
-      { scene, task: createTask('picture', options), parts, unit: 'tile', take, signal, onProgress },
-      queue,
-    );
-    const prepared = await building;
-    const fill = async (shot: Shot, image: Image) => assemble(shot, image, areas, tiles.splice(0, areas.length));
-    const groups = hasGroups ? prepared.groups : undefined;
-    const result = await prepared.use((world) => renderWorld(world, settings, timeline, groups, fill), signal);
+    const result = await renderPicture({ size, settings, sets, executor, withShot });
     const warnings = options.backend === 'webgpu' ? ['workers render the tiles of a picture on the CPU'] : [];
-    return { ...result, warnings, notices: [...prepared.notices, ...result.notices] };
+    return { ...result, warnings, notices: [...(await building).notices, ...result.notices] };
   } finally {
     await (await built)?.dispose();
   }

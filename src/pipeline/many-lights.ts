@@ -1,0 +1,110 @@
+// The integrator of every VPL method: survey the receivers, make the VPLs, then light the rows tile by tile.
+import type { Address } from '../backends/cpu/heap.ts';
+import type { Effort, Settings } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import { createImage, type Image } from '../film/image.ts';
+import { lightTile, type TileContext } from '../gather/light-tile.ts';
+import { createLighting, type Lighting } from '../gather/lighting.ts';
+import { reportTile } from '../gather/report.ts';
+import { strided, type TilePlan } from '../gather/tile.ts';
+import type { Survey } from '../lights/survey.ts';
+import { type DimmedWorld, dimWorld } from '../relight/dim.ts';
+import type { LightSet } from '../relight/sets.ts';
+import type { World } from '../world/world.ts';
+import { type Job, type LitTile, seedOfPass } from './job.ts';
+import type { Integrator, PassIntegrator } from './local.ts';
+
+export interface SheetTile extends TilePlan {
+  sheet: number;
+}
+
+/** Where light is wanted: a camera's pixels or an atlas's texels. */
+export interface Receivers {
+  world: World;
+  settings: Settings;
+  effort: Effort;
+  timeline: Timeline;
+  tiles: SheetTile[];
+  /** Of the colour buffer. */
+  channels: 3 | 4;
+  /** The `Camera` that sees gloss, or 0. */
+  glossCamera: Address;
+  /** Samples the receivers, to learn where VPLs are needed. */
+  survey(seed: number): Promise<Survey>;
+  /** Returns a `Tile` with its rows, and with the light that needs no row in its cells. */
+  place(context: TileContext, tile: SheetTile): Promise<Address>;
+}
+
+/** The VPLs of one light group, and the world in which it shines alone. */
+export interface GroupLighting extends DimmedWorld {
+  lighting: Lighting;
+}
+
+/** Lights the rows of a placed `Tile`, and reads out its buffers. */
+export type RowLighter = (context: TileContext, tile: Address, job: Job) => Promise<Omit<LitTile, 'vpls'>>;
+
+/** Makes the VPLs of each group from one survey. They stay allocated. */
+export async function lightGroups(receivers: Receivers, sets: LightSet[], pass = 0): Promise<GroupLighting[]> {
+  const { world, glossCamera, timeline } = receivers;
+  const settings = { ...receivers.settings, seed: seedOfPass(receivers.settings.seed, pass) };
+  const survey = await receivers.survey(settings.seed);
+  const groups: GroupLighting[] = [];
+  for (const { gainOf } of sets) {
+    await timeline.part(1 / sets.length, async () => {
+      const dimmed = await dimWorld(world, gainOf, timeline);
+      const lighting = await dimmed.shine(() => createLighting(dimmed.world, survey, glossCamera, settings, timeline));
+      groups.push({ ...dimmed, lighting });
+    });
+  }
+  return groups;
+}
+
+/** The cells of a lit tile, without its halo. */
+export function readCells({ world, settings, tiles, channels }: Receivers, tile: Address, job: Job): Image {
+  const { heap } = world.engine;
+  const { stride } = settings;
+  const { inner, outer } = tiles[job.tile];
+  const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * outer.width * outer.height);
+  const { left, top, width, height } = strided(inner, stride);
+  const image = createImage(width, height, channels);
+  for (let y = top, to = 0; y < top + height; y++) {
+    for (let x = left; x < left + width; x++) {
+      const from = 4 * ((y * stride - outer.top) * outer.width + x * stride - outer.left);
+      for (let channel = 0; channel < channels; channel++) image.data[to++] = cells[from + channel];
+    }
+  }
+  return image;
+}
+
+/** Lights every row with the settings' method. */
+export function solveRows(receivers: Receivers): RowLighter {
+  return async (context, tile, job) => {
+    const matrix = await lightTile(context, tile);
+    const { engine } = context.world;
+    const totals = await reportTile(engine, tile, matrix, receivers.tiles[job.tile], context.settings.debugView);
+    return { buffers: { colour: readCells(receivers, tile, job) }, totals };
+  };
+}
+
+/** One pass, with VPLs that are made already. */
+export function withLighting(
+  receivers: Receivers,
+  groups: GroupLighting[],
+  light: RowLighter = solveRows(receivers),
+): PassIntegrator {
+  const { effort, timeline, tiles } = receivers;
+  return async (index) => (job) => {
+    const { world, lighting, shine } = groups[job.group];
+    const seed = (seedOfPass(receivers.settings.seed, job.pass) + tiles[index].sheet) >>> 0;
+    const context = { world, lighting, settings: { ...receivers.settings, seed }, effort, timeline };
+    return shine(async () => {
+      const tile = await receivers.place(context, tiles[index]);
+      return { ...(await light(context, tile, job)), vpls: lighting.vpls };
+    });
+  };
+}
+
+/** Each pass makes VPLs of its own. */
+export function manyLights(receivers: Receivers, sets: LightSet[], light?: RowLighter): Integrator {
+  return async (pass) => withLighting(receivers, await lightGroups(receivers, sets, pass), light);
+}

@@ -1,0 +1,58 @@
+// The integrator of `path`: unbiased path tracing, in bands of whole lines. The bands don't change the picture.
+import type { Settings } from '../core/settings.ts';
+import type { Size } from '../core/view.ts';
+import { createImage, type Image, storePixels } from '../film/image.ts';
+import { emptyTotals } from '../gather/report.ts';
+import { type Rectangle, strided } from '../gather/tile.ts';
+import { type DimmedWorld, dimWorld } from '../relight/dim.ts';
+import type { LightSet } from '../relight/sets.ts';
+import type { Shot } from './camera.ts';
+import { seedOfPass } from './job.ts';
+import type { Integrator } from './local.ts';
+
+/** Paths in a band: a few seconds of one core. */
+const BAND_PATHS = 1 << 22;
+/** Bounds the kernels' memory. */
+const MAX_BAND_PIXELS = 1 << 20;
+/** Paths for each work item: few enough that cancelling is prompt. */
+const ITEM_PATHS = 4096;
+
+/** Where the bands lie in the result. */
+export function pathBands(size: Size, { stride, spp, tileSize }: Settings): Rectangle[] {
+  const { width, height } = strided({ left: 0, top: 0, ...size }, stride);
+  const lines = Math.ceil(Math.min(MAX_BAND_PIXELS, tileSize ? tileSize ** 2 : BAND_PATHS / spp) / width);
+  return Array.from({ length: Math.ceil(height / lines) }, (_, i) => {
+    return { left: 0, top: i * lines, width, height: Math.min(lines, height - i * lines) };
+  });
+}
+
+async function traceBand({ world, camera, settings, timeline }: Shot, band: Rectangle, pass: number): Promise<Image> {
+  const { engine } = world;
+  const { spp: samples, stride, transparent } = settings;
+  const { top, width, height } = band;
+  const count = width * height;
+  const batch = Math.ceil(ITEM_PATHS / samples);
+  const pixels = engine.heap.allocate(16 * count);
+  const job = engine.heap.create('PathJob', {
+    ...{ camera, pixels, width, batch, stride, samples, transparent },
+    ...{ seed: seedOfPass(settings.seed, pass), first: top * width, end: top * width + count },
+  });
+  await timeline.stage('paths', (onProgress) =>
+    engine.run('tracePaths', job, Math.ceil(count / batch), { onProgress }),
+  );
+  const image = createImage(width, height, transparent ? 4 : 3);
+  storePixels(image, 0, engine.heap.floats(pixels, 4 * count));
+  return image;
+}
+
+export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
+  const bands = pathBands(shot.size, shot.settings);
+  return async (pass) => {
+    const groups: DimmedWorld[] = [];
+    for (const { gainOf } of sets) groups.push(await dimWorld(shot.world, gainOf, shot.timeline));
+    return async (band) => async (job) => {
+      const colour = await groups[job.group].shine(() => traceBand(shot, bands[band], pass));
+      return { buffers: { colour }, totals: emptyTotals(), vpls: 0 };
+    };
+  };
+}

@@ -1,0 +1,32 @@
+// Jobs → accumulated buffers → denoiser → resolver. Pictures, frames and bakes all go this way.
+import { Film } from './film.ts';
+import { type Buffers, type Executor, jobsOf, type Plan } from './job.ts';
+
+/** After each pass, names the tiles that need another. None ends the work. */
+export type Controller = (film: Film) => number[] | Promise<number[]>;
+
+/** Works on a whole sheet of one light group, so its reach is not bound by a tile's halo. */
+export type Denoiser = (buffers: Buffers) => Promise<Buffers>;
+
+export interface Pipeline<T> {
+  plan: Plan;
+  executor: Executor;
+  /** Default: one pass. */
+  controller?: Controller;
+  /** Default: the buffers stay as they are. */
+  denoiser?: Denoiser;
+  /** Makes the product: a picture, a frame or lightmaps. */
+  resolve(film: Film): T | Promise<T>;
+}
+
+export async function runPipeline<T>({ plan, executor, controller, denoiser, resolve }: Pipeline<T>): Promise<T> {
+  const film = new Film(plan);
+  for (let pass = 0, tiles = [...plan.tiles.keys()]; tiles.length > 0; pass++) {
+    await executor.run(jobsOf(plan, pass, tiles), (job, result) => film.add(job, result));
+    tiles = (await controller?.(film)) ?? [];
+  }
+  if (denoiser) {
+    for (const { sheets } of film.groups) for (const [i, sheet] of sheets.entries()) sheets[i] = await denoiser(sheet);
+  }
+  return resolve(film);
+}
