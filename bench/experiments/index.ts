@@ -1,3 +1,4 @@
+import { aborts, stalls } from '../bake/stalls.ts';
 import type { Experiment } from '../support/table.ts';
 import { brightness, cornell, materials } from './accuracy.ts';
 import { qualities, rivals, weave } from './against-brute.ts';
@@ -19,5 +20,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   growth,
   rays,
   bake,
+  stalls,
+  aborts,
   animation,
 };

@@ -15,6 +15,8 @@ const FILES = {
   'living-room': 'living-room/scene.xml',
   'veach-mis': 'veach-mis/scene.xml',
   bedroom: 'bedroom/local.pbrt',
+  'dream-apartment': 'gltf-interiors/dream-apartment/dream-apartment.glb',
+  'hotel-room': 'gltf-interiors/hotel-room-lotus-carpet/scene.glb',
 } as const;
 
 export type RealScene = keyof typeof FILES;
