@@ -34,7 +34,10 @@ export const stalls: Experiment = {
       }),
     );
     return {
-      stalls: { columns: { Scene: 'text', Caller: 'text', Bake: 'seconds', 'Longest stall': 'seconds', Share: 'percent' }, rows },
+      stalls: {
+        columns: { Scene: 'text', Caller: 'text', Bake: 'seconds', 'Longest stall': 'seconds', Share: 'percent' },
+        rows,
+      },
     };
   },
 };
@@ -42,7 +45,10 @@ export const stalls: Experiment = {
 export const aborts: Experiment = {
   async run() {
     const columns = Object.fromEntries(Object.keys(STAGES).map((title) => [title, 'seconds'] as const));
-    const rows = SCENES.map((name) => [name, ...Object.values(STAGES).map((stage) => run(BAKE_ONCE, pathOf(name), stage).wait)]);
+    const rows = SCENES.map((name) => [
+      name,
+      ...Object.values(STAGES).map((stage) => run(BAKE_ONCE, pathOf(name), stage).wait),
+    ]);
     return { aborts: { columns: { Scene: 'text', ...columns }, rows } };
   },
 };

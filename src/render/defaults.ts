@@ -4,6 +4,7 @@ import type { RenderOptions } from '../core/options.ts';
 import { frontOf, pickCamera, roomInView } from '../core/view.ts';
 import { incidentExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
+import { pause } from '../pace.ts';
 import { boundsOf, contains } from '../scene/bounds.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
 import type { Material } from '../scene/material.ts';
@@ -11,6 +12,7 @@ import { column, dot, length, lookAt, multiply, rotation, subtract, type Vec3 } 
 import { measureOwnLight } from '../scene/own-light.ts';
 import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
+import { Voxels } from '../scene/voxels.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
 
@@ -76,14 +78,30 @@ function outdoorExposure(scene: Scene, options: RenderOptions): number | undefin
   return incidentExposure(scene.environment, scene.lights);
 }
 
-/** The scene as it is to be rendered. A black sky counts as a choice, and is kept. */
-export function stageScene(source: Scene, options: RenderOptions): StagedScene {
+function plainScene(source: Scene, options: RenderOptions): Scene {
   const plain = options.diffuseOnly ? diffuseOnly(source) : source;
   const instances = plain.instances.filter(({ mesh }) => mesh.indices.length > 0);
-  const environment = options.environment ?? plain.environment;
-  const { scene, notices } = addDefaultLight({ ...plain, instances, environment }, options);
-  if (instances.length === 0) notices.unshift('The scene has no triangles.');
+  return { ...plain, instances, environment: options.environment ?? plain.environment };
+}
+
+function withDefaults(plain: Scene, options: RenderOptions): StagedScene {
+  const { scene, notices } = addDefaultLight(plain, options);
+  if (scene.instances.length === 0) notices.unshift('The scene has no triangles.');
   return { scene: { ...scene, exposure: scene.exposure ?? outdoorExposure(scene, options) }, notices };
+}
+
+/** The scene as it is to be rendered. A black sky counts as a choice, and is kept. */
+export const stageScene = (source: Scene, options: RenderOptions): StagedScene =>
+  withDefaults(plainScene(source, options), options);
+
+/** As `stageScene`, without holding up the caller's thread. The long part is the search for a view. */
+export async function stageScenePaced(source: Scene, options: RenderOptions): Promise<StagedScene> {
+  const plain = plainScene(source, options);
+  await pause(options.signal);
+  if (plain.cameras.length === 0 && !options.eye) await Voxels.prepare(plain.instances, options.signal);
+  const staged = withDefaults(plain, options);
+  await pause(options.signal);
+  return staged;
 }
 
 export function cameraNotice(scene: Scene, options: RenderOptions): string[] {

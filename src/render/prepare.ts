@@ -5,6 +5,7 @@ import type { LightLayer, RenderOptions } from '../core/options.ts';
 import type { RenderResult } from '../core/result.ts';
 import { resolveSettings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
+import { unlessAborted } from '../pace.ts';
 import type { Executor } from '../pipeline/job.ts';
 import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { lightSets } from '../relight/sets.ts';
@@ -13,7 +14,7 @@ import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import type { GeometryOptions } from '../world/geometry.ts';
 import { type Bounds, buildWorld, type World } from '../world/world.ts';
-import { stageScene } from './defaults.ts';
+import { stageScenePaced } from './defaults.ts';
 import { renderWorld, viewCosts } from './render-world.ts';
 
 /** The options that are built into a prepared scene. */
@@ -33,15 +34,6 @@ export interface PreparedScene {
   render(options?: ViewOptions): Promise<RenderResult>;
   /** Rejects the renders that are under way, and frees the memory and the threads. */
   dispose(): Promise<void>;
-}
-
-/** Settles as `promise` does, or at once when the signal is aborted. */
-function unlessAborted(promise: Promise<unknown>, signal: AbortSignal): Promise<unknown> {
-  return new Promise((resolve, reject) => {
-    signal.throwIfAborted();
-    signal.addEventListener('abort', () => reject(signal.reason));
-    promise.then(resolve);
-  });
 }
 
 /** Owns a world and its engine, and lends them to one piece of work at a time. */
@@ -70,7 +62,7 @@ export class PreparedWorld implements PreparedScene {
     const engine = acquireEngine(usableThreads(options.threads));
     try {
       validateScene(source);
-      const { scene, notices } = stageScene(source, options);
+      const { scene, notices } = await stageScenePaced(source, options);
       engine.signal = options.signal;
       const world = await buildWorld(engine, scene, timelineFor(scene), geometry);
       engine.signal = undefined;

@@ -1,3 +1,4 @@
+import { pause } from '../pace.ts';
 import { type Bounds, boundsOf, forEachTriangle } from './bounds.ts';
 import { groupByMesh, trianglesOf } from './instancing.ts';
 import type { Material } from './material.ts';
@@ -13,6 +14,8 @@ const MOST_MARKS = 2e7;
 /** Copies of meshes that add more triangles than this are sampled, but give a few triangles each. */
 const MAX_COPIED = 2e6;
 const MIN_SAMPLES = 16;
+/** A few milliseconds of work. */
+const STEP_TRIANGLES = 2048;
 
 export interface VoxelHit {
   distance: number;
@@ -51,20 +54,39 @@ export class Voxels {
 
   /** Made once for each list, which must not change afterwards. */
   static of(instances: Instance[]): Voxels {
-    const voxels = made.get(instances) ?? new Voxels(instances);
+    const known = made.get(instances);
+    if (known) return known;
+    const voxels = new Voxels(instances);
+    for (const _step of voxels.fill(instances));
     made.set(instances, voxels);
     return voxels;
+  }
+
+  /** Does the work of `of` beforehand, without holding up the caller's thread. */
+  static async prepare(instances: Instance[], signal?: AbortSignal): Promise<void> {
+    const voxels = new Voxels(instances);
+    for (const _step of voxels.fill(instances)) await pause(signal);
+    made.set(instances, voxels);
   }
 
   private constructor(instances: Instance[]) {
     this.bounds = boundsOf(instances);
     this.cell = span(this.bounds.low, this.bounds.high) / SIDE;
+  }
+
+  private *fill(instances: Instance[]): Generator<void> {
     const opaque = instances.filter(({ material }) => blocksLight(material));
     const strides = chooseStrides(opaque);
     for (const [i, instance] of opaque.entries()) {
       const mirrored = determinant(instance.transform) < 0;
       const mark = (a: Vec3, b: Vec3, c: Vec3): void => (mirrored ? this.mark(a, c, b) : this.mark(a, b, c));
-      forEachTriangle(instance, mark, strides[i], i % strides[i]);
+      const { mesh } = instance;
+      const step = 3 * STEP_TRIANGLES * strides[i];
+      for (let start = 0; start < mesh.indices.length; start += step) {
+        const part = { ...instance, mesh: { ...mesh, indices: mesh.indices.subarray(start, start + step) } };
+        forEachTriangle(part, mark, strides[i], i % strides[i]);
+        yield;
+      }
     }
   }
 

@@ -57,6 +57,7 @@ async function unwrapPieces(
   let done = 0;
   const work = workers.map(async (worker) => {
     for (let piece = waiting.pop(); piece; piece = waiting.pop()) {
+      await pause(signal);
       const reply = await worker.send({ xatlas, ...extract(piece.mesh, piece.triangles) });
       if (typeof reply === 'string') throw new Error(`unwrapping failed: ${reply}`);
       piece.charts = reply;

@@ -153,6 +153,7 @@ export async function bakeDocument(
 ): Promise<BakeResult> {
   const report = createReport(name, context);
   const scene = await documentToScene(document, name, context);
+  await pause(options.signal);
   checkMatch(document, scene, report);
   if (scene.instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
   const paintings: Painting[] = [];

@@ -1,4 +1,5 @@
 import type { Material as GltfMaterial, Node, Primitive, Skin } from '@gltf-transform/core';
+import { pause } from '../../../pace.ts';
 import { passedTriangleLimit } from '../../../scene/instancing.ts';
 import { LIMITS } from '../../../scene/limits.ts';
 import type { Mat4 } from '../../../scene/math.ts';
@@ -82,11 +83,11 @@ export async function readInstances(
   const instances: Instance[] = [];
   let hasPointsOrLines = false;
   for (const node of nodes) {
-    signal?.throwIfAborted();
     const [skin, morphWeights] = [node.getSkin(), weightsOf(node)];
     const name = node.getName() || node.getMesh()?.getName() || '';
     const place = name ? `mesh ${quote(name)}` : 'an unnamed mesh';
     for (const primitive of primitivesOf(node)) {
+      await pause(signal);
       hasPointsOrLines ||= !isSurface(primitive);
       if (triangleCount(primitive) === 0) continue;
       const use = materials.get(primitive.getMaterial()) as MaterialUse;
