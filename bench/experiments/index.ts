@@ -1,4 +1,5 @@
 import { aborts, stalls } from '../bake/stalls.ts';
+import { instancing, moving } from '../instancing/index.ts';
 import type { Experiment } from '../support/table.ts';
 import { brightness, cornell, materials } from './accuracy.ts';
 import { qualities, rivals, weave } from './against-brute.ts';
@@ -19,6 +20,8 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   sparse,
   growth,
   rays,
+  instancing,
+  moving,
   bake,
   stalls,
   aborts,

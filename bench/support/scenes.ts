@@ -17,10 +17,26 @@ const FILES = {
   bedroom: 'bedroom/local.pbrt',
   'dream-apartment': 'gltf-interiors/dream-apartment/dream-apartment.glb',
   'hotel-room': 'gltf-interiors/hotel-room-lotus-carpet/scene.glb',
+  'white-room': 'white-room/scene.xml',
+  classroom: 'classroom/scene.xml',
+  spaceship: 'spaceship/scene.xml',
+  'veach-bidir': 'veach-bidir/scene.xml',
 } as const;
 
 export type RealScene = keyof typeof FILES;
 export type SceneName = RealScene | `demo:${string}`;
+
+/** The scenes that releases are compared on. */
+export const SUITE: RealScene[] = [
+  'staircase',
+  'modern-hall',
+  'living-room',
+  'white-room',
+  'classroom',
+  'spaceship',
+  'veach-bidir',
+  'veach-ajar',
+];
 
 /** Ends one experiment for want of a file or a tool. */
 export class Skipped extends Error {}

@@ -29,6 +29,11 @@ export class Instance {
   triangleCount: i32;
   /** None if it is flattened. */
   placement: Placement;
+  /** Set if each of its sides is one emitter: running sums of the pmf with which its triangles are drawn. */
+  triangleCdf: Span<f64>;
+  /** Keeps the records' vectors aligned. */
+  padding1: i32;
+  padding2: f64;
 
   @inline
   vertex(triangle: i32, corner: i32): i32 {
@@ -62,6 +67,9 @@ export class Scene {
   /** The instance of each triangle whose number is a multiple of 2 to the `guideShift`, and then the last instance. */
   instanceGuide: Span<i32>;
   guideShift: i32;
+  /** For each emitter, twice its first triangle, plus one if it is the back side. */
+  emitterSides: Span<u32>;
+  emitterCount: i32;
   sources: Sources;
   /** The linear value of each byte: 256 entries for plain data, then 256 for sRGB. */
   byteValues: Span<f32>;

@@ -1,5 +1,5 @@
 // Builds light trees from the top, minimising the cluster metric of Walter et al. (2005): I·(d² + c²(1 − cos β)²).
-import { copyRecord, Records, Span, swapRecords } from '../core/arrays';
+import { copyRecord, isSet, Records, Span, swapRecords } from '../core/arrays';
 import { uniform } from '../core/random';
 import { clamp, greatest, least, square } from '../core/scalar';
 import { currentTask, deferTask, TaskQueue } from '../core/tasks';
@@ -27,7 +27,7 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { emitterCorner } from './emitters';
+import { emitterCorner, emitterInstance } from './emitters';
 import { isOriented, Light, LightKind } from './light';
 import { LightNode, LightTree } from './tree';
 
@@ -211,14 +211,22 @@ function fillLeaf(job: LightTreeJob, node: LightNode, kind: LightKind): void {
   const light = job.tree.lights[node.first];
   let low = light.position;
   let high = low;
+  let cone: f32 = 1;
   if (job.triangles && isOriented(kind)) {
-    for (let corner = 0; corner < 3; corner++) {
-      low = lower(low, emitterCorner(tagOf(light.normal), corner));
-      high = upper(high, emitterCorner(tagOf(light.normal), corner));
+    const instance = emitterInstance(tagOf(light.normal));
+    if (isSet(instance.triangleCdf)) {
+      low = instance.placement.low;
+      high = instance.placement.high;
+      cone = -1;
+    } else {
+      for (let corner = 0; corner < 3; corner++) {
+        low = lower(low, emitterCorner(tagOf(light.normal), corner));
+        high = upper(high, emitterCorner(tagOf(light.normal), corner));
+      }
     }
   }
   node.low = withW(low, wOf(light.position));
-  node.high = withW(high, 1);
+  node.high = withW(high, cone);
   node.axis = withTag(light.normal, kind);
   node.intensity = light.intensity;
   node.centroid = withW(light.position, lengthSquared(sub(high, low)) / 12);

@@ -9,7 +9,7 @@ import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 import { cosineBound } from './bounds';
-import { EmitterPoint, emitterAt } from './emitters';
+import { EmitterPoint, emitterAreaAt, emitterAt } from './emitters';
 import { Light, LightKind, LightSample, sampleLight } from './light';
 import { SkySample } from './sky';
 import { LightNode } from './tree';
@@ -85,7 +85,7 @@ export function weightedEmission(surface: Surface, from: Vertex): v128 {
   const radiance = surface.emission();
   if (from.pdf === 0 || max3(radiance) === 0) return radiance;
   const squared = lengthSquared(sub(surface.position, from.position));
-  const projectedArea = surface.area * dot(surface.geometricNormal, surface.outgoing) + 1e-30;
+  const projectedArea = emitterAreaAt(surface) * dot(surface.geometricNormal, surface.outgoing) + 1e-30;
   return scale(radiance, powerHeuristic(from.pdf, (emitterPmf(emitterAt(surface), from) * squared) / projectedArea));
 }
 

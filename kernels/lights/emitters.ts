@@ -1,13 +1,30 @@
-// An emitter is one side of an emitting triangle.
+// An emitter is one side of an emitting triangle, or of all those of an instance that has a `triangleCdf`.
 import { Hit } from '../bvh/ray';
-import { isSet } from '../core/arrays';
+import { findInterval, isSet } from '../core/arrays';
 import { fraction } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
-import { add, addScaled, brightness, mul, positive, scale, withTag, withW, wOf, zero } from '../core/vector';
+import { add, addScaled, brightness, mul, positive, scale, vec3, withTag, withW, wOf, zero } from '../core/vector';
+import { Instance } from '../geometry/scene';
 import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
 import { sharpColorAt } from '../shading/attributes';
 import { coverageAt } from '../shading/coverage';
 import { Surface } from '../shading/surface';
+
+// @inline
+function firstTriangleOf(emitter: i32): i32 {
+  return i32(scene.emitterSides[emitter] >> 1);
+}
+
+// @inline
+export function emitterInstance(emitter: i32): Instance {
+  return scene.instanceOf(firstTriangleOf(emitter));
+}
+
+// @inline
+function trianglePmf(instance: Instance, triangle: i32): f32 {
+  const cdf = instance.triangleCdf.from(triangle - instance.firstTriangle);
+  return f32(cdf[1] - cdf[0]);
+}
 
 @unmanaged
 export class EmitterPoint {
@@ -15,6 +32,7 @@ export class EmitterPoint {
   position: v128;
   normal: v128;
   radiance: v128;
+  /** One over the point's pdf by area: for a single triangle, its area. */
   area: f32;
   hit: Hit;
 
@@ -24,11 +42,18 @@ export class EmitterPoint {
     return point;
   }
 
-  /** Maps the unit square evenly onto the emitter. */
+  /** Maps the unit square onto the emitter, evenly within each triangle. */
   place(emitter: i32, u: f32, v: f32): void {
-    const side = scene.sources.emitterSides[emitter];
-    const triangle = side >> 1;
-    const instance = scene.instanceOf(triangle);
+    const side = scene.emitterSides[emitter];
+    const instance = emitterInstance(emitter);
+    let triangle = firstTriangleOf(emitter);
+    let pmf: f32 = 1;
+    if (isSet(instance.triangleCdf)) {
+      const drawn = findInterval<f64>(instance.triangleCdf, instance.triangleCount, f64(u));
+      triangle += drawn;
+      pmf = trianglePmf(instance, triangle);
+      u = min<f32>(1, f32(f64(u) - instance.triangleCdf[drawn]) / pmf);
+    }
     const material = instance.material;
     const a = instance.corner(triangle, 0);
     const b = instance.corner(triangle, 1);
@@ -38,7 +63,7 @@ export class EmitterPoint {
     hit.triangle = triangle;
     hit.u = sqrt<f32>(u) * (1 - v);
     hit.v = sqrt<f32>(u) * v;
-    this.area = wOf(plane);
+    this.area = wOf(plane) / pmf;
     this.normal = withW(scale(plane, side & 1 ? -instance.handedness : instance.handedness), 0);
     this.position = addScaled(interpolate(a, b, c, hit.u, hit.v), this.normal, clearance(a, b, c, this.normal));
     const radiance = mul(material.emission, sharpColorAt(material.emissionMap, instance, hit));
@@ -46,16 +71,23 @@ export class EmitterPoint {
   }
 }
 
+/** Of an emitter that is a single triangle. */
 export function emitterCorner(emitter: i32, corner: i32): v128 {
-  const triangle = scene.sources.emitterSides[emitter] >> 1;
-  return scene.instanceOf(triangle).corner(triangle, corner);
+  return emitterInstance(emitter).corner(firstTriangleOf(emitter), corner);
 }
 
 /** The emitter that faces the ray at an emitting surface. */
 // @inline
 export function emitterAt(surface: Surface): i32 {
-  const offset = surface.hit.triangle - surface.instance.firstTriangle;
+  const offset = isSet(surface.instance.triangleCdf) ? 0 : surface.hit.triangle - surface.instance.firstTriangle;
   return surface.instance.firstEmitter + (surface.material.emitsBothSides ? 2 * offset + i32(!surface.front) : offset);
+}
+
+/** The `area` that an `EmitterPoint` would have at an emitting surface. */
+// @inline
+export function emitterAreaAt(surface: Surface): f32 {
+  const instance = surface.instance;
+  return isSet(instance.triangleCdf) ? surface.area / trianglePmf(instance, surface.hit.triangle) : surface.area;
 }
 
 @unmanaged
@@ -66,16 +98,43 @@ export class EmitterJob {
 
 const TEXTURE_SAMPLES = 32;
 
+/** The floor keeps a bright speck that the samples missed within reach of light sampling. */
+const RADIANCE_FLOOR: f32 = 1e-3;
+
+// @inline
+function placeSample(point: EmitterPoint, emitter: i32, k: i32): void {
+  point.place(emitter, (f32(k) + 0.5) / f32(TEXTURE_SAMPLES), fraction(f32(k) * 0.618034));
+}
+
+/** A whole instance has no one normal: its leaf in the light tree shines all ways. */
+function measureInstance(point: EmitterPoint, emitter: i32, instance: Instance): void {
+  const floor = scale(instance.material.emission, RADIANCE_FLOOR);
+  let intensity = zero();
+  for (let k = 0; k < TEXTURE_SAMPLES; k++) {
+    placeSample(point, emitter, k);
+    if (point.area < 1e24) intensity = addScaled(intensity, add(point.radiance, floor), point.area);
+  }
+  intensity = positive(scale(intensity, 1 / f32(TEXTURE_SAMPLES)));
+  const light = scene.sources.emitters[emitter];
+  light.position = withW(scale(add(instance.placement.low, instance.placement.high), 0.5), 0);
+  light.normal = withTag(vec3(0, 0, 1), emitter);
+  light.intensity = withW(intensity, brightness(intensity));
+}
+
 export function measureEmitters(job: EmitterJob, item: i32): void {
   const sources = scene.sources;
   const point = EmitterPoint.create();
   for (let i = item * job.batch, end = min(i + job.batch, sources.emitterCount); i < end; i++) {
-    const material = scene.instanceOf(sources.emitterSides[i] >> 1).material;
+    const instance = emitterInstance(i);
+    if (isSet(instance.triangleCdf)) {
+      measureInstance(point, i, instance);
+      continue;
+    }
+    const material = instance.material;
     const varies = isSet(material.emissionMap) || material.seeThrough;
-    // The floor keeps a bright speck that the samples missed within reach of light sampling.
-    let radiance = varies ? scale(material.emission, 1e-3) : material.emission;
+    let radiance = varies ? scale(material.emission, RADIANCE_FLOOR) : material.emission;
     for (let k = 0; varies && k < TEXTURE_SAMPLES; k++) {
-      point.place(i, (f32(k) + 0.5) / f32(TEXTURE_SAMPLES), fraction(f32(k) * 0.618034));
+      placeSample(point, i, k);
       radiance = add(radiance, scale(point.radiance, 1 / f32(TEXTURE_SAMPLES)));
     }
     point.place(i, 4.0 / 9.0, 0.5);

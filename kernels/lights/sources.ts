@@ -7,8 +7,6 @@ import { LightTree } from './tree';
 /** The scene's real lights. */
 @unmanaged
 export class Sources {
-  /** For each emitter, twice its triangle, plus one if it is the back side. */
-  emitterSides: Span<i32>;
   /** One for each emitter, in their order: the centre, the normal and the mean radiance times the area. */
   emitters: Records<Light>;
   emitterCount: i32;

@@ -6,6 +6,7 @@ import { trianglesOf } from '../scene/instancing.ts';
 import { type Mat4, multiply } from '../scene/math.ts';
 import type { Instance } from '../scene/scene.ts';
 import { buildTopLevel, buildTriangleTrees, type TriangleTree } from './bvh.ts';
+import { MAX_COPIED_EMITTERS, uploadEmitters } from './emitters.ts';
 import { chooseShared, MAX_COPIED_TRIANGLES } from './flatten.ts';
 import { type Frame, frameTransform } from './frame.ts';
 import { orientationOf, placeVertices, uploadInstances, type VertexArray } from './instances.ts';
@@ -17,8 +18,9 @@ export type Movers = ReadonlyMap<Rig, 'rigid' | 'deforming'>;
 
 export interface GeometryOptions {
   movers?: Movers;
-  /** See `MAX_COPIED_TRIANGLES`. */
+  /** See `MAX_COPIED_TRIANGLES` and `MAX_COPIED_EMITTERS`. */
   maxCopied?: number;
+  maxCopiedEmitters?: number;
 }
 
 /** A mesh with a tree of its own. */
@@ -44,7 +46,7 @@ export class Geometry {
 
   private constructor(
     private readonly engine: Engine,
-    private readonly frame: Frame,
+    private readonly toRender: Mat4,
     private instances: Instance[],
     { movers = new Map(), maxCopied = MAX_COPIED_TRIANGLES }: GeometryOptions,
   ) {
@@ -58,8 +60,10 @@ export class Geometry {
 
   /** Fills in the instances of the engine's scene, with their materials and textures. `buildTrees` comes next. */
   static async upload(engine: Engine, frame: Frame, instances: Instance[], options: GeometryOptions = {}) {
-    const geometry = new Geometry(engine, frame, instances, options);
+    const geometry = new Geometry(engine, frameTransform(frame), instances, options);
     await uploadInstances(engine, frame, instances);
+    const groups = geometry.shared.map(({ members }) => members);
+    uploadEmitters(engine, instances, groups, options.maxCopiedEmitters ?? MAX_COPIED_EMITTERS);
     await geometry.flatten();
     geometry.createPlacements();
     await geometry.storeMeshes(geometry.shared);
@@ -111,12 +115,11 @@ export class Geometry {
   }
 
   private flatten(): Promise<void> {
-    const toRender = frameTransform(this.frame);
     const arrays = this.flat.map((i): VertexArray => {
       const { mesh, transform } = this.instances[i];
       const target = this.engine.heap.allocate(mesh.positions.byteLength);
       this.update(i, { positions: target });
-      return { source: mesh.positions, target, transform: multiply(toRender, transform) };
+      return { source: mesh.positions, target, transform: multiply(this.toRender, transform) };
     });
     return placeVertices(this.engine, arrays);
   }
@@ -124,7 +127,7 @@ export class Geometry {
   private createPlacements(): void {
     const { heap } = this.engine;
     for (const { members, slot } of this.shared) {
-      const records = heap.records('Placement', members.length);
+      const records = heap.zeros(sizeOf('Placement') * members.length);
       for (const [k, i] of members.entries()) {
         const placement = records + k * sizeOf('Placement');
         const first = heap.get('Instance', this.recordOf(i), 'firstTriangle');
@@ -157,7 +160,7 @@ export class Geometry {
 
   private place({ fromStored }: SharedMesh, i: number): void {
     const { heap } = this.engine;
-    const transform = multiply(frameTransform(this.frame), this.instances[i].transform, fromStored);
+    const transform = multiply(this.toRender, this.instances[i].transform, fromStored);
     const { fields, hidden } = describePlacement(transform);
     heap.set('Placement', heap.get('Instance', this.recordOf(i), 'placement'), fields);
     if (hidden) this.hidden.add(i);

@@ -4,7 +4,7 @@ import type { Material } from '../scene/material.ts';
 import { column, determinant, type Mat4, normalMatrix, scale } from '../scene/math.ts';
 import type { Instance } from '../scene/scene.ts';
 import type { Frame } from './frame.ts';
-import { emits, uploadMaterial } from './materials.ts';
+import { uploadMaterial } from './materials.ts';
 import { TextureStore } from './textures.ts';
 
 /** Calls `make` once for each key. */
@@ -24,21 +24,6 @@ export function orientationOf(transform: Mat4): Partial<Fields<'Instance'>> {
   const size = Math.max(...matrix.slice(0, 12).map(Math.abs)) || 1;
   const [normalX, normalY, normalZ] = [0, 1, 2].map((axis) => scale(column(matrix, axis), 1 / size));
   return { normalX, normalY, normalZ, handedness: determinant(transform) < 0 ? -1 : 1 };
-}
-
-const emittingSides = (material: Material): number => (emits(material) ? 1 + Number(material.emitsBothSides) : 0);
-
-/** For each emitter, twice its triangle, plus one if it is the back side. */
-export function listEmitters(instances: Instance[]): Int32Array {
-  const sides: number[] = [];
-  let triangle = 0;
-  for (const { mesh, material } of instances) {
-    const end = triangle + mesh.indices.length / 3;
-    const count = emittingSides(material);
-    for (let side = 2 * triangle; count > 0 && side < 2 * end; side += 2 / count) sides.push(side);
-    triangle = end;
-  }
-  return Int32Array.from(sides);
 }
 
 export interface VertexArray {
@@ -80,7 +65,7 @@ function uploadGuide(heap: Heap, firstTriangles: Int32Array, triangles: number):
   return { firstTriangles: heap.copy(firstTriangles), instanceGuide: heap.copy(guide), guideShift };
 }
 
-/** Fills in the scene's instances, with their materials and textures but without their positions. */
+/** Fills in the scene's instances, with their materials and textures but not their positions or emitters. */
 export async function uploadInstances(engine: Engine, frame: Frame, instances: Instance[]): Promise<void> {
   const { heap } = engine;
   const textures = new TextureStore(engine);
@@ -88,7 +73,7 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
   const array = once<Float32Array | Uint32Array>((source) => heap.copy(source));
   const records = heap.records('Instance', instances.length);
   const firstTriangles = new Int32Array(instances.length);
-  let [triangles, emitters] = [0, 0];
+  let triangles = 0;
   for (const [i, { mesh, transform, material: source }] of instances.entries()) {
     const triangleCount = mesh.indices.length / 3;
     const uvs = heap.get('Material', material(source), 'textured') ? (mesh.uvs ?? []) : [];
@@ -102,13 +87,11 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
       colors: array(mesh.colors),
       material: material(source),
       firstTriangle: triangles,
-      firstEmitter: emits(source) ? emitters : -1,
       vertexCount: mesh.positions.length / 3,
       triangleCount,
     });
     firstTriangles[i] = triangles;
     triangles += triangleCount;
-    emitters += emittingSides(source) * triangleCount;
   }
   heap.set('Scene', engine.scene, { instances: records, ...uploadGuide(heap, firstTriangles, triangles) });
   await textures.fill();

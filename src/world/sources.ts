@@ -4,7 +4,6 @@ import { type Address, type Fields, sizeOf, tagOf, withTag } from '../backends/c
 import { normalize, type Rgb, radians, scale } from '../scene/math.ts';
 import type { Light, Scene, SpotLight } from '../scene/scene.ts';
 import { type Frame, toRenderSpace } from './frame.ts';
-import { listEmitters } from './instances.ts';
 import { buildLightTree } from './light-tree.ts';
 import { uploadSky } from './sky.ts';
 
@@ -87,12 +86,11 @@ async function buildSourceTree(engine: Engine, address: Address): Promise<number
 export async function uploadSources(engine: Engine, frame: Frame, scene: Scene): Promise<Sources> {
   const { heap } = engine;
   const { cones, points, suns } = describeLights(scene.lights, frame);
-  const sides = listEmitters(scene.instances);
+  const emitterCount = heap.get('Scene', engine.scene, 'emitterCount');
   const sky = await uploadSky(engine, scene.environment);
   const address = heap.create('Sources', {
-    emitterSides: heap.copy(sides),
-    emitters: heap.records('Light', sides.length),
-    emitterCount: sides.length,
+    emitters: heap.records('Light', emitterCount),
+    emitterCount,
     points: heap.createAll('Light', points),
     pointCount: points.length,
     suns: heap.createAll('Light', suns),
@@ -102,7 +100,7 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
   });
   heap.set('Scene', engine.scene, { sources: address });
   const job = heap.create('EmitterJob', { batch: EMITTER_BATCH });
-  await engine.run('measureEmitters', job, Math.ceil(sides.length / EMITTER_BATCH));
+  await engine.run('measureEmitters', job, Math.ceil(emitterCount / EMITTER_BATCH));
   const emitters = await buildSourceTree(engine, address);
   return { address, points: points.length, suns: suns.length, emitters, sky: sky !== 0 };
 }

@@ -142,7 +142,7 @@ test('the bounds of placed meshes are those of their vertices', async () => {
 });
 
 test('two billion placed triangles keep their numbers, and take the memory of one mesh', async () => {
-  const { mesh, material } = soup(closedSurface(6));
+  const { mesh, material } = soup(closedSurface(6).flatMap((corners) => [corners, corners, corners, corners]));
   const each = mesh.indices.length / 3;
   const count = Math.floor(2e9 / each);
   const instances = Array.from({ length: count }, (_, i) => ({
@@ -151,7 +151,7 @@ test('two billion placed triangles keep their numbers, and take the memory of on
     transform: translation([3 * i, 0, 0]),
   }));
   await withInstances(instances, {}, async (engine) => {
-    expect(engine.heap.top).toBeLessThan(40e6);
+    expect(engine.heap.top).toBeLessThan(60e6);
     const chosen = [0, 1, count >> 1, count - 1];
     const rays = chosen.map((i) => ({ origin: [3 * i, 0, 0], direction: [0.3, 1, 0.2], reach: 2 }));
     expect((await findHits(engine, rays)).map(({ triangle }) => Math.floor(triangle / each))).toEqual(chosen);

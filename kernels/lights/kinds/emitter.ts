@@ -1,4 +1,4 @@
-// One side of an emitting triangle, or a VPL on one. The normal's tag is the emitter's number.
+// One side of an emitting triangle or instance, or a VPL on one. The normal's tag is the emitter's number.
 import { greatest, least } from '../../core/scalar';
 import { dot, HUGE, lengthSquared, PI, scale, sub, tagOf, withW, wOf, xOf, yOf, zOf } from '../../core/vector';
 import { cosineDirection } from '../../core/warps';
@@ -18,7 +18,7 @@ export function sampleEmitter(light: Light, position: v128, u: f32, v: f32, resu
   const squared = lengthSquared(toLight) + 1e-18;
   result.direction = scale(toLight, 1 / sqrt<f32>(squared));
   result.distance = sqrt<f32>(squared) * reachOf(LightKind.Emitter);
-  const cosine = -dot(light.normal, result.direction);
+  const cosine = -dot(point.normal, result.direction);
   result.pdf = least(HUGE, squared / (cosine * point.area));
   result.weight = scale(point.radiance, 1 / result.pdf);
   return cosine > 0 && result.pdf > 0;
