@@ -75,9 +75,9 @@ describe.each(METHODS)('%s', (method) => {
 test('a bake gives each copy the light that it has when flattened', async () => {
   const scene = createScene(lampsInRoom);
   const options = { size: 64, quality: 'draft', threads: 1 };
-  const [flat] = (await bake(scene, options)).atlases;
-  const [placed] = (await withGeometry({ maxCopied: 0 }, () => bake(scene, options))).atlases;
-  expect(difference(placed, flat)).toBeLessThan(0.05);
+  const [flat] = (await bake(scene, options)).lightmaps;
+  const [placed] = (await withGeometry({ maxCopied: 0 }, () => bake(scene, options))).lightmaps;
+  expect(difference(placed.image, flat.image)).toBeLessThan(0.05);
 });
 
 test('only the meshes that move or whose copies cost most are shared', () => {
