@@ -8,7 +8,7 @@
  * const { image, exposure } = await render(scene, { width: 512 });
  * await writeImage('cornell.png', image, { exposure });
  *
- * @packageDocumentation
+ * @module lightweave
  */
 
 export * from './library/api.ts';

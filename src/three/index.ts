@@ -1,4 +1,8 @@
-// Reads three.js objects by their fields alone, so it works with the caller's own copy of three.
+/**
+ * Reads three.js objects by their fields alone, so it works with the caller's own copy of three.
+ *
+ * @module lightweave/three
+ */
 import type * as THREE from 'three';
 import { OptionError } from '../scene/errors.ts';
 import { createScene, type Scene } from '../scene/scene.ts';
