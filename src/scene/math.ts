@@ -38,12 +38,16 @@ export function rotation(axis: Vec3, degrees: number): Mat4 {
 
 /** The product of the matrices as written: the last one acts on a point first. */
 export function multiply(...factors: Mat4[]): Mat4 {
-  return factors.reduce((a, b) =>
-    a.map((_, i) => {
-      const [row, start] = [i & 3, i & 12];
-      return a[row] * b[start] + a[row + 4] * b[start + 1] + a[row + 8] * b[start + 2] + a[row + 12] * b[start + 3];
-    }),
-  );
+  return factors.reduce((a, b) => {
+    const product = a.slice();
+    for (let i = 0; i < 16; i++) {
+      const row = i & 3;
+      const start = i & 12;
+      product[i] =
+        a[row] * b[start] + a[row + 4] * b[start + 1] + a[row + 8] * b[start + 2] + a[row + 12] * b[start + 3];
+    }
+    return product;
+  });
 }
 
 export function transformVector(m: Mat4, [x, y, z]: Vec3): Vec3 {

@@ -21,9 +21,10 @@ function once<K>(make: (key: K, index: number) => Address): (key: K | undefined)
 /** The fields of an `Instance` that follow from its transform. */
 export function orientationOf(transform: Mat4): Partial<Fields<'Instance'>> {
   const matrix = normalMatrix(transform);
-  const size = Math.max(...matrix.slice(0, 12).map(Math.abs)) || 1;
-  const [normalX, normalY, normalZ] = [0, 1, 2].map((axis) => scale(column(matrix, axis), 1 / size));
-  return { normalX, normalY, normalZ, handedness: determinant(transform) < 0 ? -1 : 1 };
+  let size = 0;
+  for (let i = 0; i < 12; i++) size = Math.max(size, Math.abs(matrix[i]));
+  const axis = (index: number): number[] => scale(column(matrix, index), 1 / (size || 1));
+  return { normalX: axis(0), normalY: axis(1), normalZ: axis(2), handedness: determinant(transform) < 0 ? -1 : 1 };
 }
 
 export interface VertexArray {
@@ -77,8 +78,9 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
   for (const [i, { mesh, transform, material: source }] of instances.entries()) {
     const triangleCount = mesh.indices.length / 3;
     const uvs = heap.get('Material', material(source), 'textured') ? (mesh.uvs ?? []) : [];
-    heap.set('Instance', records + i * sizeOf('Instance'), {
-      ...orientationOf(transform),
+    const record = records + i * sizeOf('Instance');
+    heap.set('Instance', record, orientationOf(transform));
+    heap.set('Instance', record, {
       placement: 0,
       indices: array(mesh.indices),
       normals: array(mesh.normals),

@@ -84,7 +84,7 @@ test('only the meshes that move or whose copies cost most are shared', () => {
   const [small, single, large] = [card(), sphere(16), sphere(16)];
   const instances = [large, small, single, small, large, large].map((mesh) => put({ ...mesh }));
   expect(chooseShared(instances, () => false, 1e6)).toEqual([]);
-  expect(chooseShared(instances, () => false, 100)).toEqual([[0, 4, 5]]);
+  expect(chooseShared(instances, () => false, 10)).toEqual([[0, 4, 5]]);
   expect(chooseShared(instances, (instance) => instance === instances[2], 1e6)).toEqual([[2]]);
 });
 

@@ -102,7 +102,8 @@ export class Heap {
 
   set<N extends RecordName>(name: N, address: Address, fields: Partial<Fields<N>>): void {
     const layout: Record<string, Field> = LAYOUTS[name].fields;
-    for (const [key, value] of Object.entries(fields)) {
+    for (const key in fields) {
+      const value = fields[key];
       if (value !== undefined) this.write(address + layout[key][0], layout[key][1], value as number);
     }
   }
