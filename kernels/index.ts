@@ -38,3 +38,4 @@ export function beginItem(thread: Thread): void {
   enterThread(thread);
   forgetBlocker();
 }
+export { relightCamera } from './gather/relight';

@@ -1,7 +1,8 @@
 // Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
 
+import { Hit } from '../bvh/ray';
 import { Camera } from '../cameras/camera';
-import { Records, reserve } from '../core/arrays';
+import { copyRecord, isSet, Records, reserve, Span } from '../core/arrays';
 import { hashPair, latticeOffsets } from '../core/random';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, addScaled, brightness, max3, scale, withW, wOf, zero } from '../core/vector';
@@ -15,6 +16,19 @@ import { foldBroadGloss, PROBE_WIDTH, Probe } from './probe';
 import { Clamp, cellTag } from './row';
 import { areFewLights } from './sharp-shadows';
 import { Tile } from './tile';
+
+/** What a pixel sees that changes with the lights. */
+export enum Sight {
+  /** Nothing but its rows. */
+  Rows,
+  /** The gloss of one smooth surface. */
+  Gloss,
+  Sky,
+  /** Several surfaces, or an even lamp. */
+  Mixed,
+  /** The edge of a lamp or of the sky. */
+  SourceEdge,
+}
 
 @unmanaged
 export class CameraJob {
@@ -33,6 +47,9 @@ export class CameraJob {
   skipCorners: bool;
   transparent: bool;
   seed: u32;
+  /** If set, gloss is left to `relightCamera`, which gets each cell's `Sight` and the hit at its centre. */
+  sights: Span<u8>;
+  hits: Records<Hit>;
 }
 
 /** With these weights and their own blur, five probes have about the tent's variance. */
@@ -46,13 +63,55 @@ const CORNER_WEIGHT: f32 = (1 - CENTRE_WEIGHT) / 4;
 const PATTERN: u32 = 0x917f3bd5;
 
 @unmanaged
-class Block {
+export class Block {
   job: CameraJob;
   sampler: CameraSampler;
   /** Both grids are `stride` wide. The centres have a border of one pixel. */
   centres: Records<Probe>;
   corners: Records<Probe>;
   stride: i32;
+  /** Its cells in the tile. */
+  left: i32;
+  top: i32;
+  width: i32;
+  height: i32;
+
+  static prepare(job: CameraJob, item: i32): Block {
+    const tile = job.tile;
+    const blocksAcross = (tile.width + job.block - 1) / job.block;
+    const block = scratchRecord<Block>();
+    block.job = job;
+    block.left = (item % blocksAcross) * job.block;
+    block.top = (item / blocksAcross) * job.block;
+    block.width = min(job.block, tile.width - block.left);
+    block.height = min(job.block, tile.height - block.top);
+    block.sampler = CameraSampler.prepare(job.camera, job.cache, job.seed);
+    block.sampler.transparent = job.transparent;
+    block.sampler.budget = GlossBudget.create(block.width, job.glossSamples, job.cache.typical);
+    return block;
+  }
+
+  /** For a cell of the tile, which may make so many gather points. */
+  @inline
+  beginPixel(x: i32, y: i32, spots: i32): void {
+    const sampler = this.sampler;
+    const filmX = this.job.tile.left + x;
+    const filmY = this.job.tile.top + y;
+    sampler.seed = hashPair(this.job.seed, filmY * this.job.camera.width + filmX);
+    sampler.glossTracer.offsets = latticeOffsets(filmX, filmY);
+    sampler.samplesGloss = this.job.tile.isLit(filmX, filmY);
+    sampler.seesSource = false;
+    sampler.budget.moveTo(x - this.left);
+    sampler.pixel.begin(spots);
+  }
+
+  @inline
+  learnGloss(): void {
+    const spot = this.sampler.pixel.spots[0];
+    if (this.sampler.pixel.count === 0 || spot.glossCount === 0) return;
+    const count = f32(spot.glossCount);
+    this.sampler.budget.learn(brightness(spot.glossSum) / count, wOf(spot.glossSum) / count);
+  }
 
   /** Probe `k` of the pixel whose centre is probe `at`: the centre, then the corners. */
   @inline
@@ -104,7 +163,7 @@ class Block {
     const spot = pixel.spotFor(centre.position, centre.smoothNormal, 1, 0, false);
     spot.addDiffuse(diffuse, normal);
     spot.glossWeight = gloss;
-    if (max3(gloss) > 0 && (this.sampler.samplesGloss || this.sampler.shadows.count > 0)) this.shadeGloss(at, spot);
+    if (max3(gloss) > 0 && !isSet(this.job.sights)) this.shadeGloss(at, spot);
   }
 
   /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
@@ -114,14 +173,42 @@ class Block {
     const probes = samples < 5 || this.job.skipCorners ? 1 : 5;
     for (let k = 0; k < probes; k++) {
       const probe = this.probe(at, k);
-      sampler.surface.locate(probe.hit, probe.direction, wOf(probe.position) * PROBE_WIDTH);
-      sampler.bsdf.prepare(sampler.surface);
-      foldBroadGloss(sampler.bsdf);
-      if (sampler.isolate().roughAlbedo === 0) continue;
-      if (this.sampler.shadows.count > 0)
-        sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.bsdf), 1 / f32(probes)));
-      for (let sample = k; sample < samples && sampler.samplesGloss; sample += probes) sampler.sampleGloss(spot);
+      const own = (samples - k + probes - 1) / probes;
+      this.shadeHit(probe.hit, probe.direction, wOf(probe.position) * PROBE_WIDTH, spot, own, 1 / f32(probes));
     }
+  }
+
+  /** Takes so many samples of the gloss at a hit, and adds a `share` of its highlights. */
+  shadeHit(hit: Hit, direction: v128, width: f32, spot: Spot, samples: i32, share: f32): void {
+    const sampler = this.sampler;
+    if (!sampler.samplesGloss && sampler.shadows.count === 0) return;
+    sampler.surface.locate(hit, direction, width);
+    sampler.bsdf.prepare(sampler.surface);
+    foldBroadGloss(sampler.bsdf);
+    if (sampler.isolate().roughAlbedo === 0) return;
+    if (sampler.shadows.count > 0) sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.bsdf), share));
+    for (let sample = 0; sample < samples && sampler.samplesGloss; sample++) sampler.sampleGloss(spot);
+  }
+
+  /** Adds sample `i` of the pattern to the pixel at (x, y) on the film. */
+  traceSample(x: i32, y: i32, i: i32): void {
+    const digits = PATTERN >> (8 * (i >> 2));
+    const first = f32(digits & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+    const second = f32((digits >> 4) & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+    const dx = tentOffset(0.5 + (i & 1 ? -second : first));
+    const dy = tentOffset(0.5 + (i & 1 ? first : second));
+    this.sampler.trace(f32(x) + 0.5 + dx, f32(y) + 0.5 + dy, i);
+  }
+
+  /** Of the pixel that has just been shaded with so many samples. */
+  sight(centre: Probe, samples: i32): Sight {
+    const pixel = this.sampler.pixel;
+    if (this.sampler.seesSource) return samples > 4 ? Sight.SourceEdge : Sight.Mixed;
+    if (samples === 1 && max3(pixel.radiance) > 0) return centre.signature < 0 ? Sight.Sky : Sight.Mixed;
+    for (let i = 0; i < pixel.count; i++) {
+      if (max3(pixel.spots[i].glossWeight) > 0) return samples === 1 ? Sight.Gloss : Sight.Mixed;
+    }
+    return Sight.Rows;
   }
 
   /** On a `smooth` mirror or pane, it stops after the first four samples if they all meet the same things. */
@@ -135,12 +222,7 @@ class Block {
     let spots = 0;
     for (let i = 0; i < most; i++) {
       if (i === 4 && smooth) return 4;
-      const digits = PATTERN >> (8 * (i >> 2));
-      const first = f32(digits & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
-      const second = f32((digits >> 4) & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
-      const dx = tentOffset(0.5 + (i & 1 ? -second : first));
-      const dy = tentOffset(0.5 + (i & 1 ? first : second));
-      sampler.trace(f32(x) + 0.5 + dx, f32(y) + 0.5 + dy, i);
+      this.traceSample(x, y, i);
       smooth = smooth && (i === 0 || (sampler.signature === signature && sampler.pixel.count === spots));
       signature = sampler.signature;
       spots = sampler.pixel.count;
@@ -178,18 +260,13 @@ function chooseSharpShadows(sampler: CameraSampler, left: f32, top: f32, width: 
 
 export function traceCamera(job: CameraJob, item: i32): void {
   const tile = job.tile;
-  const blocksAcross = (tile.width + job.block - 1) / job.block;
-  const left = (item % blocksAcross) * job.block;
-  const top = (item / blocksAcross) * job.block;
-  const width = min(job.block, tile.width - left);
-  const height = min(job.block, tile.height - top);
-  const sampler = CameraSampler.prepare(job.camera, job.cache, job.seed);
-  sampler.transparent = job.transparent;
-  sampler.budget = GlossBudget.create(width, job.glossSamples, job.cache.typical);
+  const block = Block.prepare(job, item);
+  const sampler = block.sampler;
+  const left = block.left;
+  const top = block.top;
+  const width = block.width;
+  const height = block.height;
   chooseSharpShadows(sampler, f32(tile.left + left), f32(tile.top + top), f32(width), f32(height));
-  const block = scratchRecord<Block>();
-  block.job = job;
-  block.sampler = sampler;
   block.stride = width + 2;
   block.centres = scratchRecords<Probe>(block.stride * (height + 2));
   block.corners = scratchRecords<Probe>(block.stride * (height + 2));
@@ -217,19 +294,16 @@ export function traceCamera(job: CameraJob, item: i32): void {
       const filmX = tile.left + x;
       const filmY = tile.top + y;
       spare += job.spareRows;
-      sampler.seed = hashPair(job.seed, filmY * job.camera.width + filmX);
-      sampler.glossTracer.offsets = latticeOffsets(filmX, filmY);
-      sampler.samplesGloss = tile.isLit(filmX, filmY);
-      sampler.budget.moveTo(x - left);
-      sampler.pixel.begin(min(MAX_SPOTS, 1 + spare));
-      const samples = block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY);
-      block.store(y * tile.width + x, cellTag(filmX, filmY), f32(1) / f32(samples));
-      const spot = sampler.pixel.spots[0];
-      if (sampler.pixel.count > 0 && spot.glossCount > 0) {
-        sampler.budget.learn(
-          brightness(spot.glossSum) / f32(spot.glossCount),
-          wOf(spot.glossSum) / f32(spot.glossCount),
-        );
+      block.beginPixel(x, y, min(MAX_SPOTS, 1 + spare));
+      if (isSet(job.sights)) sampler.samplesGloss = false;
+      const at = (y - top + 1) * block.stride + x - left + 1;
+      const cell = y * tile.width + x;
+      const samples = block.shade(at, filmX, filmY);
+      block.store(cell, cellTag(filmX, filmY), f32(1) / f32(samples));
+      block.learnGloss();
+      if (isSet(job.sights)) {
+        job.sights[cell] = u8(block.sight(block.centres[at], samples));
+        copyRecord(job.hits[cell], block.centres[at].hit);
       }
       spare -= max(0, sampler.pixel.count - 1);
     }

@@ -61,6 +61,8 @@ export class CameraSampler extends Walker {
   splitShadows: bool;
   /** Otherwise the pixel's gloss is filled in from its neighbours'. */
   samplesGloss: bool;
+  /** Whether one of its rays has met a lamp, an unlit surface or the sky. */
+  seesSource: bool;
   /** A hash of what the last ray met. */
   signature: u32;
 
@@ -122,7 +124,7 @@ export class CameraSampler extends Walker {
     if (!this.advance(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
       if (this.transparent && ray.straight)
         pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
-      else if (ray.seesLights && isSet(sky)) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
+      else if (ray.seesLights && isSet(sky)) this.addSource(mul(ray.weight, sky.lookUp(ray.direction, true)));
       return;
     }
     const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
@@ -130,7 +132,7 @@ export class CameraSampler extends Walker {
     ray.weight = surface.attenuate(ray.weight);
     this.signature = hashPair(this.signature, surface.material.id);
     if (surface.material.emits || surface.material.unlit) {
-      this.addLight(mul(ray.weight, ownLight(surface, ray.seesLights ? surface.emission() : zero())));
+      this.addSource(mul(ray.weight, ownLight(surface, ray.seesLights ? surface.emission() : zero())));
     }
     foldBroadGloss(bsdf);
     this.gather(ray, footprint);
@@ -143,6 +145,12 @@ export class CameraSampler extends Walker {
   private addLight(radiance: v128): void {
     this.pixel.addLight(radiance);
     this.signature += u32(roughLog2(brightness(radiance) + 1e-3));
+  }
+
+  @inline
+  private addSource(radiance: v128): void {
+    this.addLight(radiance);
+    if (max3(radiance) > 0) this.seesSource = true;
   }
 
   private gather(ray: Branch, footprint: f32): void {

@@ -16,8 +16,8 @@ export interface Bands {
 export interface KeyTile {
   plan: TilePlan;
   rows: Uint8Array;
-  irradiance: Uint8Array;
-  gloss?: Uint8Array;
+  /** For each light group. */
+  light: { irradiance: Uint8Array; gloss?: Uint8Array }[];
 }
 
 export interface Lender {
@@ -27,20 +27,28 @@ export interface Lender {
   share: number;
 }
 
-export function saveTile(engine: Engine, tile: Address, plan: TilePlan, { irradiance, gloss }: Bands): KeyTile {
+/** Adds the next light group to a key frame's tile, or begins one. */
+export function saveTile(engine: Engine, tile: Address, plan: TilePlan, bands: Bands, begun?: KeyTile): KeyTile {
   const save = (address: Address, bytesEach: number): Uint8Array =>
     engine.heap.bytes(address, bytesEach * rowCountOf(engine, tile)).slice();
-  const rows = save(engine.heap.get('Tile', tile, 'rows'), sizeOf('Row'));
-  return { plan, rows, irradiance: save(irradiance, 16), gloss: gloss ? save(gloss, 16) : undefined };
+  const { rows, light } = begun ?? { rows: save(engine.heap.get('Tile', tile, 'rows'), sizeOf('Row')), light: [] };
+  const own = { irradiance: save(bands.irradiance, 16), gloss: bands.gloss ? save(bands.gloss, 16) : undefined };
+  return { plan, rows, light: [...light, own] };
 }
 
 /** Returns a `Loan` for each of the tile's rows. */
-export async function borrowLight({ world, camera, size }: Shot, tile: Address, lenders: Lender[]): Promise<Address> {
+export async function borrowLight(
+  { world, camera, size }: Shot,
+  tile: Address,
+  lenders: Lender[],
+  group: number,
+): Promise<Address> {
   const { engine } = world;
   const { heap } = engine;
   const loans = heap.zeros(sizeOf('Loan') * rowCountOf(engine, tile));
   for (const lender of lenders) {
-    for (const { plan, rows, irradiance, gloss } of lender.tiles) {
+    for (const { plan, rows, light } of lender.tiles) {
+      const { irradiance, gloss } = light[group];
       const { left, top, width, height } = plan.inner;
       await heap.scoped(() => {
         const job = heap.create('BorrowJob', {

@@ -2,10 +2,12 @@ import type { RenderResult } from '../core/result.ts';
 import { resolveSettings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { chooseSize } from '../core/view.ts';
+import { groupLights, type LightGroup } from '../relight/groups.ts';
+import { lightSets } from '../relight/sets.ts';
 import { cameraNotice } from '../render/defaults.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { viewCosts } from '../render/render-world.ts';
-import type { Scene } from '../scene/scene.ts';
+import type { Light, Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { validateAnimation } from '../scene/validate-animation.ts';
 import type { World } from '../world/world.ts';
@@ -13,7 +15,7 @@ import { cameraPath } from './cameras.ts';
 import { motionBetween } from './motion.ts';
 import { checkFrame, checkSequenceOptions, type FrameOptions, type SequenceOptions, secondsOf } from './options.ts';
 import { poseScene } from './pose.ts';
-import { Stage } from './stage.ts';
+import { Stage, type Staging } from './stage.ts';
 import { createSteadyRenderer } from './steady.ts';
 import { meterExposure, reasonForStills, renderStill } from './stills.ts';
 
@@ -29,6 +31,27 @@ export interface Sequence {
   dispose(): Promise<void>;
 }
 
+/** A light that is animated may be dark now and shine later. */
+function switchedOn(light: Light): Light {
+  const colour = light.type === 'directional' ? light.irradiance : light.intensity;
+  if (light.node === undefined || Math.max(...colour) > 0) return light;
+  return light.type === 'directional' ? { ...light, irradiance: [1, 1, 1] } : { ...light, intensity: [1, 1, 1] };
+}
+
+/** Groups the lights once, as they are in the first frame. A pose has new lights, in the same order. */
+function steadySets(opening: Scene): Staging['setsOf'] {
+  const lights = opening.lights.map(switchedOn);
+  let groups: LightGroup[] | undefined;
+  return (posed, options) =>
+    lightSets(options, () => {
+      groups ??= groupLights({ ...opening, lights });
+      return groups.map(({ layer, sources }) => ({
+        layer,
+        sources: new Set([...sources, ...posed.lights.filter((_, i) => sources.has(lights[i]))]),
+      }));
+    });
+}
+
 function createStage(world: World, options: SequenceOptions): Stage {
   const { frames, fps, orbit, signal, onProgress, ...still } = options;
   const { scene, bounds } = world;
@@ -38,7 +61,7 @@ function createStage(world: World, options: SequenceOptions): Stage {
   // Under `auto`, a frame would depend on the machine that rendered it.
   const backend = still.backend === 'webgpu' ? 'webgpu' : 'cpu';
   const settings = resolveSettings({ ...still, ...size, backend });
-  return new Stage({ world, motion, cameraAt, size, options, settings });
+  return new Stage({ world, motion, cameraAt, size, options, settings, setsOf: steadySets(scene) });
 }
 
 function noticesOf(stage: Stage): string[] {
@@ -77,9 +100,9 @@ export async function prepareSequence(scene: Scene, options: SequenceOptions): P
   try {
     const stage = await prepared.use(async (world) => createStage(world, options));
     const exposure = prepared.scene.exposure ?? (await prepared.use(() => meterExposure(stage), options.signal));
-    const { settings } = stage.staging;
+    const { settings, setsOf } = stage.staging;
     const notices = [...prepared.notices, ...noticesOf(stage)];
-    const costs = viewCosts(prepared.scene, settings, (settings.lightGroups && prepared.groups.length) || 1);
+    const costs = viewCosts(prepared.scene, settings, setsOf(prepared.scene, settings).length);
     const renderAlone = (frame: number, timeline: Timeline) => renderStill(stage, frame, settings, timeline);
     const render = reasonForStills(stage) ? renderAlone : createSteadyRenderer(stage);
     return {

@@ -1,10 +1,13 @@
 import type { Address } from '../backends/cpu/heap.ts';
+import type { RenderOptions } from '../core/options.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Size } from '../core/view.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
 import { type GroupLighting, lightGroups } from '../pipeline/many-lights.ts';
+import type { LightSet } from '../relight/sets.ts';
+import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import type { World } from '../world/world.ts';
 import type { CameraPath } from './cameras.ts';
@@ -21,6 +24,8 @@ export interface Staging {
   size: Size;
   options: SequenceOptions;
   settings: Settings;
+  /** The lights that shine together, in any pose of the scene. They are the same sets in every frame. */
+  setsOf(posed: Scene, options: RenderOptions): LightSet[];
 }
 
 /** Something in the kernels' memory that was made for a frame, and where it ends. */
@@ -78,7 +83,7 @@ export class Stage {
     if (this.lighting?.frame !== litFrame) {
       this.lighting = undefined;
       const view = await this.viewOf(litFrame, timeline);
-      const value = await lightGroups(cameraReceivers(view), [{}]);
+      const value = await lightGroups(cameraReceivers(view), this.staging.setsOf(view.world.scene, view.settings));
       this.lighting = { frame: litFrame, value, top: view.world.engine.heap.top };
     }
     return { groups: this.lighting.value, ...(await this.viewOf(frame, timeline)) };

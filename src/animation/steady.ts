@@ -32,23 +32,24 @@ function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solv
   const receivers = { ...pixels, effort: { ...pixels.effort, spacing: 1 } };
   const tiles: KeyTile[] = [];
   const light: RowLighter = async (context, tile, job) => {
-    const loans = await timeline.stage('film', () => borrowLight(shot, tile, lenders));
-    const bands = await settleTile(context, tile, loans, solvedAll);
-    if (lenders.length === 0) tiles.push(saveTile(engine, tile, receivers.tiles[job.tile], bands));
+    const loans = await timeline.stage('film', () => borrowLight(shot, tile, lenders, job.group));
+    const bands = await settleTile(context, tile, loans, solvedAll || !tracesRealLights(context.world));
+    if (lenders.length === 0)
+      tiles[job.tile] = saveTile(engine, tile, receivers.tiles[job.tile], bands, tiles[job.tile]);
     await timeline.stage('film', () => developTile(context, tile, bands));
     const totals = { ...emptyTotals(), rows: rowCountOf(engine, tile) };
     return { buffers: { colour: readCells(receivers, tile, job) }, totals };
   };
   return runPipeline({
     plan: planPicture(size, settings, groups.length),
-    executor: new LocalExecutor(engine, async () => withLighting(receivers, groups, light), timeline),
+    executor: new LocalExecutor(engine, async () => withLighting(receivers, groups, 0, light), timeline),
     resolve: (film) => ({ film, tiles }),
   });
 }
 
 /** The key frames that it keeps only save time: any of them can be made again, to the same bytes. */
 export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Timeline) => Promise<RenderResult> {
-  const { cameraAt, size, settings, world } = stage.staging;
+  const { cameraAt, size, settings, world, setsOf } = stage.staging;
   const keysAround = createKeyPlan(stage);
   const keys = new Map<number, Picture>();
 
@@ -67,7 +68,7 @@ export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Ti
         share: 1 - Math.abs(frame - key) / (after - before),
       }));
       const shot = await stage.shotOf(frame, stage.moves ? frame : after, timeline);
-      return (await paint(shot, lenders, stage.moves || !tracesRealLights(shot.world))).film;
+      return (await paint(shot, lenders, stage.moves)).film;
     });
   }
 
@@ -75,7 +76,7 @@ export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Ti
     world.engine.rays = { shadow: 0, other: 0 };
     const film = await filmOf(frame, timeline);
     // A key frame's film is kept, so the caller gets a copy.
-    const { image, layers: lights } = structuredClone(resolveColour(film, [{}]));
+    const { image, layers: lights } = structuredClone(resolveColour(film, setsOf(world.scene, settings)));
     const layers = settings.layers?.length ? await renderLayers(await stage.viewOf(frame, timeline), size) : {};
     timeline.finish();
     const { vpls, gatherPoints } = methodStats(film, settings);

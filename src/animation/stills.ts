@@ -4,23 +4,23 @@ import type { RenderResult } from '../core/result.ts';
 import { resolveSettings, type Settings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { autoExposure } from '../film/exposure.ts';
-import { groupLights } from '../relight/groups.ts';
-import { lightSets } from '../relight/sets.ts';
 import { renderWorld } from '../render/render-world.ts';
 import type { Stage } from './stage.ts';
 
 /** Two key frames of this size take about 2 GB. */
-const MOST_STEADY_PIXELS = 9_000_000;
+const MAX_STEADY_PIXELS = 9_000_000;
+/** Light groups share a key frame's rows, so each further one takes only this share more. */
+const GROUP_MEMORY = 0.5;
 const METER_PIXELS = 16_384;
 
 /** Why the frames can't share their light, if they can't. */
-export function reasonForStills({ staging: { settings, size } }: Stage): string | undefined {
+export function reasonForStills({ staging: { settings, size, world, setsOf } }: Stage): string | undefined {
   if (settings.method !== 'weave') return `the method ${settings.method}`;
   if (settings.debugView) return 'a debug view';
-  if (settings.lightGroups || settings.lightGains) return 'light groups or gains';
-  return size.width * size.height > MOST_STEADY_PIXELS
-    ? `more than ${MOST_STEADY_PIXELS / 1e6} million pixels`
-    : undefined;
+  const groups = setsOf(world.scene, settings).length;
+  const limit = MAX_STEADY_PIXELS / (1 + GROUP_MEMORY * (groups - 1));
+  if (size.width * size.height <= limit) return undefined;
+  return `more than ${Math.floor(limit / 1e5) / 10} million pixels${groups > 1 ? ` in ${groups} light groups` : ''}`;
 }
 
 export async function renderStill(
@@ -30,7 +30,7 @@ export async function renderStill(
   timeline: Timeline,
 ): Promise<RenderResult> {
   const world = await stage.worldAt(frame, timeline);
-  const sets = lightSets(settings, () => groupLights(world.scene));
+  const sets = stage.staging.setsOf(world.scene, settings);
   const scene = { ...world.scene, cameras: [stage.staging.cameraAt(frame)] };
   const { camera, eye, target, up, fov, ...rest } = settings;
   return renderWorld({ ...world, scene }, rest, timeline, sets);

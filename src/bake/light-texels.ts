@@ -83,7 +83,11 @@ function atlasReceivers(task: BakeTask): Receivers {
           return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
         }),
       );
-      return tile;
+      const relight = async (): Promise<void> => {
+        const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * outer.width * outer.height);
+        for (let at = 0; at < cells.length; at += 4) cells[at] = cells[at + 1] = cells[at + 2] = 0;
+      };
+      return { tile, relight };
     },
   };
 }
@@ -92,10 +96,10 @@ export function texelIntegrator(task: BakeTask, sets: LightSet[]): Integrator {
   const receivers = atlasReceivers(task);
   return async (pass) => {
     const groups = await lightGroups(receivers, sets, pass);
-    if (!task.indirect) return withLighting(receivers, groups);
+    if (!task.indirect) return withLighting(receivers, groups, pass);
     // The near field would add the direct light of emitters that are close, so they go dark once the VPLs are made.
     const dark = await dimWorld(receivers.world, () => [0, 0, 0], task.timeline);
     const bounces = groups.map(({ world, lighting }) => ({ ...dark, lighting: bouncesOf(world, lighting) }));
-    return withLighting(receivers, bounces);
+    return withLighting(receivers, bounces, pass);
   };
 }

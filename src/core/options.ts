@@ -72,7 +72,7 @@ export interface RenderOptions {
   transparent?: boolean;
   /** Extra images of the first surface in each pixel. */
   layers?: Layer[];
-  /** Adds a layer `light_NAME` for each light group. They add up to the picture, and each costs about one render. */
+  /** Adds a layer `light_NAME` for each light group. They add up to the picture. Four cost about two and a half renders. */
   lightGroups?: boolean;
   /** Dims, brightens or tints light groups, as in `{ light_sky: 0, light_lamp: [2, 1.5, 1] }`. */
   lightGains?: LightGains;

@@ -14,12 +14,32 @@ const PRESETS: Record<Quality, Preset> = {
 };
 
 /** The options, with the defaults that all methods share. Each method fills in its own. */
-export type Settings = RenderOptions & Preset & { method: Method; quality: Quality; seed: number; stride: number };
+export type Settings = RenderOptions &
+  Preset & {
+    method: Method;
+    quality: Quality;
+    seed: number;
+    stride: number;
+    /** Of a whole picture's rays, the share that these lights get. */
+    share: number;
+  };
 
 export function resolveSettings(options: RenderOptions): Settings {
   const given: RenderOptions = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const quality = given.quality ?? 'normal';
-  return { method: 'weave', quality, seed: 0, stride: 1, ...PRESETS[quality], ...given };
+  return { method: 'weave', quality, seed: 0, stride: 1, share: 1, ...PRESETS[quality], ...given };
+}
+
+/**
+ * The noise of N light groups averages out in their sum, so a power of -1 would do for the picture, while a layer that
+ * is shown alone would want 0. This one keeps four groups within two and a half renders.
+ */
+const GROUP_POWER = -0.75;
+
+/** For each of so many light groups. */
+export function groupSettings(settings: Settings, groups: number): Settings {
+  const share = groups ** GROUP_POWER;
+  return { ...settings, share, vpls: Math.ceil(share * settings.vpls), glossSamples: share * settings.glossSamples };
 }
 
 /** How much work goes into what all VPL methods share. */

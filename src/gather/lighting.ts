@@ -38,6 +38,8 @@ export async function createLighting(
   );
   const clamp = engine.heap.create('Clamp', { radius: vpls.clampRadius, footprint: 2 * survey.footprint });
   const lighting = { tree, vpls: vpls.count, clamp, clampRadius: vpls.clampRadius, cache: 0, diagonal };
-  await timeline.stage('cache', () => fillCache(engine, lighting, { survey, glossCamera, settings }));
+  // Any first few of the survey's points are spread evenly.
+  const seeds = { ...survey, count: Math.ceil(settings.share * survey.count) };
+  await timeline.stage('cache', () => fillCache(engine, lighting, { survey: seeds, glossCamera, settings }));
   return lighting;
 }

@@ -30,13 +30,14 @@ const SLICE_SHARE = 1 / 48;
 export function weaveSettings(settings: Settings, rows = Infinity): WeaveSettings {
   const preset = PRESETS[settings.quality];
   const { tolerance = preset.tolerance, cutSize = preset.cutSize } = settings;
+  const { share } = settings;
   const free = settings.tolerance === undefined ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
   return {
     ...preset,
-    tolerance,
+    tolerance: tolerance / Math.sqrt(share),
     cutSize,
     sliceSize: Math.min(preset.sliceSize, Math.max(128, rows * SLICE_SHARE)),
-    leastRays: Math.max(preset.leastRays, Math.min(128 * preset.leastRays, free)),
-    ampleRays: preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
+    leastRays: share * Math.max(preset.leastRays, Math.min(128 * preset.leastRays, free)),
+    ampleRays: share * preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
   };
 }

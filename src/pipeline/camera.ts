@@ -1,4 +1,5 @@
 // A camera's pixels as receivers.
+import type { KernelName } from '../backends/cpu/generated/layouts.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import { effortFor, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
@@ -7,7 +8,7 @@ import type { TileContext } from '../gather/light-tile.ts';
 import { createTile, planTiles, type Rectangle, trimTile } from '../gather/tile.ts';
 import { surveyView } from '../lights/survey.ts';
 import type { World } from '../world/world.ts';
-import type { Receivers, SheetTile } from './many-lights.ts';
+import type { PlacedTile, Receivers, SheetTile } from './many-lights.ts';
 
 /** One view of a world. */
 export interface Shot {
@@ -40,25 +41,33 @@ export function cameraTiles(size: Size, { tileSize = TILE_SIZE }: Settings): She
   });
 }
 
+/** With `shared`, it leaves the light that needs no row to `relight`. */
 async function traceCamera(
-  { world, lighting, settings, effort, timeline }: TileContext,
+  context: TileContext,
   camera: Address,
   area: Rectangle,
-): Promise<Address> {
-  const { engine } = world;
-  const { cache, clamp } = lighting;
-  const { glossSamples, transparent, seed } = settings;
-  const job = engine.heap.create('CameraJob', {
-    ...{ camera, cache, clamp, glossSamples, transparent, seed, block: BLOCK, spareRows: SPARE_ROWS },
+  shared: boolean,
+): Promise<PlacedTile> {
+  const { engine, glossy } = context.world;
+  const { heap } = engine;
+  const { effort, timeline } = context;
+  const cells = area.width * area.height;
+  const notes = shared ? { sights: heap.allocate(cells), hits: heap.records('Hit', cells) } : {};
+  const job = heap.create('CameraJob', {
+    ...{ camera, block: BLOCK, spareRows: SPARE_ROWS, ...notes },
     edgeSamples: effort.edgeSamples,
     skipCorners: effort.skipCorners,
   });
-  const tile = createTile(engine, area, SPARE_ROWS, world.glossy, effort.spacing);
-  engine.heap.set('CameraJob', job, { tile });
+  const tile = createTile(engine, area, SPARE_ROWS, glossy, effort.spacing);
   const blocks = Math.ceil(area.width / BLOCK) * Math.ceil(area.height / BLOCK);
-  await timeline.stage('camera', (onProgress) => engine.run('traceCamera', job, blocks, { onProgress }));
+  const run = (kernel: KernelName, { lighting, settings }: TileContext): Promise<void> => {
+    const { glossSamples, transparent, seed } = settings;
+    heap.set('CameraJob', job, { tile, cache: lighting.cache, clamp: lighting.clamp, glossSamples, transparent, seed });
+    return timeline.stage('camera', (onProgress) => engine.run(kernel, job, blocks, { onProgress }));
+  };
+  await run('traceCamera', context);
   trimTile(engine, tile);
-  return tile;
+  return { tile, relight: (group) => run('relightCamera', group) };
 }
 
 export function cameraReceivers({ world, camera, size, settings, timeline }: Shot): Receivers {
@@ -69,6 +78,6 @@ export function cameraReceivers({ world, camera, size, settings, timeline }: Sho
     channels: settings.transparent ? 4 : 3,
     glossCamera: world.glossy ? camera : 0,
     survey: (seed) => timeline.stage('survey', () => surveyView(world.engine, camera, effort.surveyPoints, seed)),
-    place: (context, { outer }) => traceCamera(context, camera, outer),
+    place: (context, { outer }, shared) => traceCamera(context, camera, outer, shared),
   };
 }

@@ -1,6 +1,6 @@
 // The integrator of every VPL method: survey the receivers, make the VPLs, then light the rows tile by tile.
 import type { Address } from '../backends/cpu/heap.ts';
-import type { Effort, Settings } from '../core/settings.ts';
+import { type Effort, groupSettings, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import { lightTile, type TileContext } from '../gather/light-tile.ts';
@@ -18,6 +18,13 @@ export interface SheetTile extends TilePlan {
   sheet: number;
 }
 
+export interface PlacedTile {
+  /** A `Tile` with its rows. */
+  tile: Address;
+  /** Sets its cells and its gloss to what one light group gives them without the rows. */
+  relight(context: TileContext): Promise<void>;
+}
+
 /** Where light is wanted: a camera's pixels or an atlas's texels. */
 export interface Receivers {
   world: World;
@@ -31,8 +38,8 @@ export interface Receivers {
   glossCamera: Address;
   /** Samples the receivers, to learn where VPLs are needed. */
   survey(seed: number): Promise<Survey>;
-  /** Returns a `Tile` with its rows, and with the light that needs no row in its cells. */
-  place(context: TileContext, tile: SheetTile): Promise<Address>;
+  /** Makes a tile's rows. Unless it is `shared` by light groups, it also gets the light that needs no row. */
+  place(context: TileContext, tile: SheetTile, shared: boolean): Promise<PlacedTile>;
 }
 
 /** The VPLs of one light group, and the world in which it shines alone. */
@@ -46,7 +53,10 @@ export type RowLighter = (context: TileContext, tile: Address, job: Job) => Prom
 /** Makes the VPLs of each group from one survey. They stay allocated. */
 export async function lightGroups(receivers: Receivers, sets: LightSet[], pass = 0): Promise<GroupLighting[]> {
   const { world, glossCamera, timeline } = receivers;
-  const settings = { ...receivers.settings, seed: seedOfPass(receivers.settings.seed, pass) };
+  const settings = {
+    ...groupSettings(receivers.settings, sets.length),
+    seed: seedOfPass(receivers.settings.seed, pass),
+  };
   const survey = await receivers.survey(settings.seed);
   const groups: GroupLighting[] = [];
   for (const { gainOf } of sets) {
@@ -90,21 +100,31 @@ export function solveRows(receivers: Receivers): RowLighter {
 export function withLighting(
   receivers: Receivers,
   groups: GroupLighting[],
+  pass: number,
   light: RowLighter = solveRows(receivers),
 ): PassIntegrator {
-  const { effort, timeline, tiles } = receivers;
-  return async (index) => (job) => {
-    const { world, lighting, shine } = groups[job.group];
-    const seed = (seedOfPass(receivers.settings.seed, job.pass) + tiles[index].sheet) >>> 0;
-    const context = { world, lighting, settings: { ...receivers.settings, seed }, effort, timeline };
-    return shine(async () => {
-      const tile = await receivers.place(context, tiles[index]);
-      return { ...(await light(context, tile, job)), vpls: lighting.vpls };
-    });
+  const { timeline, tiles } = receivers;
+  const settings = groupSettings(receivers.settings, groups.length);
+  const effort = { ...receivers.effort, nearSamples: receivers.effort.nearSamples * settings.share };
+  const shared = groups.length > 1;
+  return async (index) => {
+    const seed = (seedOfPass(settings.seed, pass) + tiles[index].sheet) >>> 0;
+    const common = { settings: { ...settings, seed }, effort, timeline };
+    const contexts = groups.map(({ world, lighting }) => ({ ...common, world, lighting }));
+    // Shared rows are made under all the lights, so that they hold the edges of every lamp and sharp shadow.
+    const { tile, relight } = await (shared
+      ? receivers.place({ ...contexts[0], world: receivers.world }, tiles[index], true)
+      : groups[0].shine(() => receivers.place(contexts[0], tiles[index], false)));
+    return (job) =>
+      groups[job.group].shine(async () => {
+        const context = contexts[job.group];
+        if (shared) await relight(context);
+        return { ...(await light(context, tile, job)), vpls: context.lighting.vpls };
+      });
   };
 }
 
 /** Each pass makes VPLs of its own. */
 export function manyLights(receivers: Receivers, sets: LightSet[], light?: RowLighter): Integrator {
-  return async (pass) => withLighting(receivers, await lightGroups(receivers, sets, pass), light);
+  return async (pass) => withLighting(receivers, await lightGroups(receivers, sets, pass), pass, light);
 }

@@ -5,7 +5,7 @@ import { cross, length, luminance, subtract, transformVector, type Vec3 } from '
 import type { Instance, Light, Scene } from '../scene/scene.ts';
 import { emits } from '../world/materials.ts';
 
-/** Each group costs about one render. */
+/** Each group has VPLs and a matrix of its own. */
 export const MOST_GROUPS = 8;
 const LONGEST_NAME = 48;
 

@@ -128,3 +128,23 @@ test('the command writes the layers to EXR, and takes gains', async () => {
     stderr: expect.stringContaining('light_sky'),
   });
 });
+
+test('groups that share the camera pass give the gloss, mirrors and lamps of each light alone', async () => {
+  const plain = await room();
+  const finishes = [{ metallic: 1, roughness: 0.4 }, { metallic: 1, roughness: 0 }, { specular: 1, roughness: 0.3 }];
+  const instances = plain.instances.map((instance, i) => ({
+    ...instance,
+    material: { ...instance.material, ...finishes[i % 3] },
+  }));
+  const scene = { ...plain, instances };
+  const options = { ...SMALL, quality: 'normal', vpls: 4000, tolerance: 0.03, fov: 60 };
+  const { layers } = await render(scene, { ...options, lightGroups: true });
+  const off = Object.fromEntries(Object.keys(layers).map((name) => [name, 0]));
+  for (const [name, layer] of Object.entries(layers)) {
+    const { image: alone } = await render(scene, { ...options, lightGains: { ...off, [name]: 1 } });
+    const { error, bias } = compareImages(layer, alone, { shrink: 4 });
+    console.log(name, error, bias);
+    expect(error, name).toBeLessThan(0.08);
+    expect(Math.abs(bias), name).toBeLessThan(0.03);
+  }
+});
