@@ -5,7 +5,7 @@ const common: UserConfig = { fixedExtension: false, dts: true, logLevel: 'warn',
 const three = 'src/three/index.ts';
 
 export default defineConfig([
-  { ...common, entry: { index: 'src/index.ts', three, cli: 'src/cli/main.ts' } },
+  { ...common, entry: { index: 'src/index.ts', three, queue: 'src/queue/index.ts', cli: 'src/cli/main.ts' } },
   {
     ...common,
     entry: { index: 'src/browser/index.ts', three },

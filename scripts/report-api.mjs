@@ -7,7 +7,12 @@ import { Extractor, ExtractorConfig } from '@microsoft/api-extractor';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const check = process.argv.includes('--check');
-const ENTRIES = { node: 'dist/index.d.ts', browser: 'dist/browser/index.d.ts', three: 'dist/three.d.ts' };
+const ENTRIES = {
+  node: 'dist/index.d.ts',
+  browser: 'dist/browser/index.d.ts',
+  three: 'dist/three.d.ts',
+  queue: 'dist/queue.d.ts',
+};
 
 function isCurrent(name, entry) {
   const config = ExtractorConfig.prepare({

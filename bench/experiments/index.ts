@@ -6,6 +6,7 @@ import { qualities, rivals, weave } from './against-brute.ts';
 import { cycles } from './against-cycles.ts';
 import { growth, rays } from './growth.ts';
 import { animation, bake } from './jobs.ts';
+import { groups } from './light-groups.ts';
 import { paper, sparse } from './paper.ts';
 
 export const EXPERIMENTS: Record<string, Experiment> = {
@@ -22,6 +23,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   rays,
   instancing,
   moving,
+  groups,
   bake,
   stalls,
   aborts,

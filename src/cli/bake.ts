@@ -44,7 +44,9 @@ export async function bakeCommand(source: string, flags: BakeFlags, terminal: Te
   const start = performance.now();
   terminal.status(`Loading ${source}`);
   const reporting = { onProgress: showProgress(terminal), onWarning: (warning: string) => terminal.warn(warning) };
-  const bake = remote ? (await import('./queue-bake.ts')).bakeGlbOnQueue(remote) : bakeGlb;
+  const bake: typeof bakeGlb = remote
+    ? async (file, given) => (await import('../queue/kinds/bake.ts')).bakeGlbOnQueue(file, given, remote)
+    : bakeGlb;
   const { bytes, lightmaps, notices, stats } = await bake(source, {
     ...options,
     ...(await loadSky(flags)),

@@ -131,7 +131,11 @@ test('the command writes the layers to EXR, and takes gains', async () => {
 
 test('groups that share the camera pass give the gloss, mirrors and lamps of each light alone', async () => {
   const plain = await room();
-  const finishes = [{ metallic: 1, roughness: 0.4 }, { metallic: 1, roughness: 0 }, { specular: 1, roughness: 0.3 }];
+  const finishes = [
+    { metallic: 1, roughness: 0.4 },
+    { metallic: 1, roughness: 0 },
+    { specular: 1, roughness: 0.3 },
+  ];
   const instances = plain.instances.map((instance, i) => ({
     ...instance,
     material: { ...instance.material, ...finishes[i % 3] },
@@ -143,7 +147,6 @@ test('groups that share the camera pass give the gloss, mirrors and lamps of eac
   for (const [name, layer] of Object.entries(layers)) {
     const { image: alone } = await render(scene, { ...options, lightGains: { ...off, [name]: 1 } });
     const { error, bias } = compareImages(layer, alone, { shrink: 4 });
-    console.log(name, error, bias);
     expect(error, name).toBeLessThan(0.08);
     expect(Math.abs(bias), name).toBeLessThan(0.03);
   }

@@ -1,5 +1,11 @@
-import type { BakeExecutor } from '../../bake/bake.ts';
+import { withBaker } from '../../bake/bake.ts';
 import { Baker } from '../../bake/baker.ts';
+import { createGltfBakers, type GltfBakers } from '../../bake/library.ts';
+import type { BakeOptions } from '../../bake/options.ts';
+import type { BakedGlb, BakeResult } from '../../bake/result.ts';
+import { nodeFileSystem } from '../../node/file-system.ts';
+import type { Executor, Plan } from '../../pipeline/job.ts';
+import type { Scene } from '../../scene/scene.ts';
 import type { QueueOptions } from '../options.ts';
 import type { OpenTask } from '../task.ts';
 import { queuedExecutor, serveJobs } from './tiles.ts';
@@ -9,8 +15,23 @@ export const openBake: OpenTask = async (scene, { options, jobs = [] }, threads)
   return { render: serveJobs(jobs, baker.plan, baker.executor()), dispose: () => baker.dispose() };
 };
 
-/** Has a queue's workers light the tiles of a bake. */
-export const queuedBakeExecutor =
-  (queue: QueueOptions): BakeExecutor =>
-  (scene, options, plan) =>
-    queuedExecutor({ kind: 'bake', scene, options, plan, channels: 4 }, queue);
+const executorOn = (queue: QueueOptions, scene: Scene, options: BakeOptions, plan: Plan): Executor =>
+  queuedExecutor({ kind: 'bake', scene, options, plan, channels: 4 }, queue);
+
+/** As `bake`, with the tiles lit by a queue's workers. The lightmaps are the same, bit for bit. */
+export function bakeOnQueue(scene: Scene, options: BakeOptions, queue: QueueOptions): Promise<BakeResult> {
+  return withBaker(scene, options, (baker) => baker.bake(executorOn(queue, scene, options, baker.plan)));
+}
+
+/** As `bakeGlb`, with the tiles lit by a queue's workers. */
+export function bakeGlbOnQueue(
+  source: Parameters<GltfBakers['bakeGlb']>[0],
+  options: Parameters<GltfBakers['bakeGlb']>[1],
+  queue: QueueOptions,
+): Promise<BakedGlb> {
+  return createGltfBakers({
+    codecs: async () => (await import('../../node/images-codecs.ts')).nodeCodecs,
+    disk: nodeFileSystem,
+    executorFor: (...task) => executorOn(queue, ...task),
+  }).bakeGlb(source, options);
+}
