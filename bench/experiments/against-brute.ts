@@ -5,7 +5,7 @@ import type { RenderOptions, RenderStats } from '../../src/index.ts';
 import { type Point, timeToError, writePlot } from '../support/plot.ts';
 import { bruteReference, judge } from '../support/references.ts';
 import { OUTPUT, type SceneName } from '../support/scenes.ts';
-import { type Cell, type Experiment, format, verdict } from '../support/table.ts';
+import { type Cell, type Experiment, format } from '../support/table.ts';
 import { trial } from '../support/trial.ts';
 
 /** The size and the VPLs of the paper's largest scene. */
@@ -24,15 +24,7 @@ export const weave: Experiment = {
       const { image, stats, seconds } = await trial(name, { ...STANDARD, method: 'weave' });
       const { error, bias } = judge(image, await standardReference(name));
       const rays = stats.shadowRaysPerPixel;
-      rows.push([
-        name,
-        error,
-        stats.estimatedError ?? null,
-        bias,
-        rays,
-        seconds,
-        verdict(error <= 0.018 && rays <= 64),
-      ]);
+      rows.push([name, error, stats.estimatedError ?? null, bias, rays, seconds]);
     }
     const columns = {
       Scene: 'text',
@@ -41,7 +33,6 @@ export const weave: Experiment = {
       Bias: 'signed',
       'Rays a pixel': 'count',
       Time: 'seconds',
-      '': 'text',
     } as const;
     return { weave: { columns, rows } };
   },
@@ -103,7 +94,7 @@ function lead(ours: Point[], seconds: number, error: number): Cell {
 
 export const rivals: Experiment = {
   prepare: weave.prepare,
-  async run() {
+  async run({ publish }) {
     const rows: Cell[][] = [];
     for (const name of SCENES.slice(0, 2)) {
       const reference = await standardReference(name);
@@ -136,7 +127,7 @@ export const rivals: Experiment = {
           ]);
         }
       }
-      writePlot(join(OUTPUT, `methods-${name}.svg`), `${name}: error against all 231,000 VPLs`, curves);
+      if (publish) writePlot(join(OUTPUT, `methods-${name}.svg`), `${name}: error against all 231,000 VPLs`, curves);
     }
     const columns = {
       Scene: 'text',

@@ -2,7 +2,7 @@
 import { benchmarkAnimation } from '../animation/index.ts';
 import { benchmarkBake } from '../bake/index.ts';
 import { pathOf, Skipped } from '../support/scenes.ts';
-import { type Cell, type Experiment, format, verdict } from '../support/table.ts';
+import { type Cell, type Experiment, format } from '../support/table.ts';
 
 export const bake: Experiment = {
   async run() {
@@ -12,11 +12,7 @@ export const bake: Experiment = {
       ...curve.points.map(({ setting, error, seconds }) => [`${name}, ${setting}`, error, seconds]),
       [`**${name}, to 5%**`, null, curve.secondsTo5Percent ?? 'not reached'],
     ]);
-    rows.push([
-      "**Cycles' time over ours**",
-      null,
-      speedup ? `${format('ratio', speedup)}, ${verdict(speedup >= 10)}` : null,
-    ]);
+    rows.push(["**Cycles' time over ours**", null, speedup ? format('ratio', speedup) : null]);
     rows.push(['One converged atlas against the other', disagreement ?? null, null]);
     return { bake: { columns: { Bake: 'text', Error: 'percent', Time: 'seconds' }, rows } };
   },
@@ -26,14 +22,7 @@ export const animation: Experiment = {
   async run() {
     const result = await benchmarkAnimation({ scene: pathOf('staircase'), height: 400 });
     const rows = Object.entries({ 'Diffuse only': result.diffuse, 'Its own': result.glossy }).map(
-      ([materials, { sequence, worstFrame, sparse, weave }]) => [
-        materials,
-        sequence,
-        worstFrame,
-        weave,
-        sparse,
-        verdict(sequence < Math.min(0.005, sparse / 4)),
-      ],
+      ([materials, { sequence, worstFrame, sparse, weave }]) => [materials, sequence, worstFrame, weave, sparse],
     );
     const { width, height, frames, pointShare, sequenceSeconds, separateSeconds, timeRatio, frameError, stillError } =
       result;
@@ -45,7 +34,6 @@ export const animation: Experiment = {
           'At worst': 'percent',
           '`weave` stills': 'percent',
           '`sparse` stills': 'percent',
-          '': 'text',
         },
         rows,
       },

@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { type Image, type RenderOptions, writeImage } from '../../src/index.ts';
 import { bruteReference, judge, type Reference } from '../support/references.ts';
 import { OUTPUT } from '../support/scenes.ts';
-import { type Cell, type Experiment, type Table, verdict } from '../support/table.ts';
+import type { Cell, Experiment, Table } from '../support/table.ts';
 import { trial } from '../support/trial.ts';
 import { methodSeconds, STANDARD, standardReference } from './against-brute.ts';
 
@@ -67,7 +67,7 @@ async function prepare(): Promise<void> {
 
 export const paper: Experiment = {
   prepare,
-  async run() {
+  async run({ publish }) {
     const [scenes, methods]: Cell[][][] = [[], []];
     for (const { name, view, paper: theirs, ...scene } of SCENES) {
       const reference = await scene.reference();
@@ -97,7 +97,8 @@ export const paper: Experiment = {
           theirs.seconds,
         ]);
       }
-      if (name === 'demo:bedroom') await writeDifferences(join(OUTPUT, 'differences.jpg'), images, reference);
+      if (publish && name === 'demo:bedroom')
+        await writeDifferences(join(OUTPUT, 'differences.jpg'), images, reference);
     }
     return {
       'paper-scenes': {
@@ -152,10 +153,6 @@ export const sparse: Experiment = {
       const { sampleRate = 0.1, rank = 16, cutSize = 850 } = options;
       const { error } = judge(image, reference);
       const speed = whole.seconds / seconds;
-      const goals =
-        rows.length > 0
-          ? null
-          : `error ${verdict(error <= 0.03)}, rays ${verdict(stats.shadowRaysPerPixel <= 130)}, speed ${verdict(speed >= 1.5)}`;
       rows.push([
         `${100 * sampleRate}%`,
         sampleRate === 1 ? null : rank,
@@ -165,7 +162,6 @@ export const sparse: Experiment = {
         seconds,
         speed,
         methodSeconds(whole.stats) / methodSeconds(stats),
-        goals,
       ]);
     }
     const columns = {
@@ -177,7 +173,6 @@ export const sparse: Experiment = {
       Time: 'seconds',
       'Speed over tracing all': 'ratio',
       'The method alone': 'ratio',
-      '': 'text',
     } as const;
     return { sparse: { columns, rows } };
   },

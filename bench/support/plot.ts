@@ -20,8 +20,9 @@ function axis(values: number[], from: number, to: number): { ticks: number[]; at
   };
 }
 
-export function writePlot(path: string, title: string, curves: Record<string, Point[]>): void {
-  const points = Object.values(curves).flat();
+/** With `unit`, the points are multiples of that rival's time and error, and it is marked at (1, 1). */
+export function writePlot(path: string, title: string, curves: Record<string, Point[]>, unit?: string): void {
+  const points = [...Object.values(curves).flat(), ...(unit ? [{ seconds: 1, error: 1 }] : [])];
   const x = axis(
     points.map(({ seconds }) => seconds),
     LEFT,
@@ -38,16 +39,26 @@ export function writePlot(path: string, title: string, curves: Record<string, Po
     `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" font-family="sans-serif" font-size="13">`,
     `<title>${title}</title><rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
     text(LEFT, 22, 'start', title),
-    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 10, 'middle', 'seconds'),
+    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 10, 'middle', unit ? `time over ${unit}` : 'seconds'),
     ...x.ticks.map(
       (tick) =>
-        `<path d="M${x.at(tick)} ${TOP}V${HEIGHT - BOTTOM}" stroke="#ddd"/>${text(x.at(tick), HEIGHT - BOTTOM + 18, 'middle', String(tick))}`,
+        `<path d="M${x.at(tick)} ${TOP}V${HEIGHT - BOTTOM}" stroke="#ddd"/>${text(x.at(tick), HEIGHT - BOTTOM + 18, 'middle', unit ? `${tick}×` : String(tick))}`,
     ),
     ...y.ticks.map(
       (tick) =>
-        `<path d="M${LEFT} ${y.at(tick)}H${WIDTH - RIGHT}" stroke="#ddd"/>${text(LEFT - 8, y.at(tick) + 4, 'end', `${tick}%`)}`,
+        `<path d="M${LEFT} ${y.at(tick)}H${WIDTH - RIGHT}" stroke="#ddd"/>${text(LEFT - 8, y.at(tick) + 4, 'end', unit ? `${tick / 100}×` : `${tick}%`)}`,
     ),
   ];
+  if (unit) {
+    const [atX, atY] = [x.at(1), y.at(100)];
+    parts.push(
+      `<path d="M${LEFT} ${atY}H${atX}V${HEIGHT - BOTTOM}" fill="none" stroke="#222" stroke-dasharray="5 4"/>`,
+    );
+    parts.push(text(atX - 5, atY + 4, 'start', `■ ${unit}`));
+    parts.push(
+      `<g transform="rotate(-90)">${text(-(TOP + HEIGHT - BOTTOM) / 2, 16, 'middle', `error over ${unit}`)}</g>`,
+    );
+  }
   for (const [i, [name, curve]] of Object.entries(curves).entries()) {
     const colour = COLOURS[i % COLOURS.length];
     const places = curve.map(({ seconds, error }) => [x.at(seconds), y.at(100 * error)]);

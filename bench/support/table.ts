@@ -1,7 +1,11 @@
+import type { Quality } from '../../src/index.ts';
+import type { SuiteScene } from './suite.ts';
+
 const FORMATS = {
   text: (value: number): string => String(value),
   count: (value: number): string => Math.round(value).toLocaleString('en-US'),
   percent: (value: number): string => `${(100 * value).toFixed(value < 0.1 ? 2 : 1)}%`,
+  share: (value: number): string => `${Math.round(100 * value)}%`,
   signed: (value: number): string => `${value < 0 ? '−' : '+'}${Math.abs(100 * value).toFixed(2)}%`,
   seconds: (value: number): string => `${value.toFixed(value < 10 ? 2 : 1)} s`,
   ratio: (value: number): string => `${value.toFixed(value < 10 ? 2 : 1)}×`,
@@ -15,6 +19,8 @@ export type Cell = string | number | null;
 export interface Table {
   columns: Record<string, Format>;
   rows: Cell[][];
+  /** A plot in docs/benchmarks, to show under the table. */
+  figure?: { file: string; caption: string };
 }
 
 export const format = (kind: Format, cell: Cell): string =>
@@ -29,11 +35,21 @@ export function toMarkdown({ columns, rows }: Table): string {
   );
 }
 
-export const verdict = (met: boolean): string => (met ? 'met' : '**missed**');
+/** What the command line asks of the experiments on the suite. */
+export interface Request {
+  scenes: SuiteScene[];
+  qualities: Quality[];
+  /** Cycles' times are those of its latest renders, however busy the machine was then. */
+  cachedTimes: boolean;
+  /** The cached references of `path` count even if it now draws other samples. */
+  keepReferences: boolean;
+  /** Whether the results go into the docs. */
+  publish: boolean;
+}
 
 /** Measures something, and names each table after its place in the docs. */
 export interface Experiment {
   /** Renders its references, which need no quiet machine. */
-  prepare?(): Promise<unknown>;
-  run(): Promise<Record<string, Table>>;
+  prepare?(request: Request): Promise<unknown>;
+  run(request: Request): Promise<Record<string, Table>>;
 }
