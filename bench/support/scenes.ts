@@ -21,10 +21,6 @@ const FILES = {
   bedroom: 'bedroom/local.pbrt',
   'dream-apartment': 'gltf-interiors/dream-apartment/dream-apartment.glb',
   'hotel-room': 'gltf-interiors/hotel-room-lotus-carpet/scene.glb',
-  'white-room': 'white-room/scene.xml',
-  classroom: 'classroom/scene.xml',
-  spaceship: 'spaceship/scene.xml',
-  'veach-bidir': 'veach-bidir/scene.xml',
 } as const;
 
 export type RealScene = keyof typeof FILES;
