@@ -6,6 +6,7 @@ import { hashPair, sobolPairs, uniform } from '../core/random';
 import { greatest, roughLog2 } from '../core/scalar';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
+import { gatherOrigin } from '../lights/terminator';
 import { MAX_SPECULAR_LOBES } from '../lobes/index';
 import { DELTA, NULL, ROUGH } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
@@ -165,7 +166,7 @@ export class CameraSampler extends Walker {
     if (!(strength > 0)) return;
     const slant = f32(1) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
     const shadows = this.splitShadows && ray.straight ? this.shadows.at(surface) : 0;
-    const position = withW(surface.above, footprint);
+    const position = withW(gatherOrigin(surface), footprint);
     const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);
     spot.addDiffuse(diffuse, surface.normal);
     if (max3(gloss) === 0) return;

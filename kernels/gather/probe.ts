@@ -3,6 +3,7 @@ import { Camera } from '../cameras/camera';
 import { copyRecord, isSet } from '../core/arrays';
 import { scene } from '../core/thread';
 import { addScaled, dot, sub, withW, wOf, zero } from '../core/vector';
+import { gatherOrigin } from '../lights/terminator';
 import { Bsdf } from '../shading/bsdf';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
@@ -76,7 +77,10 @@ export class Probe {
     const bsdf = walker.bsdf;
     foldBroadGloss(bsdf);
     copyRecord(this.hit, walker.hit);
-    this.position = withW(surface.above, camera.pixelWidth + camera.pixelSpread * (walker.hit.distance + camera.near));
+    this.position = withW(
+      gatherOrigin(surface),
+      camera.pixelWidth + camera.pixelSpread * (walker.hit.distance + camera.near),
+    );
     this.smoothNormal = surface.smoothNormal;
     this.normal = surface.normal;
     this.diffuse = bsdf.diffuse;

@@ -1,6 +1,7 @@
 import { latticePhase } from '../core/random';
 import { greatest, square } from '../core/scalar';
 import { max3, tagOf, withTag, withW, wOf, zero } from '../core/vector';
+import { gatherOrigin } from '../lights/terminator';
 import { Surface } from '../shading/surface';
 
 /** A gather point: a row of the lighting matrix. */
@@ -23,7 +24,7 @@ export class Row {
 
   @inline
   place(surface: Surface, footprint: f32, cell: i32): void {
-    this.position = withW(surface.above, footprint);
+    this.position = withW(gatherOrigin(surface), footprint);
     this.normal = withTag(surface.normal, cell);
     this.smoothNormal = withW(surface.smoothNormal, 1);
   }

@@ -5,6 +5,7 @@ import { scene, scratchRecord, scratchSpan } from '../core/thread';
 import { dot, max3 } from '../core/vector';
 import { branchPmf, Vertex } from '../lights/direct';
 import { geometryTerm, Light, reachOf, towardLight } from '../lights/light';
+import { gatherOrigin } from '../lights/terminator';
 import { LightNode } from '../lights/tree';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
@@ -47,7 +48,7 @@ export class SharpShadows {
 
   /** A bit for each light that is in front of the surface but does not reach it. */
   at(surface: Surface): i32 {
-    const position = surface.above;
+    const position = this.count > 0 ? gatherOrigin(surface) : surface.above;
     let shadows = 0;
     for (let i = 0; i < this.count; i++) {
       const light = this.lights[i];

@@ -4,7 +4,22 @@ import { isSet } from '../core/arrays';
 import { isColor, isIndex, isProbability } from '../core/checks';
 import { fraction, greatest, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
-import { dot, HUGE, lengthSquared, max3, mul, scale, sub, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
+import {
+  addScaled,
+  dot,
+  HUGE,
+  lengthSquared,
+  max3,
+  mul,
+  scale,
+  sub,
+  withW,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
@@ -18,7 +33,7 @@ import { LightNode } from './tree';
 @unmanaged
 export class Vertex {
   position: v128;
-  /** The spare lane holds 1, or -1 if light from behind counts too. */
+  /** The spare lane holds the cosine of the angle by which light from below its horizon counts too. */
   normal: v128;
   /** That of the BSDF sample; 0 if light sampling could not have found the same light. */
   pdf: f32;
@@ -26,7 +41,10 @@ export class Vertex {
   @inline
   set(surface: Surface, bsdf: Bsdf): void {
     this.position = surface.above;
-    this.normal = withW(surface.geometricNormal, bsdf.transmits ? -1 : 1);
+    this.normal = withW(
+      surface.geometricNormal,
+      bsdf.transmits ? -1 : surface.curved ? dot(surface.geometricNormal, surface.smoothNormal) : 1,
+    );
   }
 }
 
@@ -107,17 +125,25 @@ export class LightSampler extends LightSample {
   skySample: SkySample;
   /** Traces the shadow ray of a light far off the lobe only now and then. Still unbiased. */
   thrifty: bool;
+  /** Whether the last estimate traced a shadow ray, and nothing came through. */
+  blocked: bool;
+  /** No BSDF sample can find a delta light behind solid glass, so by default its shadow rays go straight through. */
+  deltaPassage: Passage;
+  private anywhere: Vertex;
 
   static create(): LightSampler {
     const sampler = scratchRecord<LightSampler>();
     sampler.point = EmitterPoint.create();
     sampler.skySample = scratchRecord<SkySample>();
     sampler.thrifty = false;
+    sampler.deltaPassage = Passage.SmoothGlass;
+    sampler.anywhere = scratchRecord<Vertex>();
     return sampler;
   }
 
   /** One sample of the light that the BSDF reflects straight from the sources. */
   estimate(surface: Surface, bsdf: Bsdf, from: Vertex, random: v128): v128 {
+    this.blocked = false;
     if (!this.sample(from, xOf(random), yOf(random), zOf(random))) return zero();
     const value = bsdf.f(this.direction);
     if (!(max3(value) > 0)) return zero();
@@ -127,10 +153,8 @@ export class LightSampler extends LightSample {
       if (!(wOf(random) < survival)) return zero();
       share /= survival;
     }
-    // No BSDF sample can find a point light or a sun behind solid glass, so their shadow rays go straight through.
-    const passage = this.pdf === 0 ? Passage.SmoothGlass : Passage.SmoothSheets;
-    const origin = surface.originToward(this.direction);
-    const light = transmittance(origin, this.direction, this.distance - surface.clearance * 2, passage);
+    const light = this.castShadow(surface, from);
+    this.blocked = max3(light) === 0;
     assert(isColor(light) && max3(light) < 1.001, 'a shadow ray gains no light');
     return withW(scale(mul(mul(value, light), this.weight), share), 0);
   }
@@ -140,11 +164,37 @@ export class LightSampler extends LightSample {
     if (pick < distant) return this.sampleDistant(from, u, v, pick / distant, distant);
     const tree = scene.sources.tree;
     if (tree.rootCount === 0) return false;
-    let pmf: f32 = 1 - distant;
     // Double precision, because each level uses up some of the number's bits.
-    let rest = f64(pick - distant) / f64(pmf);
-    let first = tree.roots[0];
-    let second = tree.roots[tree.rootCount - 1];
+    const rest = f64(pick - distant) / f64(1 - distant);
+    return this.descend(tree.roots[0], tree.roots[tree.rootCount - 1], from, u, v, rest, 1 - distant);
+  }
+
+  /** Draws a point light or a sun, for a point that light reaches from all sides. There must be one. */
+  sampleDelta(position: v128, pick: f32): bool {
+    const sources = scene.sources;
+    const from = this.anywhere;
+    from.position = position;
+    from.normal = f32x4(0, 0, 1, -1);
+    const ofSuns: f32 = sources.sunCount === 0 ? 0 : sources.pointCount === 0 ? 1 : 0.5;
+    if (pick < ofSuns) return this.sampleSun(from, pick / ofSuns, 0, ofSuns);
+    const root = sources.tree.roots[0];
+    return this.descend(root, root, from, 0, 0, f64(pick - ofSuns) / f64(1 - ofSuns), 1 - ofSuns);
+  }
+
+  @inline
+  private castShadow(surface: Surface, from: Vertex): v128 {
+    const passage = this.pdf === 0 ? this.deltaPassage : Passage.SmoothSheets;
+    const reach = this.distance - surface.clearance * 2;
+    if (!surface.isAtTerminator(this.direction, 0)) {
+      return transmittance(surface.originToward(this.direction), this.direction, reach, passage);
+    }
+    const origin = surface.raised();
+    if (this.distance === HUGE) return transmittance(origin, this.direction, HUGE, passage);
+    return transmittance(origin, addScaled(sub(from.position, origin), this.direction, reach), 1, passage);
+  }
+
+  /** Goes down from two clusters, or from one given twice, to a light. */
+  private descend(first: LightNode, second: LightNode, from: Vertex, u: f32, v: f32, rest: f64, pmf: f32): bool {
     let node = first;
     if (first === second && !node.isLeaf) {
       first = node.left;
@@ -159,7 +209,7 @@ export class LightSampler extends LightSample {
       first = node.isLeaf ? node : node.left;
       second = node.isLeaf ? node : node.right;
     }
-    return this.sampleChosen(tree.lights[node.first], node.kind, from, u, v, pmf);
+    return this.sampleChosen(scene.sources.tree.lights[node.first], node.kind, from, u, v, pmf);
   }
 
   @inline
@@ -174,21 +224,24 @@ export class LightSampler extends LightSample {
     return true;
   }
 
+  private sampleSun(from: Vertex, u: f32, v: f32, pmf: f32): bool {
+    const sources = scene.sources;
+    const place = u * f32(sources.sunCount);
+    const sun = min(sources.sunCount - 1, i32(place));
+    return this.sampleChosen(
+      sources.deltaLight(sun),
+      sources.deltaKind(sun),
+      from,
+      fraction(place),
+      v,
+      pmf / f32(sources.sunCount),
+    );
+  }
+
   private sampleDistant(from: Vertex, u: f32, v: f32, pick: f32, pmf: f32): bool {
     const sources = scene.sources;
     const ofSky = skyPmf();
-    if (pick >= ofSky) {
-      const sun = min(sources.sunCount - 1, i32(u * f32(sources.sunCount)));
-      const each = (pmf * (1 - ofSky)) / f32(sources.sunCount);
-      return this.sampleChosen(
-        sources.deltaLight(sun),
-        sources.deltaKind(sun),
-        from,
-        fraction(u * f32(sources.sunCount)),
-        v,
-        each,
-      );
-    }
+    if (pick >= ofSky) return this.sampleSun(from, u, v, pmf * (1 - ofSky));
     sources.sky.sample(u, v, this.skySample);
     this.direction = this.skySample.direction;
     this.distance = HUGE;

@@ -21,6 +21,8 @@ export class Sources {
   tree: LightTree;
   /** For each emitter, its place in that tree, or -1 if it is dark. */
   placeOfEmitter: Span<i32>;
+  /** Whether there is any solid glass to bend their light. */
+  hasSolids: bool;
 
   /** The lights that no ray can hit: the suns, then the point lights. */
   @inline

@@ -43,16 +43,16 @@ export function addGlass(bsdf: Bsdf, surface: Surface): void {
   const material = surface.material;
   const weight = bsdf.remaining;
   const thin = material.thin;
-  const eta = thin || surface.front ? material.ior : 1 / material.ior;
+  const eta = thin ? material.ior : surface.front ? material.ior / surface.outerIor : surface.outerIor / material.ior;
   // Light crosses a solid's surface twice, and should come out in the base colour.
   const tint = thin ? bsdf.baseColor : f32x4.sqrt(bsdf.baseColor);
   const alpha = square(bsdf.baseRoughness);
-  if (isFrosted(alpha, material.ior)) {
+  if (isFrosted(alpha, eta)) {
     const table = glossAlbedo(bsdf.cosOut, bsdf.baseRoughness);
     const lobe = bsdf.addRough<GlassLobe>(LobeKind.Glass, bsdf.normal, alpha, splat(weight));
     lobe.headOn = 1;
     lobe.reflected = DIELECTRIC_F0;
-    lobe.tint = tint;
+    lobe.tint = thin ? tint : scale(tint, bsdf.refractionScale(eta));
     lobe.eta = eta;
     lobe.gain = thin ? 1 / (xOf(table) + yOf(table)) : 1;
     lobe.thin = thin;

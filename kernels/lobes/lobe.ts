@@ -12,6 +12,9 @@ export const NULL = 8;
 export const DELTA = SPECULAR | NULL;
 export const ALL_LOBES = DIFFUSE | ROUGH | DELTA;
 
+/** Stands for the null lobe among the numbers of the specular ones. */
+export const NULL_LOBE = -1;
+
 /** The room for each rough lobe. */
 export const LOBE_BYTES: usize = 128;
 
@@ -52,6 +55,9 @@ export class BsdfSample {
   pdf: f32;
   /** That of the lobe that was drawn: `DIFFUSE`, `ROUGH`, `SPECULAR` or `NULL`. */
   group: i32;
+  /** For a delta lobe, its number in `Bsdf.specular`, or `NULL_LOBE`; and the probability that it was drawn with. */
+  lobe: i32;
+  pmf: f32;
   /** The index of the medium that the ray goes into, over that of the one it came through. */
   eta: f32;
   /** The ray leaves on the other side of the surface. */

@@ -1,15 +1,20 @@
-// The unbiased reference: path tracing with multiple importance sampling and Russian roulette.
-import { closestHit } from '../bvh/closest-hit';
-import { Camera } from '../cameras/camera';
-import { Span } from '../core/arrays';
+// The reference: path tracing with multiple importance sampling and Russian roulette.
+
+import { Camera, CameraRay } from '../cameras/camera';
+import { Caustics } from '../caustics/connect';
+import { isSet, none, reserve, Span } from '../core/arrays';
 import { isColor } from '../core/checks';
 import { hashPair, sobolPairs } from '../core/random';
-import { least } from '../core/scalar';
-import { scratchRecord } from '../core/thread';
-import { add, brightness, HUGE, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero } from '../core/vector';
+import { least, square } from '../core/scalar';
+import { scene, scratchRecord } from '../core/thread';
+import { add, brightness, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { DIFFUSE, NULL } from '../lobes/lobe';
+import { Bsdf } from '../shading/bsdf';
+import { Passage } from '../shading/coverage';
+import { absorbToLight } from '../shading/media';
+import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 
 @unmanaged
@@ -27,6 +32,8 @@ export class PathJob {
   samples: i32;
   seed: u32;
   transparent: bool;
+  /** Counts the samples that were not finite, or that a limit cut short. */
+  dropped: Span<i32>;
 }
 
 /** Only ends paths in a scene that absorbs nothing. */
@@ -35,75 +42,133 @@ const ROULETTE_FROM = 2;
 
 @unmanaged
 class PathTracer extends Walker {
+  cameraMedia: v128;
   job: PathJob;
+  /** None if the scene has no delta light. */
+  caustics: Caustics;
+  /** Samples that were cut short or left out. */
+  dropped: i32;
+  // The records of the surface that `caustics` starts at, while the path goes on with the others.
+  private spareSurface: Surface;
+  private spareBsdf: Bsdf;
+
+  static prepare(job: PathJob): PathTracer {
+    const tracer = scratchRecord<PathTracer>();
+    const camera = job.camera;
+    tracer.equip();
+    tracer.job = job;
+    tracer.dropped = 0;
+    tracer.spareSurface = scratchRecord<Surface>();
+    tracer.spareBsdf = Bsdf.create();
+    tracer.bsdf.carriesRadiance = tracer.spareBsdf.carriesRadiance = true;
+    tracer.lights.deltaPassage = Passage.SmoothSheets;
+    const middle = tracer.leave(camera, f32(camera.width) * 0.5, f32(camera.height) * 0.5);
+    tracer.caustics = scene.sources.deltaCount > 0 ? Caustics.create(job.samples) : none<Caustics>();
+    tracer.cameraMedia = scene.sources.hasSolids ? tracer.mediaAt(middle.origin) : zero();
+    return tracer;
+  }
 
   /** Radiance, with coverage in the spare lane. */
-  trace(x: f32, y: f32, sample: u32, seed: u32): v128 {
-    const camera = this.job.camera;
-    const surface = this.surface;
-    const bsdf = this.bsdf;
+  trace(ray: CameraRay, sample: u32, seed: u32): v128 {
     const scattered = this.scattered;
+    const vertex = this.vertex;
+    const caustics = this.caustics;
     // Many samples filter the textures themselves, so the footprint shrinks with their number.
     const sharpness = f32(0.7) / sqrt<f32>(f32(this.job.samples));
-    let width = camera.pixelWidth * sharpness;
-    let direction = this.leave(camera, x, y).direction;
-    let origin = this.cameraRay.origin;
+    const spread = ray.spread * sharpness;
+    let width = this.job.camera.pixelWidth * sharpness;
+    let origin = ray.origin;
+    let direction = ray.direction;
     let radiance = zero();
     let weight = splat(1);
+    // See `Caustics.extend`. It is 0 until the path has left a surface with a pdf.
+    let startWeight = zero();
+    // Undoes what refraction did to the weight, which says nothing of how much light is to come.
+    let squaredEta: f32 = 1;
     let straight = true;
     let diffused = false;
-    this.vertex.pdf = 0;
+    vertex.pdf = 0;
+    this.media = this.cameraMedia;
 
     for (let bounce = 0; bounce < MAX_BOUNCES; bounce++) {
-      if (!closestHit(origin, direction, HUGE, this.hit)) {
+      if (!this.travel(origin, direction, width, spread)) {
         if (straight && this.job.transparent) return withW(radiance, 1 - brightness(weight));
-        return withW(add(radiance, mul(weight, weightedSky(direction, this.vertex))), 1);
+        return withW(add(radiance, mul(weight, weightedSky(direction, vertex))), 1);
       }
-      width += this.hit.distance * camera.pixelSpread * sharpness;
-      surface.locate(this.hit, direction, width);
-      weight = surface.attenuate(weight);
-      if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, this.vertex)));
+      const surface = this.surface;
+      width += this.hit.distance * spread;
+      weight = this.attenuate(weight);
+      if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
       if (surface.material.unlit && !diffused) {
         radiance = add(radiance, mul(weight, scale(surface.baseColor(), surface.coverage)));
       }
-      bsdf.prepare(surface);
 
       // A ray that passes straight through still belongs to the vertex before.
-      const before = this.vertex.position;
-      const normalBefore = this.vertex.normal;
-      this.vertex.set(surface, bsdf);
-      if (bsdf.hasPdf) {
-        const random = sobolPairs(sample, seed + 2 * bounce + 1);
-        radiance = add(radiance, mul(weight, this.lights.estimate(surface, bsdf, this.vertex, random)));
+      const before = vertex.position;
+      const normalBefore = vertex.normal;
+      vertex.set(surface, this.bsdf);
+      if (this.bsdf.hasPdf) {
+        radiance = add(radiance, mul(weight, this.directLight(sobolPairs(sample, seed + 2 * bounce + 1), width)));
       }
       const random = sobolPairs(sample, seed + 2 * bounce + 2);
-      if (!this.turn(random)) break;
+      if (!this.turn(random)) return withW(radiance, 1);
+      origin = this.exit;
+      direction = scattered.direction;
+      if (isSet(caustics) && scattered.pdf > 0) {
+        startWeight = weight;
+        this.startChain(width);
+      } else this.cross();
       weight = mul(weight, scattered.weight);
+      squaredEta *= square(scattered.eta);
+      if (scattered.pdf === 0 && max3(startWeight) > 0) {
+        startWeight = scale(startWeight, 1 / scattered.pmf);
+        radiance = add(radiance, caustics.extend(this, weight, startWeight, hashPair(seed + bounce, sample)));
+      }
       assert(isColor(weight) && isColor(radiance), 'throughput and radiance are colours');
+
       if (scattered.group === NULL) {
-        this.vertex.position = before;
-        this.vertex.normal = normalBefore;
+        vertex.position = before;
+        vertex.normal = normalBefore;
       } else {
-        this.vertex.pdf = scattered.pdf;
+        vertex.pdf = scattered.pdf;
         straight = false;
         diffused = diffused || scattered.group === DIFFUSE;
       }
       if (bounce >= ROULETTE_FROM && !straight) {
-        const survival = least(bounce < 16 ? 1 : 0.97, max3(weight) * 2);
-        if (!(wOf(random) < survival)) break;
+        const survival = least(bounce < 16 ? 1 : 0.97, max3(weight) * squaredEta * 2);
+        if (!(wOf(random) < survival)) return withW(radiance, 1);
         weight = scale(weight, 1 / survival);
+        startWeight = scale(startWeight, 1 / survival);
       }
-      direction = scattered.direction;
-      origin = surface.originToward(direction);
     }
+    this.dropped++;
     return withW(radiance, 1);
+  }
+
+  @inline
+  private directLight(random: v128, width: f32): v128 {
+    const lights = this.lights;
+    const light = lights.estimate(this.surface, this.bsdf, this.vertex, random);
+    if (!scene.sources.hasSolids) return light;
+    if (lights.blocked && lights.pdf === 0) return this.caustics.throughGlass(this, width);
+    return absorbToLight(light, this.surface.mediaToward(lights.direction, this.media), lights.distance);
+  }
+
+  /** Leaves this surface's records to `caustics`, and crosses it. */
+  private startChain(width: f32): void {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    this.caustics.startAt(this, width);
+    this.cross();
+    this.surface = this.spareSurface;
+    this.bsdf = this.spareBsdf;
+    this.spareSurface = surface;
+    this.spareBsdf = bsdf;
   }
 }
 
 export function tracePaths(job: PathJob, item: i32): void {
-  const tracer = scratchRecord<PathTracer>();
-  tracer.job = job;
-  tracer.equip();
+  const tracer = PathTracer.prepare(job);
   for (let pixel = job.first + item * job.batch, end = min(pixel + job.batch, job.end); pixel < end; pixel++) {
     const x = (pixel % job.width) * job.stride;
     const y = (pixel / job.width) * job.stride;
@@ -112,13 +177,11 @@ export function tracePaths(job: PathJob, item: i32): void {
     let partial = zero();
     for (let sample = 0; sample < job.samples; sample++) {
       const random = sobolPairs(sample, seed);
-      const value = tracer.trace(
-        f32(x) + 0.5 + tentOffset(xOf(random)),
-        f32(y) + 0.5 + tentOffset(yOf(random)),
-        sample,
-        seed,
-      );
+      const filmX = f32(x) + 0.5 + tentOffset(xOf(random));
+      const filmY = f32(y) + 0.5 + tentOffset(yOf(random));
+      const value = tracer.trace(tracer.leave(job.camera, filmX, filmY, zOf(random), wOf(random)), sample, seed);
       if (i32x4.all_true(f32x4.lt(value, splat(Infinity)))) partial = add(partial, value);
+      else tracer.dropped++;
       // Summing in blocks keeps single precision good for millions of samples.
       if ((sample & 255) === 255) {
         sum = add(sum, partial);
@@ -127,4 +190,5 @@ export function tracePaths(job: PathJob, item: i32): void {
     }
     job.pixels[pixel - job.first] = scale(add(sum, partial), 1 / f32(job.samples));
   }
+  reserve(job.dropped, tracer.dropped + (isSet(tracer.caustics) ? tracer.caustics.cutShort : 0));
 }

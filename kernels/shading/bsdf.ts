@@ -24,7 +24,7 @@ import {
 } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { addLayers, lobeF, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES, sampleLobe } from '../lobes/index';
-import { BsdfSample, DIFFUSE, LOBE_BYTES, Lobe, NULL, ROUGH, SPECULAR, SpecularLobe } from '../lobes/lobe';
+import { BsdfSample, DIFFUSE, LOBE_BYTES, Lobe, NULL, NULL_LOBE, ROUGH, SPECULAR, SpecularLobe } from '../lobes/lobe';
 import { MIN_COSINE, reflect, refract } from './microfacet';
 import { Surface } from './surface';
 
@@ -38,6 +38,8 @@ export class Bsdf {
   outgoing: v128;
   geometricNormal: v128;
   diffuseNormal: v128;
+  /** The Lambertian lobe also takes light from above this normal's horizon: see lights/terminator.ts. */
+  private horizonNormal: v128;
   /** The shading normal, bent so that the mirror direction stays above the surface. Not for a Lambertian material. */
   normal: v128;
 
@@ -59,6 +61,8 @@ export class Bsdf {
 
   /** The sum over the groups that are kept. */
   keptAlbedo: f32;
+  /** Its owner sets this for paths from the camera, whose `f` and samples then include `refractionScale`. */
+  carriesRadiance: bool;
   roughCount: i32;
   specularCount: i32;
   specular: Records<SpecularLobe>;
@@ -66,6 +70,7 @@ export class Bsdf {
 
   static create(): Bsdf {
     const bsdf = scratchRecord<Bsdf>();
+    bsdf.carriesRadiance = false;
     bsdf.specular = scratchRecords<SpecularLobe>(MAX_SPECULAR_LOBES);
     bsdf.lobes = scratchSpan<u8>(MAX_ROUGH_LOBES * i32(LOBE_BYTES));
     return bsdf;
@@ -78,6 +83,7 @@ export class Bsdf {
     assert(isUnit(surface.normal) && isUnit(surface.outgoing), 'a surface has unit vectors');
     this.outgoing = surface.outgoing;
     this.geometricNormal = surface.geometricNormal;
+    this.horizonNormal = surface.curved ? surface.smoothNormal : surface.geometricNormal;
     this.diffuseNormal = this.normal = surface.normal;
     this.rough = zero();
     this.roughCount = this.specularCount = 0;
@@ -198,8 +204,12 @@ export class Bsdf {
     assert(isUnit(incoming), 'f takes a unit vector');
     const transmits = !(dot(incoming, this.geometricNormal) > 0);
     let sum = zero();
-    if (!transmits && xOf(this.kept) > 0) {
-      sum = scale(withW(this.diffuse, xOf(this.kept)), greatest(0, dot(incoming, this.diffuseNormal)) * INVERSE_PI);
+    if (xOf(this.kept) > 0 && (!transmits || dot(incoming, this.horizonNormal) > 0)) {
+      // No sample goes below the triangle.
+      sum = scale(
+        withW(this.diffuse, transmits ? 0 : xOf(this.kept)),
+        greatest(0, dot(incoming, this.diffuseNormal)) * INVERSE_PI,
+      );
     }
     for (let i = yOf(this.kept) > 0 ? this.roughCount : 0; i > 0; i--) {
       sum = add(sum, lobeF(this.lobe(i - 1), this.outgoing, incoming, transmits));
@@ -235,28 +245,45 @@ export class Bsdf {
     return wOf(value) > 1e-20;
   }
 
-  private sampleDelta(rest: f32, result: BsdfSample): bool {
+  /** Makes `result` the sample of one delta lobe, as if it were certain: a number in `specular`, or `NULL_LOBE`. */
+  takeDelta(index: i32, result: BsdfSample): void {
+    assert(index === NULL_LOBE || isIndex(index, this.specularCount), 'the delta lobe exists');
     result.pdf = 0;
-    if (rest < wOf(this.kept) || zOf(this.kept) === 0) {
+    result.pmf = 1;
+    result.lobe = index;
+    if (index === NULL_LOBE) {
       result.group = NULL;
       result.direction = neg(this.outgoing);
-      result.weight = scale(this.straight, this.keptAlbedo / wOf(this.kept));
+      result.weight = this.straight;
       result.transmits = true;
       result.eta = 1;
-      return wOf(this.kept) > 0;
-    }
-    rest -= wOf(this.kept);
-    let index = 0;
-    for (; index < this.specularCount - 1 && rest >= this.specular[index].weight; index++) {
-      rest -= this.specular[index].weight;
+      return;
     }
     const lobe = this.specular[index];
     result.group = SPECULAR;
     result.direction = lobe.direction;
-    result.weight = scale(lobe.albedo, this.keptAlbedo / lobe.weight);
+    result.weight = scale(lobe.albedo, this.refractionScale(lobe.eta));
     result.transmits = lobe.transmits;
     result.eta = lobe.eta;
-    return true;
+  }
+
+  /** Refraction squeezes a beam into a smaller solid angle, which changes its radiance and not its flux. */
+  @inline
+  refractionScale(eta: f32): f32 {
+    return this.carriesRadiance ? 1 / (eta * eta) : 1;
+  }
+
+  private sampleDelta(rest: f32, result: BsdfSample): bool {
+    let index = NULL_LOBE;
+    let weight = wOf(this.kept);
+    while (rest >= weight && index < this.specularCount - 1 && zOf(this.kept) > 0) {
+      rest -= weight;
+      weight = this.specular[++index].weight;
+    }
+    this.takeDelta(index, result);
+    result.pmf = weight / this.keptAlbedo;
+    result.weight = scale(result.weight, this.keptAlbedo / weight);
+    return weight > 0;
   }
 
   @inline

@@ -36,6 +36,7 @@ export class Material {
   id: i32;
   varnished: bool;
   thin: bool;
+  relativeIor: bool;
   emitsBothSides: bool;
   unlit: bool;
   vertexAlpha: bool;
@@ -46,4 +47,10 @@ export class Material {
   lambertian: bool;
   /** Some light may pass. */
   seeThrough: bool;
+
+  /** Its meshes bound a medium. */
+  @inline
+  get isSolid(): bool {
+    return this.transmission > 0 && !this.thin;
+  }
 }

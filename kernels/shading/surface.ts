@@ -29,7 +29,16 @@ import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
 import { cornerUv, uvAt, uvSetOf, vertexColorAt } from './attributes';
 import { coverageAt, decay } from './coverage';
 import { Material } from './material';
+import { mediaBeyond } from './media';
 import { readChannel, readMap, TextureMap } from './texture';
+
+/** Between these cosines to its triangle's normal, a shading normal describes a curve: no plane, and no smoothed-over edge. */
+const FLAT_COSINE: f32 = 0.999999;
+const CREASE_COSINE: f32 = 0.85;
+/** A half would just reach a sphere through the corners. */
+const BULGE: f32 = 0.6;
+/** Light this little above a triangle's plane can still be caught by a neighbour. */
+const GRAZING_COSINE: f32 = 0.02;
 
 /** The geometry at a hit. All normals are on the side that the ray came from. */
 @unmanaged
@@ -50,7 +59,11 @@ export class Surface {
   clearance: f32;
   area: f32;
   coverage: f32;
+  /** The index of refraction around a solid. It is that of air unless a `Walker` knows better. */
+  outerIor: f32;
   front: bool;
+  /** It is opaque, and its normals describe a gentle curve that the triangle only approximates. */
+  curved: bool;
 
   /** `width` is that of the ray's cone at the hit, for texture filtering. */
   locate(hit: Hit, direction: v128, width: f32): void {
@@ -74,6 +87,9 @@ export class Surface {
     this.front = along * instance.handedness < 0;
     this.coverage = material.seeThrough ? coverageAt(hit) : 1;
     this.normal = this.smoothNormal = isSet(instance.normals) ? this.vertexNormal() : facing;
+    const tilt = dot(this.smoothNormal, facing);
+    this.curved = tilt < FLAT_COSINE && tilt > CREASE_COSINE && material.transmission === 0;
+    this.outerIor = 1;
     if (!material.textured) return;
 
     // The geometric mean of the footprint's axes: a compromise between blur and aliasing.
@@ -94,6 +110,43 @@ export class Surface {
   originToward(direction: v128): v128 {
     const side = dot(direction, this.geometricNormal);
     return addScaled(this.position, this.geometricNormal, copysign<f32>(this.clearance, side));
+  }
+
+  @inline
+  areOnOneSide(a: v128, b: v128): bool {
+    return dot(a, this.geometricNormal) * dot(b, this.geometricNormal) > 0;
+  }
+
+  /** The media in which a ray leaves, given those in which the surface was reached. */
+  @inline
+  mediaToward(direction: v128, media: v128): v128 {
+    const crosses = this.material.isSolid && dot(direction, this.geometricNormal) < 0;
+    return crosses ? mediaBeyond(media, this.material, this.front) : media;
+  }
+
+  /** Whether the curve sees a light of this angular radius, and the triangle may not. */
+  @inline
+  isAtTerminator(direction: v128, radius: f32): bool {
+    return (
+      this.curved &&
+      dot(direction, this.geometricNormal) < GRAZING_COSINE + radius &&
+      dot(direction, this.smoothNormal) > -radius
+    );
+  }
+
+  /** `above`, raised to the curve: by the mean of its depths below the corners' tangent planes. */
+  raised(): v128 {
+    const hit = this.hit;
+    let height: f32 = 0;
+    for (let corner = 0; corner < 3; corner++) {
+      const normal = this.toRenderNormal(this.cornerNormal(corner));
+      const agreement = dot(normal, this.geometricNormal);
+      if (!(abs<f32>(agreement) > CREASE_COSINE)) return this.above;
+      const depth = dot(sub(this.instance.corner(hit.triangle, corner), this.position), normal);
+      const weight: f32 = corner === 0 ? 1 - hit.u - hit.v : corner === 1 ? hit.u : hit.v;
+      height += weight * greatest(0, agreement > 0 ? depth : -depth);
+    }
+    return addScaled(this.above, this.smoothNormal, height * BULGE);
   }
 
   /** White if there is no map. */
@@ -131,14 +184,21 @@ export class Surface {
   }
 
   @inline
+  private cornerNormal(corner: i32): v128 {
+    return withW(this.instance.normals.lanes(3 * this.instance.vertex(this.hit.triangle, corner)), 0);
+  }
+
+  @inline
+  private toRenderNormal(local: v128): v128 {
+    return normalize(combine(this.instance.normalX, this.instance.normalY, this.instance.normalZ, local));
+  }
+
+  @inline
   private vertexNormal(): v128 {
-    const instance = this.instance;
     const hit = this.hit;
-    const a = withW(instance.normals.lanes(3 * instance.vertex(hit.triangle, 0)), 0);
-    const b = withW(instance.normals.lanes(3 * instance.vertex(hit.triangle, 1)), 0);
-    const c = withW(instance.normals.lanes(3 * instance.vertex(hit.triangle, 2)), 0);
-    const local = interpolate(a, b, c, hit.u, hit.v);
-    const normal = normalize(combine(instance.normalX, instance.normalY, instance.normalZ, local));
+    const normal = this.toRenderNormal(
+      interpolate(this.cornerNormal(0), this.cornerNormal(1), this.cornerNormal(2), hit.u, hit.v),
+    );
     const agreement = dot(normal, this.geometricNormal);
     // A missing, broken or sideways normal falls back to the triangle's.
     return agreement > 0.05 ? normal : agreement < -0.05 ? neg(normal) : this.geometricNormal;

@@ -61,6 +61,7 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
     plural(stats.triangles, 'triangle'),
     stats.vpls > 0 && plural(stats.vpls, 'VPL'),
     `${plural(stats.shadowRaysPerPixel, 'shadow ray')} a pixel`,
+    Boolean(stats.droppedSamples) && `${stats.droppedSamples} of the samples dropped`,
     stats.estimatedError !== undefined && `estimated error ${percent(stats.estimatedError)}`,
   ];
   return [

@@ -26,6 +26,8 @@ export interface RenderStats {
   cutSize?: number;
   /** What `weave` expects its error against `brute` to be. */
   estimatedError?: number;
+  /** The samples that `path` left out because they were not finite, or cut short at one of its limits. */
+  droppedSamples?: number;
   /** The most that the kernels' memory held. */
   kernelMemoryBytes: number;
   /** `total` and an entry for each stage. The command adds `load` and `write`, and counts them in `total`. */

@@ -15,6 +15,8 @@ export interface Totals {
   /** Of the cells' standard deviations, and of their brightness. */
   deviations: number;
   brightness: number;
+  /** Samples of `path` that were left out or cut short. */
+  dropped?: number;
 }
 
 export const emptyTotals = (): Totals => ({ rows: 0, cutSizes: 0, solvedRows: 0, deviations: 0, brightness: 0 });

@@ -1,4 +1,4 @@
-// The integrator of `path`: unbiased path tracing, in bands of whole lines. The bands don't change the picture.
+// The integrator of `path`: path tracing, in bands of whole lines. The bands don't change the picture.
 import type { Settings } from '../core/settings.ts';
 import type { Size } from '../core/view.ts';
 import { createImage, type Image, storePixels } from '../film/image.ts';
@@ -26,15 +26,20 @@ export function pathBands(size: Size, { stride, spp, tileSize }: Settings): Rect
   });
 }
 
-async function traceBand({ world, camera, settings, timeline }: Shot, band: Rectangle, pass: number): Promise<Image> {
+async function traceBand(
+  { world, camera, settings, timeline }: Shot,
+  band: Rectangle,
+  pass: number,
+): Promise<{ colour: Image; dropped: number }> {
   const { engine } = world;
   const { spp: samples, stride, transparent } = settings;
   const { top, width, height } = band;
   const count = width * height;
   const batch = Math.ceil(ITEM_PATHS / samples);
   const pixels = engine.heap.allocate(16 * count);
+  const dropped = engine.heap.zeros(4);
   const job = engine.heap.create('PathJob', {
-    ...{ camera, pixels, width, batch, stride, samples, transparent },
+    ...{ camera, pixels, dropped, width, batch, stride, samples, transparent },
     ...{ seed: seedOfPass(settings.seed, pass), first: top * width, end: top * width + count },
   });
   await timeline.stage('paths', (onProgress) =>
@@ -42,7 +47,7 @@ async function traceBand({ world, camera, settings, timeline }: Shot, band: Rect
   );
   const image = createImage(width, height, transparent ? 4 : 3);
   storePixels(image, 0, engine.heap.floats(pixels, 4 * count));
-  return image;
+  return { colour: image, dropped: engine.heap.integers(dropped, 1)[0] };
 }
 
 export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
@@ -51,8 +56,8 @@ export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
     const groups: DimmedWorld[] = [];
     for (const { gainOf } of sets) groups.push(await dimWorld(shot.world, gainOf, shot.timeline));
     return async (band) => async (job) => {
-      const colour = await groups[job.group].shine(() => traceBand(shot, bands[band], pass));
-      return { buffers: { colour }, totals: emptyTotals(), vpls: 0 };
+      const { colour, dropped } = await groups[job.group].shine(() => traceBand(shot, bands[band], pass));
+      return { buffers: { colour }, totals: { ...emptyTotals(), dropped }, vpls: 0 };
     };
   };
 }

@@ -8,18 +8,18 @@ import type { Film, GroupFilm } from '../pipeline/film.ts';
 import { mixSets } from '../relight/mix.ts';
 import type { LightSet } from '../relight/sets.ts';
 
-type MethodStats = Pick<RenderStats, 'vpls' | 'gatherPoints' | 'cutSize' | 'estimatedError'>;
+type MethodStats = Pick<RenderStats, 'vpls' | 'gatherPoints' | 'cutSize' | 'estimatedError' | 'droppedSamples'>;
 
 /** The mean absolute value of a normal variable, over its standard deviation. */
 const MEAN_OVER_DEVIATION = Math.sqrt(2 / Math.PI);
 
 function groupStats({ totals, vpls }: GroupFilm, { method }: Settings): MethodStats {
-  const sum = (key: keyof Totals): number => totals.flat().reduce((total, tile) => total + tile[key], 0);
+  const sum = (key: keyof Totals): number => totals.flat().reduce((total, tile) => total + (tile[key] ?? 0), 0);
   const estimatedError = (MEAN_OVER_DEVIATION * sum('deviations')) / sum('brightness') || 0;
   return {
     vpls,
     gatherPoints: sum('rows'),
-    ...(method === 'path' ? {} : { cutSize: sum('cutSizes') / sum('solvedRows') || 0 }),
+    ...(method === 'path' ? { droppedSamples: sum('dropped') } : { cutSize: sum('cutSizes') / sum('solvedRows') || 0 }),
     ...(method === 'weave' ? { estimatedError } : {}),
   };
 }
@@ -33,6 +33,8 @@ export function methodStats({ groups }: Film, settings: Settings): MethodStats {
   );
   const total = weights.reduce((sum, weight) => sum + weight, 0) || 1;
   const combined = { ...parts[0], vpls: parts.reduce((sum, { vpls }) => sum + vpls, 0) };
+  if ('droppedSamples' in combined)
+    combined.droppedSamples = parts.reduce((sum, part) => sum + (part.droppedSamples ?? 0), 0);
   for (const key of ['cutSize', 'estimatedError'] as const) {
     if (key in combined) combined[key] = parts.reduce((sum, part, i) => sum + (part[key] ?? 0) * weights[i], 0) / total;
   }

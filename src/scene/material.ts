@@ -50,6 +50,8 @@ export interface Material {
   specularColor: Rgb;
   specularColorMap?: TextureMap;
   ior: number;
+  /** `ior` is that of the inside over that of the outside, whatever solid this one lies in. Otherwise it is absolute. */
+  relativeIor?: boolean;
   /** Light bounces between the base and the dielectric's underside, which deepens the colour as varnish does. */
   varnished: boolean;
   /** The share of the dielectric base that is glass instead of diffuse. */
@@ -111,6 +113,7 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   specular: { default: 0, map: 'specularMap', addsLobe: true },
   specularColor: { default: [1, 1, 1], map: 'specularColorMap' },
   ior: { default: 1.5 },
+  relativeIor: { default: false, optional: true },
   varnished: { default: false },
   transmission: { default: 0, map: 'transmissionMap', addsLobe: true },
   thin: { default: false },

@@ -97,6 +97,7 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
     sunCount: suns.length,
     spotCones: heap.createAll('SpotCone', cones),
     sky,
+    hasSolids: scene.instances.some(({ material }) => material.transmission > 0 && !material.thin),
   });
   heap.set('Scene', engine.scene, { sources: address });
   const job = heap.create('EmitterJob', { batch: EMITTER_BATCH });

@@ -79,6 +79,7 @@ async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {
     transmission: constant(1),
     thin,
     ior: relativeIor(bsdf, 'bk7'),
+    relativeIor: readIor(bsdf, 'ext_ior', 'air') > 1.001,
     roughness: await readRoughness(build, bsdf),
     ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
   };

@@ -22,12 +22,17 @@ type Slot = (typeof NUMBER_SLOTS)[number] | (typeof COLOR_SLOTS)[number];
 
 /** A material in the making, with each factor and its map held as one value. */
 export type Surface = Partial<
-  Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'varnished' | 'thin' | 'normalMap'>
+  Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'relativeIor' | 'varnished' | 'thin' | 'normalMap'>
 >;
+
+/** No common solid or liquid has a lower index, so a file that gives one means the ratio of two. */
+const MIN_SOLID_IOR = 1.25;
 
 export function toFields(baker: Baker, surface: Surface): Partial<Material> {
   const { ior = 1.5, varnished = false, thin = false, normalMap, bump } = surface;
   const fields: Partial<Material> = { ior, varnished, thin, normalMap };
+  const isRatio = ior < MIN_SOLID_IOR && Math.abs(ior - 1) > 1e-3;
+  if (surface.transmission && !thin && (surface.relativeIor || isRatio)) fields.relativeIor = true;
   // A factor above 1 is fine on a map that is dark enough.
   const bounded = ({ factor, map }: Value): Rgb => clampColor(factor, map ? undefined : 1);
   for (const slot of NUMBER_SLOTS) {
