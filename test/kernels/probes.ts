@@ -11,7 +11,7 @@ import { Passage } from '../../kernels/shading/coverage';
 import { Walker } from '../../kernels/shading/walker';
 
 export * from '../../kernels/bvh/index';
-export { placeInstance } from '../../kernels/geometry/place';
+export { placeVertices } from '../../kernels/geometry/place';
 export { buildLightTree, finishLightTree } from '../../kernels/lights/build-tree';
 export { measureEmitters } from '../../kernels/lights/emitters';
 export { sumSkyRow } from '../../kernels/lights/sky';
