@@ -53,11 +53,10 @@ async function compile(entry, folder) {
   process.stderr.write(stderr.toString());
   if (error) process.exit(1);
 
-  const names = WebAssembly.Module.exports(new WebAssembly.Module(binary)).map(({ name }) => `'${name}'`);
   const write = (name, text) => writeFileSync(resolve(root, folder, name), `// Generated from ${entry}.\n${text}\n`);
   mkdirSync(resolve(root, folder), { recursive: true });
   write('binary.ts', `export const BASE64: string = '${Buffer.from(binary).toString('base64')}';`);
-  write('layouts.ts', `export type KernelName = ${names.join(' | ')};\n${layouts}`);
+  write('layouts.ts', `${layouts}\nexport type KernelName = keyof KernelJobs;`);
 }
 
 await compile(positionals[0] ?? 'kernels/index.ts', positionals[1] ?? 'src/backends/cpu/generated');

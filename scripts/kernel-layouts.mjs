@@ -1,7 +1,15 @@
 // Asks the compiler where it put each field, so that a memory layout is defined once, in the kernels.
-import { ElementKind } from 'assemblyscript';
+import { ElementKind, SourceKind } from 'assemblyscript';
 
 const SCALARS = new Set(['f32', 'f64', 'i32', 'u32', 'v128', 'bool']);
+
+/** What a pointer of this type leads to: a record's name, or 'numbers'. Undefined for a type that is no pointer. */
+function targetOf(type) {
+  const pointee = type?.classReference;
+  if (!pointee) return undefined;
+  if (pointee.prototype.name === 'Records') return targetOf(pointee.typeArguments[0]);
+  return pointee.typeArguments?.length ? 'numbers' : pointee.name;
+}
 
 function describeClass(instance) {
   const fields = {};
@@ -10,11 +18,27 @@ function describeClass(instance) {
     const { memoryOffset, type } = member.instance;
     // What is no scalar is a pointer or an enum.
     fields[name] = [memoryOffset, SCALARS.has(type.toString()) ? type.toString() : 'u32'];
+    if (targetOf(type)) fields[name].push(targetOf(type));
   }
   return { size: instance.nextMemoryOffset, fields };
 }
 
-/** TypeScript source for every class and enum that the kernels declare. Enums count up from zero. */
+/** The record that each kernel takes as its job. */
+function describeJobs(program) {
+  const jobs = {};
+  const addExports = (file) => {
+    for (const [name, element] of file.exports ?? []) {
+      if (element.kind !== ElementKind.FunctionPrototype) continue;
+      jobs[name] = targetOf(program.resolver.resolveFunction(element, null).signature.parameterTypes[0]) ?? 'numbers';
+    }
+    for (const other of file.exportsStar ?? []) addExports(other);
+  };
+  for (const file of program.filesByName.values())
+    if (file.source.sourceKind === SourceKind.UserEntry) addExports(file);
+  return `export type KernelJobs = ${JSON.stringify(jobs)};\n`;
+}
+
+/** TypeScript source for every kernel, class and enum that is declared. Enums count up from zero. */
 export function describeLayouts(program) {
   const layouts = {};
   let enums = '';
@@ -29,5 +53,5 @@ export function describeLayouts(program) {
       }
     }
   }
-  return `${enums}export const LAYOUTS = ${JSON.stringify(layouts)} as const;`;
+  return `${describeJobs(program)}${enums}export const LAYOUTS = ${JSON.stringify(layouts)} as const;`;
 }

@@ -11,7 +11,12 @@ const ORIGIN = (['x', 'y', 'z'] as const).map(floatOffset);
 const LIGHT = (['red', 'green', 'blue'] as const).map(floatOffset);
 
 /** Nine floats for each opaque triangle, or for each see-through one. */
-export function extractTriangles(heap: Heap, scene: Address, count: number, seeThrough: boolean): Float32Array {
+export function extractTriangles(
+  heap: Heap,
+  scene: Address<'Scene'>,
+  count: number,
+  seeThrough: boolean,
+): Float32Array {
   const instances = heap.get('Scene', scene, 'instances');
   const corners = new Float32Array(9 * count);
   let filled = 0;
@@ -31,7 +36,7 @@ export function extractTriangles(heap: Heap, scene: Address, count: number, seeT
 /** Joins what `read` gives for each traced ray of a `BundleLog`. */
 function collect(
   heap: Heap,
-  log: Address,
+  log: Address<'BundleLog'>,
   read: (packet: Float32Array, lane: number, distant: boolean) => number[],
 ): Float32Array {
   const { bundles, bundleCount } = heap.getAll('BundleLog', log);
@@ -47,7 +52,7 @@ function collect(
 }
 
 /** Seven floats a ray: origin, direction and reach. */
-export function extractRays(heap: Heap, log: Address): Float32Array {
+export function extractRays(heap: Heap, log: Address<'BundleLog'>): Float32Array {
   return collect(heap, log, (packet, lane, distant) => {
     const origin = ORIGIN.map((at) => packet[at + lane]);
     const direction = origin.map((start, axis) => packet[TARGET + axis] - (distant ? 0 : start));
@@ -56,6 +61,6 @@ export function extractRays(heap: Heap, log: Address): Float32Array {
 }
 
 /** For each ray, the mean share of the three colours that got through. */
-export function extractLight(heap: Heap, log: Address): Float32Array {
+export function extractLight(heap: Heap, log: Address<'BundleLog'>): Float32Array {
   return collect(heap, log, (packet, lane) => [LIGHT.reduce((sum, at) => sum + packet[at + lane], 0) / 3]);
 }

@@ -1,6 +1,6 @@
 // Renders as far as weave's slices, and solves a sample of them on this thread with the bundle log switched on.
 import { coreCount } from '#threads';
-import { Engine, type RunOptions } from '../../src/backends/cpu/engine.ts';
+import { Engine, type JobOf, type RunOptions } from '../../src/backends/cpu/engine.ts';
 import { compileKernels } from '../../src/backends/cpu/engines.ts';
 import { BASE64 } from '../../src/backends/cpu/generated/binary.ts';
 import type { KernelName } from '../../src/backends/cpu/generated/layouts.ts';
@@ -24,10 +24,10 @@ class Recorded extends Error {}
 
 export class RecordingEngine extends Engine {
   /** The `BundleLog`. */
-  readonly log: Address;
+  readonly log: Address<'BundleLog'>;
   private readonly handle = createHandler();
   private readonly counter = this.heap.allocate(4);
-  private readonly state: Address;
+  private readonly state: Address<'Thread'>;
   /** Slices that come before the camera's rays belong to the irradiance cache, not to the picture. */
   private hasPixels = false;
 
@@ -48,7 +48,7 @@ export class RecordingEngine extends Engine {
   }
 
   /** Runs one item of a job on the calling thread. */
-  runHere(kernel: KernelName, job: Address, item = 0): void {
+  runHere(kernel: KernelName, job: number, item = 0): void {
     const { heap, counter, state } = this;
     heap.set('Thread', state, { scene: this.scene });
     heap.integers(counter, 1)[0] = item;
@@ -56,7 +56,12 @@ export class RecordingEngine extends Engine {
     if (failure) throw new Error(failure);
   }
 
-  override async run(kernel: KernelName, job: Address, count: number, options?: RunOptions): Promise<void> {
+  override async run<K extends KernelName>(
+    kernel: K,
+    job: JobOf<K>,
+    count: number,
+    options?: RunOptions,
+  ): Promise<void> {
     this.hasPixels ||= kernel === 'traceCamera';
     if (kernel !== 'weaveSlice' || !this.hasPixels) return super.run(kernel, job, count, options);
     const sampled = Math.min(count, this.slices);

@@ -28,8 +28,14 @@ export interface Lender {
 }
 
 /** Adds the next light group to a key frame's tile, or begins one. */
-export function saveTile(engine: Engine, tile: Address, plan: TilePlan, bands: Bands, begun?: KeyTile): KeyTile {
-  const save = (address: Address, bytesEach: number): Uint8Array =>
+export function saveTile(
+  engine: Engine,
+  tile: Address<'Tile'>,
+  plan: TilePlan,
+  bands: Bands,
+  begun?: KeyTile,
+): KeyTile {
+  const save = (address: number, bytesEach: number): Uint8Array =>
     engine.heap.bytes(address, bytesEach * rowCountOf(engine, tile)).slice();
   const { rows, light } = begun ?? { rows: save(engine.heap.get('Tile', tile, 'rows'), sizeOf('Row')), light: [] };
   const own = { irradiance: save(bands.irradiance, 16), gloss: bands.gloss ? save(bands.gloss, 16) : undefined };
@@ -39,13 +45,13 @@ export function saveTile(engine: Engine, tile: Address, plan: TilePlan, bands: B
 /** Returns a `Loan` for each of the tile's rows. */
 export async function borrowLight(
   { world, camera, size }: Shot,
-  tile: Address,
+  tile: Address<'Tile'>,
   lenders: Lender[],
   group: number,
-): Promise<Address> {
+): Promise<Address<'Loan'>> {
   const { engine } = world;
   const { heap } = engine;
-  const loans = heap.zeros(sizeOf('Loan') * rowCountOf(engine, tile));
+  const loans = heap.zeroedRecords('Loan', rowCountOf(engine, tile));
   for (const lender of lenders) {
     for (const { plan, rows, light } of lender.tiles) {
       const { irradiance, gloss } = light[group];
@@ -54,7 +60,7 @@ export async function borrowLight(
         const job = heap.create('BorrowJob', {
           ...{ camera, tile, loans, share: lender.share },
           keyCamera: uploadCamera(world, lender.camera, size),
-          keyTile: heap.create('Tile', { ...plan.outer, rows: heap.copy(rows) }),
+          keyTile: heap.create('Tile', { ...plan.outer, rows: heap.copy(rows) as Address<'Row'> }),
           keyIrradiance: heap.copy(irradiance),
           keyGloss: gloss ? heap.copy(gloss) : 0,
           keyArea: [left, top, left + width, top + height],

@@ -25,16 +25,20 @@ export const tracesRealLights = ({ sources }: TileContext['world']): boolean =>
   sources.points + sources.suns <= MOST_REAL_LIGHTS;
 
 /** The same tree, less the point lights and suns. */
-function virtualTree({ heap }: Engine, tree: Address): Address {
+function virtualTree({ heap }: Engine, tree: Address<'LightTree'>): Address<'LightTree'> {
   const fields = heap.getAll('LightTree', tree);
   const roots = Uint32Array.from(heap.integers(fields.roots, fields.rootCount)).filter(
-    (root) => heap.get('LightNode', root, 'first') >= fields.realCount,
+    (root) => heap.get('LightNode', root as Address<'LightNode'>, 'first') >= fields.realCount,
   );
   return heap.create('LightTree', { ...fields, roots: heap.copy(roots), rootCount: roots.length });
 }
 
 /** A tile of only the rows that have no loan, and the factor on their rays. */
-async function missingRows(engine: Engine, tile: Address, loans: Address): Promise<{ tile: Address; boost: number }> {
+async function missingRows(
+  engine: Engine,
+  tile: Address<'Tile'>,
+  loans: Address<'Loan'>,
+): Promise<{ tile: Address<'Tile'>; boost: number }> {
   const { heap } = engine;
   const fields = heap.getAll('Tile', tile);
   const count = rowCountOf(engine, tile);
@@ -45,7 +49,12 @@ async function missingRows(engine: Engine, tile: Address, loans: Address): Promi
   return { tile: heap.create('Tile', { ...fields, rows: missing }), boost };
 }
 
-async function solveMatrix(context: TileContext, tile: Address, boost: number, irradiance: Address): Promise<void> {
+async function solveMatrix(
+  context: TileContext,
+  tile: Address<'Tile'>,
+  boost: number,
+  irradiance: Address,
+): Promise<void> {
   const { world, lighting, settings } = context;
   const { engine } = world;
   const tree = tracesRealLights(world) ? virtualTree(engine, lighting.tree) : lighting.tree;
@@ -63,8 +72,8 @@ async function solveMatrix(context: TileContext, tile: Address, boost: number, i
  */
 export async function settleTile(
   context: TileContext,
-  tile: Address,
-  loans: Address,
+  tile: Address<'Tile'>,
+  loans: Address<'Loan'>,
   solvedAll: boolean,
 ): Promise<Bands> {
   const { world, lighting, settings, effort, timeline } = context;
@@ -72,7 +81,7 @@ export async function settleTile(
   const { heap } = engine;
   const count = rowCountOf(engine, tile);
   const passes = world.glossy ? GLOSS_PASSES : effort.nearPasses;
-  const filter = async (within: Address, band: Address): Promise<Address> =>
+  const filter = async (within: Address<'Tile'>, band: Address): Promise<Address> =>
     (await filterBands(engine, within, [band], passes, NEAR_FILTER_TOLERANCE))[0];
   const rawGloss = heap.get('Tile', tile, 'gloss');
   const gloss = rawGloss && (await timeline.stage('filter', () => filter(tile, rawGloss)));
@@ -99,7 +108,7 @@ export async function settleTile(
 }
 
 /** Adds the point lights and suns to the bands, and the bands to the tile's cells. */
-export async function developTile(context: TileContext, tile: Address, bands: Bands): Promise<void> {
+export async function developTile(context: TileContext, tile: Address<'Tile'>, bands: Bands): Promise<void> {
   const { world, lighting } = context;
   const { engine, sources } = world;
   const { heap } = engine;

@@ -8,7 +8,7 @@ export interface Slicing {
   /** No slice has more rows. */
   largest: number;
   /** `Slice` records for groups of neighbouring slices. */
-  regions: Address;
+  regions: Address<'Slice'>;
   regionCount: number;
 }
 
@@ -20,19 +20,19 @@ export interface Backend {
   /** Reorders the matrix's rows. Returns the `Boundary` that begins at each place. */
   splitRows(plan: SplitPlan): Promise<ArrayLike<number>>;
   /** Fills in the boxes, cones and weights of `Slice` records. */
-  boundSlices(slices: Address, count: number): Promise<void>;
+  boundSlices(slices: Address<'Slice'>, count: number): Promise<void>;
 
   /** Finds a cut for each region of a `WeaveJob`, and fills in its size and level. */
-  surveyRegions(job: Address, slicing: Slicing, onProgress: OnProgress): Promise<void>;
+  surveyRegions(job: Address<'WeaveJob'>, slicing: Slicing, onProgress: OnProgress): Promise<void>;
   /** Cuts, samples and completes each slice into the job's bands, and fills in its `cutSize` and `rays`. */
-  weaveSlices(job: Address, slicing: Slicing, onProgress: OnProgress): Promise<void>;
+  weaveSlices(job: Address<'WeaveJob'>, slicing: Slicing, onProgress: OnProgress): Promise<void>;
   /** Filters the bands if the job has a tile, and adds them to the matrix's `irradiance`. */
-  mergeBands(job: Address, passes: number, tolerance: number): Promise<void>;
+  mergeBands(job: Address<'WeaveJob'>, passes: number, tolerance: number): Promise<void>;
 
   /** Fills in a `GlobalCut`. */
-  cutGlobally(cut: Address): Promise<void>;
+  cutGlobally(cut: Address<'GlobalCut'>): Promise<void>;
   /** Coarsens, samples, factorizes and sums each slice of a `SparseJob` into the matrix's `irradiance`. */
-  completeSlices(job: Address, slicing: Slicing, onProgress: OnProgress): Promise<void>;
+  completeSlices(job: Address<'SparseJob'>, slicing: Slicing, onProgress: OnProgress): Promise<void>;
 }
 
 /** A GPU that is missing, lost or out of memory. The CPU could still do the work. */

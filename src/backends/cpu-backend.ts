@@ -1,14 +1,14 @@
 // The back end that runs each step as WebAssembly, a slice or a region to a thread.
 
 import { type Backend, type Slicing, strideFor } from './backend.ts';
-import { type Address, type Heap, sizeOf } from './cpu/heap.ts';
+import { type Address, elementOf, type Heap, sizeOf } from './cpu/heap.ts';
 import { filterBands } from './filter.ts';
 import type { MatrixTask } from './matrix-task.ts';
 
 const MERGE_BATCH = 16_384;
 
 /** What one slice of a `WeaveJob` needs for its cut and its samples. */
-export function weaveScratchBytes(heap: Heap, job: Address, { largest }: Slicing): number {
+export function weaveScratchBytes(heap: Heap, job: Address<'WeaveJob'>, { largest }: Slicing): number {
   const { cutCapacity, mostRays } = heap.getAll('WeaveJob', job);
   return 2 * cutCapacity * sizeOf('Column') + ((mostRays + 8) * (largest + 16) * sizeOf('Sample')) / 2;
 }
@@ -19,7 +19,7 @@ export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
     async splitRows(plan) {
       const count = heap.get('Matrix', matrix, 'count');
       const queue = engine.createQueue('SliceTask', 2 * Math.ceil(count / plan.regionSize) + 2);
-      heap.set('SliceTask', heap.get('TaskQueue', queue, 'next'), { first: 0, count });
+      heap.set('SliceTask', heap.get('TaskQueue', queue, 'next') as Address<'SliceTask'>, { first: 0, count });
       heap.set('TaskQueue', queue, { nextCount: Number(count > 0) });
       const work = { queue, spare: heap.allocate(4 * count), boundaries: heap.zeros(count) };
       await engine.runTasks('sliceRows', heap.create('SliceJob', { matrix, ...plan, ...work }), queue);
@@ -31,7 +31,7 @@ export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
     surveyRegions(job, { regionCount }, onProgress) {
       const { cutCapacity, regionCuts } = heap.getAll('WeaveJob', job);
       for (let i = 0; i < regionCount; i++) {
-        heap.set('RegionCut', regionCuts + i * sizeOf('RegionCut'), { columns: heap.records('Column', cutCapacity) });
+        heap.set('RegionCut', elementOf('RegionCut', regionCuts, i), { columns: heap.records('Column', cutCapacity) });
       }
       const scratchBytes = 2 * cutCapacity * sizeOf('Column');
       return engine.run('surveyRegion', job, regionCount, { onProgress, scratchBytes });

@@ -13,7 +13,7 @@ const TOLERANCE_DECAY = 0.8;
  */
 export async function filterBands(
   engine: Pick<Engine, 'heap' | 'run'>,
-  tile: Address,
+  tile: Address<'Tile'>,
   bands: Address[],
   passes: number,
   tolerance: number,
@@ -40,7 +40,7 @@ export async function filterBands(
 }
 
 /** Gives the rows of the cells that were not lit their values in these bands. */
-export async function fillBands(engine: Engine, tile: Address, bands: Address[]): Promise<void> {
+export async function fillBands(engine: Engine, tile: Address<'Tile'>, bands: Address[]): Promise<void> {
   const { heap } = engine;
   const { width, height, spacing } = heap.getAll('Tile', tile);
   if (spacing === 1) return;

@@ -7,9 +7,9 @@ import type { Address } from './cpu/heap.ts';
 export interface MatrixTask {
   engine: Engine;
   /** The kernels' `Matrix`, with its rows, their order, the light tree and a zeroed result. */
-  matrix: Address;
+  matrix: Address<'Matrix'>;
   /** The `Tile` that says which rows are neighbours, or 0 if they are scattered. */
-  tile: Address;
+  tile: Address<'Tile'>;
   /** The size of the surveyed surroundings, in render space. */
   diagonal: number;
   /** Whether rows may have mapped normals. */

@@ -1,7 +1,7 @@
 // The texels of atlases as receivers.
 
 import { LightKind } from '../backends/cpu/generated/layouts.ts';
-import { tagOf } from '../backends/cpu/heap.ts';
+import { type Address, tagOf } from '../backends/cpu/heap.ts';
 import { type Effort, effortFor, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Lighting } from '../gather/lighting.ts';
@@ -44,7 +44,9 @@ function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
   const tree = heap.getAll('LightTree', lighting.tree);
   const last = tree.roots + 4 * (tree.rootCount - 1);
   const hasBounces =
-    tree.rootCount > 0 && tagOf(heap.get('LightNode', heap.integers(last, 1)[0] >>> 0, 'axis')) === LightKind.Bounce;
+    tree.rootCount > 0 &&
+    tagOf(heap.get('LightNode', (heap.integers(last, 1)[0] >>> 0) as Address<'LightNode'>, 'axis')) ===
+      LightKind.Bounce;
   return { ...lighting, tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }) };
 }
 

@@ -16,7 +16,12 @@ const STEPS = [0.8191725134, 0.6710436067, 0.5497004779];
 /** On a sliver, a texel's size by area says little. */
 const LARGEST_TEXEL = 8;
 
-function createSites({ engine: { heap }, frame }: World, layout: Layout, count: number, zoom = 1): [Address, SetSite] {
+function createSites(
+  { engine: { heap }, frame }: World,
+  layout: Layout,
+  count: number,
+  zoom = 1,
+): [Address<'Site'>, SetSite] {
   const sites = heap.records('Site', count);
   const stride = sizeOf('Site') / 4;
   const [integers, floats] = [heap.integers(sites, stride * count).fill(-1), heap.floats(sites, stride * count)];
@@ -40,7 +45,7 @@ export async function texelSites(
   atlas: number,
   area: Rectangle,
   zoom = 1,
-): Promise<Address> {
+): Promise<Address<'Site'>> {
   const distances = new Float32Array(area.width * area.height).fill(Infinity);
   const [sites, set] = createSites(world, layout, distances.length, zoom);
   await paced(layout.chartOf.length, world.engine.signal, (triangle) => {
@@ -60,7 +65,7 @@ export interface SiteGroup {
 }
 
 /** So many sites for each group in turn, spread evenly over its texels. Any first few of a group's are even too. */
-export async function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]): Promise<Address> {
+export async function scatteredSites(world: World, layout: Layout, groups: SiteGroup[]): Promise<Address<'Site'>> {
   const { signal } = world.engine;
   const total = groups.reduce((sum, { count }) => sum + count, 0);
   const [sites, set] = createSites(world, layout, total);

@@ -1,5 +1,5 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf } from '../backends/cpu/heap.ts';
 import type { MatrixTask } from '../backends/matrix-task.ts';
 import { Timeline } from '../core/timeline.ts';
 import { quantile, SURVEY_BATCH, type Survey } from '../lights/survey.ts';
@@ -26,7 +26,7 @@ const NEAR_SAMPLES = [1, 2, 4];
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
   survey: Survey;
   /** The `Camera` whose gloss the cache must also serve, or 0. */
-  glossCamera: Address;
+  glossCamera: Address<'Camera'>;
 }
 
 /** Returns the number of seeds that are kept, which lie at the front. */
@@ -34,7 +34,7 @@ async function plantSeeds(
   engine: Engine,
   lighting: Lighting,
   options: CacheOptions,
-  seeds: Address,
+  seeds: Address<'Row'>,
   total: number,
 ): Promise<number> {
   const { heap } = engine;
@@ -52,7 +52,7 @@ async function plantSeeds(
   if (camera)
     await engine.run(
       'seedGloss',
-      heap.create('SeedJob', { ...job, seeds: seeds + survey.count * sizeOf('Row') }),
+      heap.create('SeedJob', { ...job, seeds: elementOf('Row', seeds, survey.count) }),
       items,
     );
   const thin = heap.create('CacheJob', { cache: lighting.cache, seeds, count: total });

@@ -7,7 +7,7 @@ import { toRenderSpace } from '../world/frame.ts';
 import type { World } from '../world/world.ts';
 
 /** Returns the kernels' `Camera`. */
-export function uploadCamera({ engine, frame }: World, camera: Camera, size: Size): Address {
+export function uploadCamera({ engine, frame }: World, camera: Camera, size: Size): Address<'Camera'> {
   const orthographic = camera.projection === 'orthographic';
   const [halfWidth, halfHeight] = halfExtents(camera, size).map((half) => half * (orthographic ? frame.scale : 1));
   const [right, up, back] = [0, 1, 2].map((axis) => normalize(column(camera.transform, axis)));

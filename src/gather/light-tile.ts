@@ -24,7 +24,7 @@ export const NEAR_FILTER_TOLERANCE = 14;
 
 function develop(
   { world: { engine } }: TileContext,
-  tile: Address,
+  tile: Address<'Tile'>,
   irradiance: Address,
   gloss: Address,
 ): Promise<void> {
@@ -33,7 +33,7 @@ function develop(
 }
 
 /** The light that is no part of the matrix: what clamping removes, and rough gloss. */
-function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void> {
+function addNearFieldAndGloss(context: TileContext, tile: Address<'Tile'>): Promise<void> {
   const { world, lighting, settings, effort, timeline } = context;
   const { engine } = world;
   return engine.heap.scoped(() =>
@@ -58,8 +58,8 @@ function addNearFieldAndGloss(context: TileContext, tile: Address): Promise<void
 /** The matrix of a tile's rows and the lights of `tree`, not yet solved. Its sums are added to `irradiance`. */
 export async function matrixOf(
   { world, lighting, settings, timeline }: TileContext,
-  tile: Address,
-  tree: Address = lighting.tree,
+  tile: Address<'Tile'>,
+  tree: Address<'LightTree'> = lighting.tree,
   irradiance: Address = world.engine.heap.zeros(16 * rowCountOf(world.engine, tile)),
 ): Promise<MatrixTask> {
   const { engine, bumpy } = world;
@@ -73,7 +73,7 @@ export async function matrixOf(
 }
 
 /** Returns the solved `Matrix`, which stays allocated. */
-export async function lightTile(context: TileContext, tile: Address): Promise<Address> {
+export async function lightTile(context: TileContext, tile: Address<'Tile'>): Promise<Address<'Matrix'>> {
   const { world, settings, timeline } = context;
   const { engine } = world;
   await addNearFieldAndGloss(context, tile);

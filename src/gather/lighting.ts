@@ -10,13 +10,13 @@ import { fillCache } from './cache.ts';
 /** What all VPL methods share, for one seed and number of VPLs. */
 export interface Lighting {
   /** The kernels' `LightTree` over the VPLs. */
-  tree: Address;
+  tree: Address<'LightTree'>;
   vpls: number;
   /** The kernels' `Clamp`, and its radius. */
-  clamp: Address;
+  clamp: Address<'Clamp'>;
   clampRadius: number;
   /** The kernels' `IrradianceCache`. */
-  cache: Address;
+  cache: Address<'IrradianceCache'>;
   /** Of the surveyed surroundings. */
   diagonal: number;
 }
@@ -25,7 +25,7 @@ export interface Lighting {
 export async function createLighting(
   world: World,
   survey: Survey,
-  glossCamera: Address,
+  glossCamera: Address<'Camera'>,
   settings: Settings,
   timeline: Timeline,
 ): Promise<Lighting> {
@@ -37,7 +37,7 @@ export async function createLighting(
     buildLightTree(engine, { ...vpls, normalScale: diagonal, seed }),
   );
   const clamp = engine.heap.create('Clamp', { radius: vpls.clampRadius, footprint: 2 * survey.footprint });
-  const lighting = { tree, vpls: vpls.count, clamp, clampRadius: vpls.clampRadius, cache: 0, diagonal };
+  const lighting: Lighting = { tree, vpls: vpls.count, clamp, clampRadius: vpls.clampRadius, cache: 0, diagonal };
   // Any first few of the survey's points are spread evenly.
   const seeds = { ...survey, count: Math.ceil(settings.share * survey.count) };
   await timeline.stage('cache', () => fillCache(engine, lighting, { survey: seeds, glossCamera, settings }));

@@ -7,10 +7,10 @@ const BATCH = 2048;
 const BLOCK_SIDE = 4;
 
 export interface NearFieldOptions {
-  rows: Address;
+  rows: Address<'Row'>;
   count: number;
   /** The `Tile` of the rows, or 0 if they are scattered. */
-  tile: Address;
+  tile: Address<'Tile'>;
   /** The rays of a row that is shut in, after its first. */
   samples: number;
   seed: number;

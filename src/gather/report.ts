@@ -45,8 +45,8 @@ function clipLevel(cells: Float32Array): number {
 /** Sums up a finished tile. With a debug view, it also paints that over the tile's cells. */
 export async function reportTile(
   engine: Engine,
-  tile: Address,
-  matrix: Address,
+  tile: Address<'Tile'>,
+  matrix: Address<'Matrix'>,
   { inner, outer }: TilePlan,
   view?: DebugView,
 ): Promise<Totals> {

@@ -46,7 +46,7 @@ export function createTile(
   spareRows: number,
   glossy: boolean,
   spacing = 1,
-): Address {
+): Address<'Tile'> {
   const cells = area.width * area.height;
   const capacity = cells * (1 + spareRows) + 1;
   const tile = heap.create('Tile', {
@@ -64,10 +64,10 @@ export function createTile(
 }
 
 /** Hands back the rows that were not needed. They must be the heap's last allocation. */
-export function trimTile(engine: Engine, tile: Address): void {
+export function trimTile(engine: Engine, tile: Address<'Tile'>): void {
   engine.heap.top = engine.heap.get('Tile', tile, 'rows') + rowCountOf(engine, tile) * sizeOf('Row');
 }
 
-export function rowCountOf({ heap }: Pick<Engine, 'heap'>, tile: Address): number {
+export function rowCountOf({ heap }: Pick<Engine, 'heap'>, tile: Address<'Tile'>): number {
   return heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0];
 }

@@ -8,7 +8,7 @@ import type { Survey } from './survey.ts';
 /** What the trial paths did under the final guide. */
 export interface Guide {
   /** The kernels' `EmissionGuide`. */
-  address: Address;
+  address: Address<'EmissionGuide'>;
   /** The mean over paths of reflected flux times importance. */
   score: number;
   /** The flux that a path which scores starts with. */

@@ -4,7 +4,7 @@ import type { Guide } from './guide.ts';
 
 /** The VPLs of the first so many items of a `PhotonJob`. */
 export interface Photons {
-  job: Address;
+  job: Address<'PhotonJob'>;
   items: number;
   paths: number;
   count: number;
@@ -25,7 +25,7 @@ const HEAVY = 3;
 export async function tracePhotons(
   engine: Engine,
   guide: Guide,
-  importance: Address,
+  importance: Address<'Importance'>,
   wanted: number,
   seed: number,
   onProgress: (fraction: number) => void,

@@ -5,7 +5,7 @@ import { length, subtract, type Vec3 } from '../scene/math.ts';
 /** Where a picture or an atlas gathers light, from a sample of its gather points. Lengths are in render space. */
 export interface Survey {
   /** `Row` records, some of them unused. */
-  receivers: Address;
+  receivers: Address<'Row'>;
   count: number;
   /** Of the surfaces that are seen or that light them. */
   centre: Vec3;
@@ -13,7 +13,7 @@ export interface Survey {
   /** The median size of a pixel or texel. */
   footprint: number;
   /** The kernels' `Importance`. */
-  importance: Address;
+  importance: Address<'Importance'>;
 }
 
 export const SURVEY_BATCH = 1024;
@@ -26,7 +26,7 @@ export function quantile(values: ArrayLike<number>, share: number): number | und
 }
 
 /** The positions, with footprints, of an even sample of the used rows. */
-function samplePositions({ heap }: Engine, rows: Address, count: number): number[][] {
+function samplePositions({ heap }: Engine, rows: Address<'Row'>, count: number): number[][] {
   const step = Math.ceil(count / SAMPLES);
   const sample = Array.from({ length: Math.floor(count / step) }, (_, i) => heap.getAll('Row', rows, i * step));
   return sample.filter(({ smoothNormal }) => smoothNormal[3] > 0).map(({ position }) => position);
@@ -52,7 +52,7 @@ export function createGrid(
   { heap }: Engine,
   { centre, diagonal }: Pick<Survey, 'centre' | 'diagonal'>,
   count: number,
-): Address {
+): Address<'DensityGrid'> {
   const cellSize = diagonal / Math.min(48, Math.max(6, Math.sqrt(count / 48)));
   const counts = heap.zeros(4 * GRID_COUNTERS);
   return heap.create('DensityGrid', { centre, cellSize, reach: diagonal, counts, mask: GRID_COUNTERS - 1 });
@@ -61,8 +61,8 @@ export function createGrid(
 /** The median of the grid's density at the rows where it is not zero. */
 export function medianDensity(
   engine: Engine,
-  grid: Address,
-  rows: Address,
+  grid: Address<'DensityGrid'>,
+  rows: Address<'Row'>,
   count: number,
 ): Promise<number | undefined> {
   const { heap } = engine;
@@ -81,7 +81,7 @@ export function medianDensity(
 /** Finds out which surfaces light the given gather points. */
 export async function surveyReceivers(
   engine: Engine,
-  receivers: Address,
+  receivers: Address<'Row'>,
   count: number,
   seed: number,
 ): Promise<Survey> {
@@ -92,7 +92,7 @@ export async function surveyReceivers(
       seen.map((position) => position[3]),
       0.5,
     ) || 1;
-  const findSenders = (grid: Address, senders: Address, rows: number): Promise<void> => {
+  const findSenders = (grid: Address<'DensityGrid'>, senders: Address<'Row'>, rows: number): Promise<void> => {
     const job = heap.create('SurveyJob', { receivers, senders, count: rows, batch: SURVEY_BATCH, grid, seed });
     return engine.run('findSenders', job, Math.ceil(rows / SURVEY_BATCH));
   };
@@ -115,7 +115,12 @@ export async function surveyReceivers(
 }
 
 /** Surveys what a camera sees. */
-export async function surveyView(engine: Engine, camera: Address, count: number, seed: number): Promise<Survey> {
+export async function surveyView(
+  engine: Engine,
+  camera: Address<'Camera'>,
+  count: number,
+  seed: number,
+): Promise<Survey> {
   const receivers = engine.heap.records('Row', count);
   const job = engine.heap.create('SurveyJob', { camera, receivers, count, batch: SURVEY_BATCH, seed });
   await engine.run('findReceivers', job, Math.ceil(count / SURVEY_BATCH));

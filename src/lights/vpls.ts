@@ -1,6 +1,6 @@
 // Turns the scene's light into virtual point lights, placed where they matter to the surveyed gather points.
 import { LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, sizeOf } from '../backends/cpu/heap.ts';
 import type { LightTreeOptions } from '../world/light-tree.ts';
 import type { World } from '../world/world.ts';
 import { learnGuide } from './guide.ts';
@@ -71,12 +71,12 @@ export async function createVpls(
   const lights = heap.records('Light', realCount + budget.sky + budget.emitters + bounces);
   const groups: Vpls['groups'] = [];
   let count = 0;
-  const next = (): Address => lights + count * sizeOf('Light');
+  const next = (): Address<'Light'> => elementOf('Light', lights, count);
   const addGroup = (kind: number, size: number): void => {
     groups.push({ kind, count: size });
     count += size;
   };
-  const addReal = (kind: number, from: Address, size: number): void => {
+  const addReal = (kind: number, from: Address<'Light'>, size: number): void => {
     heap.bytes(next(), size * sizeOf('Light')).set(heap.bytes(from, size * sizeOf('Light')));
     addGroup(kind, size);
   };

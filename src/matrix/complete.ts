@@ -30,7 +30,7 @@ export interface Completion {
 const DEFAULTS = { rank: 16, iterations: 500, tolerance: 1e-5, seed: 0 };
 
 /** Copies the nonnegative factors U and V out of the kernels' memory, in the units of the entries. */
-function readFactors({ heap }: Engine, job: Address, largest: number): Pick<Completion, 'x' | 'y'> {
+function readFactors({ heap }: Engine, job: Address<'Factorization'>, largest: number): Pick<Completion, 'x' | 'y'> {
   const { rows, columns, rank, stride, clamped, unit } = heap.getAll('Factorization', job);
   const factors = heap.floats(clamped, (rows + columns) * stride);
   const scale = Math.sqrt(unit * largest);

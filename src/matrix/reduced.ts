@@ -29,7 +29,7 @@ export const lightCountOf = ({ engine: { heap }, matrix }: MatrixTask): number =
 export async function clusterReducedMatrix(
   task: MatrixTask,
   { rowCount, bySlice, clusterCount, centreCount, onProgress }: ReducedOptions,
-): Promise<{ centres: Address; columnCount: number }> {
+): Promise<{ centres: Address<'Centres'>; columnCount: number }> {
   const { engine, matrix } = task;
   const { heap } = engine;
   const affordable = Math.min(MOST_COLUMNS, bySlice ? Math.floor(MOST_KEPT_ENTRIES / rowCount) : Infinity);

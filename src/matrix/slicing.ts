@@ -1,6 +1,6 @@
 import type { Backend, Slicing } from '../backends/backend.ts';
 import { Boundary } from '../backends/cpu/generated/layouts.ts';
-import { type Fields, sizeOf } from '../backends/cpu/heap.ts';
+import { elementOf, type Fields } from '../backends/cpu/heap.ts';
 import { cpuBackend } from '../backends/cpu-backend.ts';
 import type { MatrixTask } from '../backends/matrix-task.ts';
 
@@ -37,7 +37,7 @@ export function sliceMatrix(task: MatrixTask, meanSize: number, backend: Backend
     const regions = heap.createAll('Slice', all);
     await backend.boundSlices(regions, all.length);
     const sliceCount = ranges.slices.length;
-    heap.set('Matrix', matrix, { slices: regions + ranges.regions.length * sizeOf('Slice'), sliceCount });
+    heap.set('Matrix', matrix, { slices: elementOf('Slice', regions, ranges.regions.length), sliceCount });
     return { sliceCount, largest, regions, regionCount: ranges.regions.length };
   });
 }

@@ -1,6 +1,6 @@
 import { onBackend } from '../backends/accelerator.ts';
 import type { Backend, Slicing } from '../backends/backend.ts';
-import { type Address, type Fields, type Heap, sizeOf } from '../backends/cpu/heap.ts';
+import type { Address, Fields, Heap } from '../backends/cpu/heap.ts';
 import { cpuBackend } from '../backends/cpu-backend.ts';
 import type { MatrixTask, Solver } from '../backends/matrix-task.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
@@ -14,7 +14,7 @@ const MOST_RESIDUAL = 2;
 const MOST_RAYS = 1024;
 
 /** The mean brightness of the rows' light, as the regions' surveys have it. */
-function meanLevel(heap: Heap, regionCuts: Address, slicing: Slicing): number {
+function meanLevel(heap: Heap, regionCuts: Address<'RegionCut'>, slicing: Slicing): number {
   let [sum, rows] = [0, 0];
   for (let i = 0; i < slicing.regionCount; i++) {
     const { count, weight } = heap.getAll('Slice', slicing.regions, i);
@@ -29,7 +29,7 @@ export async function planWeave(
   backend: Backend,
   task: MatrixTask,
   settings: WeaveSettings,
-): Promise<{ job: Address; slicing: Slicing }> {
+): Promise<{ job: Address<'WeaveJob'>; slicing: Slicing }> {
   const { engine, matrix, tile, timeline } = task;
   const { heap } = engine;
   const { cutSize, pilotRays, ampleRays, smoothing = 1 } = settings;
@@ -38,7 +38,7 @@ export async function planWeave(
   const slicing = await sliceMatrix(task, settings.sliceSize, backend);
   const rowCount = heap.get('Matrix', matrix, 'rowCount');
   const cutCapacity = 2 * cutSize + 16;
-  const regionCuts = heap.zeros(slicing.regionCount * sizeOf('RegionCut'));
+  const regionCuts = heap.zeroedRecords('RegionCut', slicing.regionCount);
   const job = heap.create('WeaveJob', {
     ...{ matrix, cutSize, cutCapacity, pilotRays, leastRays, ampleRays, mostRays },
     regions: slicing.regions,

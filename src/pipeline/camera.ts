@@ -14,7 +14,7 @@ import type { PlacedTile, Receivers, SheetTile } from './many-lights.ts';
 export interface Shot {
   world: World;
   /** The kernels' `Camera`. */
-  camera: Address;
+  camera: Address<'Camera'>;
   /** Of the full picture, whatever the stride. */
   size: Size;
   settings: Settings;
@@ -44,7 +44,7 @@ export function cameraTiles(size: Size, { tileSize = TILE_SIZE }: Settings): She
 /** With `shared`, it leaves the light that needs no row to `relight`. */
 async function traceCamera(
   context: TileContext,
-  camera: Address,
+  camera: Address<'Camera'>,
   area: Rectangle,
   shared: boolean,
 ): Promise<PlacedTile> {

@@ -20,7 +20,7 @@ export interface SheetTile extends TilePlan {
 
 export interface PlacedTile {
   /** A `Tile` with its rows. */
-  tile: Address;
+  tile: Address<'Tile'>;
   /** Sets its cells and its gloss to what one light group gives them without the rows. */
   relight(context: TileContext): Promise<void>;
 }
@@ -35,7 +35,7 @@ export interface Receivers {
   /** Of the colour buffer. */
   channels: 3 | 4;
   /** The `Camera` that sees gloss, or 0. */
-  glossCamera: Address;
+  glossCamera: Address<'Camera'>;
   /** Samples the receivers, to learn where VPLs are needed. */
   survey(seed: number): Promise<Survey>;
   /** Makes a tile's rows. Unless it is `shared` by light groups, it also gets the light that needs no row. */
@@ -48,7 +48,7 @@ export interface GroupLighting extends DimmedWorld {
 }
 
 /** Lights the rows of a placed `Tile`, and reads out its buffers. */
-export type RowLighter = (context: TileContext, tile: Address, job: Job) => Promise<Omit<LitTile, 'vpls'>>;
+export type RowLighter = (context: TileContext, tile: Address<'Tile'>, job: Job) => Promise<Omit<LitTile, 'vpls'>>;
 
 /** Makes the VPLs of each group from one survey. They stay allocated. */
 export async function lightGroups(receivers: Receivers, sets: LightSet[], pass = 0): Promise<GroupLighting[]> {
@@ -70,7 +70,7 @@ export async function lightGroups(receivers: Receivers, sets: LightSet[], pass =
 }
 
 /** The cells of a lit tile, without its halo. */
-export function readCells({ world, settings, tiles, channels }: Receivers, tile: Address, job: Job): Image {
+export function readCells({ world, settings, tiles, channels }: Receivers, tile: Address<'Tile'>, job: Job): Image {
   const { heap } = world.engine;
   const { stride } = settings;
   const { inner, outer } = tiles[job.tile];

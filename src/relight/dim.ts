@@ -1,5 +1,5 @@
 // Changes the lights of a built world, leaving its BVH and textures where they are.
-import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, type Fields } from '../backends/cpu/heap.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Rgb } from '../scene/math.ts';
 import type { Light } from '../scene/scene.ts';
@@ -20,9 +20,9 @@ function dimLight(light: Light, gain: Rgb): Light {
 function dimMaterials({ engine, scene }: World, gainOf: GainOf): () => void {
   const { heap } = engine;
   const instances = heap.get('Scene', engine.scene, 'instances');
-  const before = new Map<Address, Pick<Fields<'Material'>, 'emission' | 'baseColor'>>();
+  const before = new Map<Address<'Material'>, Pick<Fields<'Material'>, 'emission' | 'baseColor'>>();
   for (const [i, { material }] of scene.instances.entries()) {
-    const address = heap.get('Instance', instances + i * sizeOf('Instance'), 'material');
+    const address = heap.get('Instance', elementOf('Instance', instances, i), 'material');
     if (before.has(address)) continue;
     const { emission, baseColor } = heap.getAll('Material', address);
     before.set(address, { emission, baseColor });

@@ -25,7 +25,11 @@ export interface SliceEntries {
   completed: Image;
 }
 
-function sliceOfRow({ heap }: Engine, matrix: Address, row: number): { slice: number; count: number } | undefined {
+function sliceOfRow(
+  { heap }: Engine,
+  matrix: Address<'Matrix'>,
+  row: number,
+): { slice: number; count: number } | undefined {
   const { order, count: wanted, slices, sliceCount } = heap.getAll('Matrix', matrix);
   const place = heap.integers(order, wanted).indexOf(row);
   for (let slice = 0; slice < sliceCount; slice++) {
@@ -36,7 +40,7 @@ function sliceOfRow({ heap }: Engine, matrix: Address, row: number): { slice: nu
 }
 
 /** The completed entries are the colour. Without a slice or a column, there is no `sampled`. */
-async function readSlice(context: TileContext, tile: Address, x: number, y: number): Promise<Buffers> {
+async function readSlice(context: TileContext, tile: Address<'Tile'>, x: number, y: number): Promise<Buffers> {
   const { engine } = context.world;
   const { heap } = engine;
   const none = { colour: createImage(0, 0, 4) };

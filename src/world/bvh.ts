@@ -1,5 +1,5 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, sizeOf } from '../backends/cpu/heap.ts';
 import type { Bounds } from '../scene/bounds.ts';
 import { trianglesOf } from '../scene/instancing.ts';
 import type { Vec3 } from '../scene/math.ts';
@@ -43,7 +43,7 @@ async function buildTrees(
   engine: Engine,
   plans: Plan[],
   topLevel: boolean,
-  bound: (references: Address) => Promise<void>,
+  bound: (references: Address<'Box'>) => Promise<void>,
   onProgress?: (share: number) => void,
 ): Promise<Bounds[]> {
   const { heap } = engine;
@@ -55,7 +55,7 @@ async function buildTrees(
   const arenaBytes = Math.max(usualBytes + workBytes, Math.min(maxBytes, heap.available - spareBytes));
   const arena = heap.allocate(arenaBytes);
   // Touching a page for the first time is slow. Just past the tree, the references' pages serve the later stages too.
-  const references = arena + usualBytes;
+  const references = (arena + usualBytes) as Address<'Box'>;
   const queue = engine.createQueue('Range', 32 * TASKS + plans.length);
   const trees = heap.createAll('Range', plans);
   const job = heap.create('BvhJob', {
@@ -68,7 +68,7 @@ async function buildTrees(
   await bound(references);
   await engine.run('startBvh', job, plans.length);
   const boxOf = (tree: number, end: keyof Bounds): Vec3 =>
-    heap.get('Range', trees + tree * sizeOf('Range'), end).slice(0, 3) as Vec3;
+    heap.get('Range', elementOf('Range', trees, tree), end).slice(0, 3) as Vec3;
   const boxes = plans.map((_, tree) => ({ low: boxOf(tree, 'low'), high: boxOf(tree, 'high') }));
   const top = (): number => heap.get('BvhJob', job, 'top');
   const report = (): void => onProgress?.(Math.min(1, (top() - arena) / usualBytes));
@@ -100,7 +100,7 @@ export function buildTriangleTrees(
     limit += Math.ceil(count * (1 + SPARE_SHARE)) + spare;
     return { begin, end: begin + count, limit, slot };
   });
-  const bound = (references: Address): Promise<void> => {
+  const bound = (references: Address<'Box'>): Promise<void> => {
     const job = heap.create('TriangleBoundsJob', {
       references,
       members: heap.copy(Int32Array.from(trees.flatMap(({ members }) => members))),
@@ -118,7 +118,7 @@ export function buildTriangleTrees(
 export async function buildTopLevel(engine: Engine, members: number[], slot: Address): Promise<Bounds> {
   const { heap } = engine;
   const count = members.length;
-  const bound = (references: Address): Promise<void> => {
+  const bound = (references: Address<'Box'>): Promise<void> => {
     const job = heap.create('PlacementBoundsJob', {
       references,
       members: heap.copy(Int32Array.from(members)),

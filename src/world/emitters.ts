@@ -1,6 +1,6 @@
 // Numbers the emitters: the sides of emitting triangles, or of whole instances where those would be too many.
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf } from '../backends/cpu/heap.ts';
 import { forEachTriangle } from '../scene/bounds.ts';
 import { trianglesOf } from '../scene/instancing.ts';
 import type { Material } from '../scene/material.ts';
@@ -61,7 +61,7 @@ export function uploadEmitters(engine: Engine, instances: Instance[], shared: nu
   for (const [i, instance] of instances.entries()) {
     const [count, step] = [countOf(i), 2 / sidesOf(instance.material)];
     const fields = { firstEmitter: count > 0 ? emitter : -1, triangleCdf: tables.get(i) ?? 0 };
-    heap.set('Instance', records + i * sizeOf('Instance'), fields);
+    heap.set('Instance', elementOf('Instance', records, i), fields);
     for (let k = 0; k < count; k++) sides[emitter++] = 2 * triangle + k * step;
     triangle += trianglesOf(instance);
   }

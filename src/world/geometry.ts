@@ -1,5 +1,5 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, type Fields, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, type Fields } from '../backends/cpu/heap.ts';
 import type { Rig } from '../scene/animation.ts';
 import type { Bounds } from '../scene/bounds.ts';
 import { trianglesOf } from '../scene/instancing.ts';
@@ -106,8 +106,8 @@ export class Geometry {
     await this.buildTop();
   }
 
-  private recordOf(instance: number): Address {
-    return this.engine.heap.get('Scene', this.engine.scene, 'instances') + instance * sizeOf('Instance');
+  private recordOf(instance: number): Address<'Instance'> {
+    return elementOf('Instance', this.engine.heap.get('Scene', this.engine.scene, 'instances'), instance);
   }
 
   private update(instance: number, fields: Partial<Fields<'Instance'>>): void {
@@ -127,9 +127,9 @@ export class Geometry {
   private createPlacements(): void {
     const { heap } = this.engine;
     for (const { members, slot } of this.shared) {
-      const records = heap.zeros(sizeOf('Placement') * members.length);
+      const records = heap.zeroedRecords('Placement', members.length);
       for (const [k, i] of members.entries()) {
-        const placement = records + k * sizeOf('Placement');
+        const placement = elementOf('Placement', records, k);
         const first = heap.get('Instance', this.recordOf(i), 'firstTriangle');
         const firstTag = first + (isSeeThrough(this.instances[i].material) ? SEE_THROUGH : 0);
         heap.set('Placement', placement, { slot, firstTag });

@@ -1,5 +1,5 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, type Fields, type Heap, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, type Fields, type Heap } from '../backends/cpu/heap.ts';
 import type { Material } from '../scene/material.ts';
 import { column, determinant, type Mat4, normalMatrix, scale } from '../scene/math.ts';
 import type { Instance } from '../scene/scene.ts';
@@ -8,8 +8,8 @@ import { uploadMaterial } from './materials.ts';
 import { TextureStore } from './textures.ts';
 
 /** Calls `make` once for each key. */
-function once<K>(make: (key: K, index: number) => Address): (key: K | undefined) => Address {
-  const made = new Map<K, Address>();
+function once<K, A extends number = Address>(make: (key: K, index: number) => A): (key: K | undefined) => A | 0 {
+  const made = new Map<K, A>();
   return (key) => {
     if (key === undefined) return 0;
     const address = made.get(key) ?? make(key, made.size);
@@ -70,7 +70,9 @@ function uploadGuide(heap: Heap, firstTriangles: Int32Array, triangles: number):
 export async function uploadInstances(engine: Engine, frame: Frame, instances: Instance[]): Promise<void> {
   const { heap } = engine;
   const textures = new TextureStore(engine);
-  const material = once<Material>((source, id) => uploadMaterial(heap, textures, frame, source, id));
+  const material = once<Material, Address<'Material'>>((source, id) =>
+    uploadMaterial(heap, textures, frame, source, id),
+  );
   const array = once<Float32Array | Uint32Array>((source) => heap.copy(source));
   const records = heap.records('Instance', instances.length);
   const firstTriangles = new Int32Array(instances.length);
@@ -78,7 +80,7 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
   for (const [i, { mesh, transform, material: source }] of instances.entries()) {
     const triangleCount = mesh.indices.length / 3;
     const uvs = heap.get('Material', material(source), 'textured') ? (mesh.uvs ?? []) : [];
-    const record = records + i * sizeOf('Instance');
+    const record = elementOf('Instance', records, i);
     heap.set('Instance', record, orientationOf(transform));
     heap.set('Instance', record, {
       placement: 0,

@@ -1,9 +1,9 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, elementOf } from '../backends/cpu/heap.ts';
 
 export interface LightTreeOptions {
   /** The lights, group after group. Building reorders each group. None may be dark. */
-  lights: Address;
+  lights: Address<'Light'>;
   groups: { kind: number; count: number }[];
   /** How many of the first lights are the scene's own point lights and suns. */
   realCount?: number;
@@ -17,7 +17,7 @@ export interface LightTreeOptions {
 const TASKS = 64;
 
 /** Returns a `LightTree`: one binary tree for each group that is not empty. */
-export async function buildLightTree(engine: Engine, options: LightTreeOptions): Promise<Address> {
+export async function buildLightTree(engine: Engine, options: LightTreeOptions): Promise<Address<'LightTree'>> {
   const { heap } = engine;
   const { lights, groups, realCount, normalScale, seed, triangles } = options;
   let lightCount = 0;
@@ -43,8 +43,8 @@ export async function buildLightTree(engine: Engine, options: LightTreeOptions):
   });
   await heap.scoped(async () => {
     const queue = engine.createQueue('LightTreeTask', 2 * TASKS + groups.length);
-    const pending = heap.get('TaskQueue', queue, 'next');
-    for (const [i, task] of tasks.entries()) heap.set('LightTreeTask', pending + i * sizeOf('LightTreeTask'), task);
+    const pending = heap.get('TaskQueue', queue, 'next') as Address<'LightTreeTask'>;
+    for (const [i, task] of tasks.entries()) heap.set('LightTreeTask', elementOf('LightTreeTask', pending, i), task);
     heap.set('TaskQueue', queue, { nextCount: tasks.length });
     const taskSize = Math.max(8192, Math.ceil(lightCount / TASKS));
     const job = heap.create('LightTreeJob', { tree, queue, taskSize, normalScale, seed, triangles });

@@ -29,7 +29,7 @@ export function uploadMaterial(
   frame: Frame,
   material: Material,
   id: number,
-): Address {
+): Address<'Material'> {
   const parameters = MATERIAL_PARAMETERS.filter(([name]) => name in LAYOUTS.Material.fields).map(
     ([name, parameter]) => {
       const value = material[name] ?? parameter.default;

@@ -8,7 +8,7 @@ import { uploadTexture } from './textures.ts';
 const WHITE: Texture = { name: '', width: 1, height: 1, data: Float32Array.of(1, 1, 1, 1), srgb: false };
 
 /** Returns a `Sky` with its sampling tables, or 0 if it is black. */
-export async function uploadSky(engine: Engine, environment: Environment | undefined): Promise<Address> {
+export async function uploadSky(engine: Engine, environment: Environment | undefined): Promise<Address<'Sky'>> {
   if (!environment) return 0;
   const { heap } = engine;
   const { map = WHITE, transform = identity(), radiance } = environment;

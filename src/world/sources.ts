@@ -9,7 +9,7 @@ import { uploadSky } from './sky.ts';
 
 /** The real lights that are not dark. */
 export interface Sources {
-  address: Address;
+  address: Address<'Sources'>;
   points: number;
   suns: number;
   emitters: number;
@@ -56,7 +56,7 @@ function describeLights(lights: Light[], frame: Frame) {
 }
 
 /** The tree that light sampling descends: the point lights, and the emitters that are not dark. */
-async function buildSourceTree(engine: Engine, address: Address): Promise<number> {
+async function buildSourceTree(engine: Engine, address: Address<'Sources'>): Promise<number> {
   const { heap } = engine;
   const { points, pointCount, emitters, emitterCount } = heap.getAll('Sources', address);
   const stride = sizeOf('Light') / 4;

@@ -21,18 +21,18 @@ function formatOf({ data, srgb }: Texture): number {
 }
 
 /** Without coarser levels. */
-export function uploadTexture(heap: Heap, texture: Texture): Address {
+export function uploadTexture(heap: Heap, texture: Texture): Address<'Texture'> {
   const { width, height, data } = texture;
   return heap.create('Texture', { width, height, format: formatOf(texture), texels: heap.copy(data) });
 }
 
 /** Puts each texture into the kernels' memory once, however many maps read it. */
 export class TextureStore {
-  private readonly addresses = new Map<Texture, Address>();
+  private readonly addresses = new Map<Texture, Address<'Texture'>>();
 
   constructor(private readonly engine: Engine) {}
 
-  uploadMap(map: TextureMap | undefined): Address {
+  uploadMap(map: TextureMap | undefined): Address<'TextureMap'> {
     if (!map) return 0;
     const { texture, transform: [a, b, c, d, e, f] = [1, 0, 0, 1, 0, 0] } = map;
     return this.engine.heap.create('TextureMap', {
@@ -69,13 +69,13 @@ export class TextureStore {
     });
   }
 
-  private reserve(texture: Texture): Address {
+  private reserve(texture: Texture): Address<'Texture'> {
     const address = this.addresses.get(texture) ?? this.reserveLevels(texture, texture.width, texture.height);
     this.addresses.set(texture, address);
     return address;
   }
 
-  private reserveLevels(texture: Texture, width: number, height: number): Address {
+  private reserveLevels(texture: Texture, width: number, height: number): Address<'Texture'> {
     const { heap } = this.engine;
     const texels = heap.allocate(width * height * 4 * texture.data.BYTES_PER_ELEMENT);
     const coarser = width * height > 1 ? this.reserveLevels(texture, Math.ceil(width / 2), Math.ceil(height / 2)) : 0;

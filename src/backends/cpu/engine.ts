@@ -1,7 +1,9 @@
 import { startThread } from '#threads';
-import type { KernelName } from './generated/layouts.ts';
+import type { KernelJobs, KernelName } from './generated/layouts.ts';
 import { type Address, Heap, OutOfMemoryError, type RecordName, sizeOf } from './heap.ts';
 import type { KernelThread } from './worker.ts';
+
+export type JobOf<K extends KernelName> = Address<KernelJobs[NoInfer<K>]>;
 
 export interface RunOptions {
   /** Memory that each item may use for itself. */
@@ -29,7 +31,7 @@ export class Engine {
   /** All rays traced since it was last reset. */
   rays: RayCounts = { shadow: 0, other: 0 };
   /** The `Scene` record that kernels see. */
-  scene: Address = 0;
+  scene: Address<'Scene'> = 0;
   /** Aborting makes the running job, and every later one, reject. */
   signal?: AbortSignal;
   /** Set when a thread has failed, after which the engine is of no more use. */
@@ -52,7 +54,7 @@ export class Engine {
   }
 
   /** Calls `kernel(job, item)` for each item below `count`, spread over the threads. */
-  async run(kernel: KernelName, job: Address, count: number, options: RunOptions = {}): Promise<void> {
+  async run<K extends KernelName>(kernel: K, job: JobOf<K>, count: number, options: RunOptions = {}): Promise<void> {
     await this.started;
     const { heap, signal } = this;
     signal?.throwIfAborted();
@@ -94,13 +96,18 @@ export class Engine {
   }
 
   /** Room for the tasks of `runTasks`; at most `capacity` are pending at a time. */
-  createQueue(task: RecordName, capacity: number): Address {
+  createQueue(task: RecordName, capacity: number): Address<'TaskQueue'> {
     const [current, next] = [0, 1].map(() => this.heap.allocate(sizeOf(task) * capacity));
     return this.heap.create('TaskQueue', { current, next });
   }
 
   /** Runs the queue's pending tasks, then those that they leave, until there are none. */
-  async runTasks(kernel: KernelName, job: Address, queue: Address, options?: RunOptions): Promise<void> {
+  async runTasks<K extends KernelName>(
+    kernel: K,
+    job: JobOf<K>,
+    queue: Address<'TaskQueue'>,
+    options?: RunOptions,
+  ): Promise<void> {
     for (;;) {
       const { current, next, nextCount } = this.heap.getAll('TaskQueue', queue);
       if (nextCount === 0) return;

@@ -1,7 +1,14 @@
 import { LAYOUTS } from './generated/layouts.ts';
 
-/** A byte offset into the kernels' memory. Zero stands for none. */
-export type Address = number;
+declare const target: unique symbol;
+
+/**
+ * A byte offset into the kernels' memory, of a record `N` or an array of them. Without `N`, it is of plain numbers, and
+ * any offset will do but a record's. Zero stands for none.
+ */
+export type Address<N extends string = 'numbers'> = N extends 'numbers'
+  ? number & { readonly [target]?: 'numbers' }
+  : (number & { readonly [target]: N }) | 0;
 export type RecordName = keyof typeof LAYOUTS;
 
 type FieldsOf<N extends RecordName> = (typeof LAYOUTS)[N]['fields'];
@@ -9,10 +16,12 @@ type ValueOf<F> = F extends readonly [number, 'v128']
   ? number[]
   : F extends readonly [number, 'bool']
     ? boolean
-    : number;
+    : F extends readonly [number, 'u32', infer N extends string]
+      ? Address<N>
+      : number;
 export type Fields<N extends RecordName> = { -readonly [K in keyof FieldsOf<N>]: ValueOf<FieldsOf<N>[K]> };
 
-type Field = readonly [offset: number, type: string];
+type Field = readonly [offset: number, type: string, target?: string];
 type NumberArray = Float32Array | Float64Array | Int32Array | Uint32Array | Uint8Array;
 
 const PAGE_BYTES = 65_536;
@@ -33,11 +42,15 @@ export class OutOfMemoryError extends Error {
 
 export const sizeOf = (name: RecordName): number => LAYOUTS[name].size;
 
+/** The record at `index` in an array of them. */
+export const elementOf = <N extends RecordName>(name: N, array: Address<NoInfer<N>>, index: number): Address<N> =>
+  (array + index * sizeOf(name)) as Address<N>;
+
 /** The memory that all threads share, handed out like a stack. The first page holds the kernels' constants. */
 export class Heap {
   readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES + 1, shared: true });
   /** Everything from here up is free. Setting it to an earlier value frees what came since. */
-  top: Address = PAGE_BYTES;
+  top = PAGE_BYTES;
   peak = 0;
   private data = new DataView(this.memory.buffer);
 
@@ -83,24 +96,28 @@ export class Heap {
   }
 
   /** Room for `count` records, not cleared. */
-  records(name: RecordName, count: number): Address {
-    return this.allocate(sizeOf(name) * count);
+  records<N extends RecordName>(name: N, count: number): Address<N> {
+    return this.allocate(sizeOf(name) * count) as Address<N>;
+  }
+
+  zeroedRecords<N extends RecordName>(name: N, count: number): Address<N> {
+    return this.zeros(sizeOf(name) * count) as Address<N>;
   }
 
   /** One record. The fields that are not given are zero. */
-  create<N extends RecordName>(name: N, fields: Partial<Fields<N>> = {}): Address {
-    const address = this.zeros(sizeOf(name));
+  create<N extends RecordName>(name: N, fields: Partial<Fields<N>> = {}): Address<N> {
+    const address = this.zeroedRecords(name, 1);
     this.set(name, address, fields);
     return address;
   }
 
-  createAll<N extends RecordName>(name: N, list: Partial<Fields<N>>[]): Address {
-    const address = this.zeros(sizeOf(name) * list.length);
-    for (const [i, fields] of list.entries()) this.set(name, address + i * sizeOf(name), fields);
+  createAll<N extends RecordName>(name: N, list: Partial<Fields<N>>[]): Address<N> {
+    const address = this.zeroedRecords(name, list.length);
+    for (const [i, fields] of list.entries()) this.set(name, elementOf(name, address, i), fields);
     return address;
   }
 
-  set<N extends RecordName>(name: N, address: Address, fields: Partial<Fields<N>>): void {
+  set<N extends RecordName>(name: N, address: Address<NoInfer<N>>, fields: Partial<Fields<N>>): void {
     const layout: Record<string, Field> = LAYOUTS[name].fields;
     for (const key in fields) {
       const value = fields[key];
@@ -108,32 +125,36 @@ export class Heap {
     }
   }
 
-  get<N extends RecordName, K extends keyof Fields<N> & string>(name: N, address: Address, key: K): Fields<N>[K] {
+  get<N extends RecordName, K extends keyof Fields<N> & string>(
+    name: N,
+    address: Address<NoInfer<N>>,
+    key: K,
+  ): Fields<N>[K] {
     const [offset, type] = (LAYOUTS[name].fields as Record<string, Field>)[key];
     return this.read(address + offset, type) as Fields<N>[K];
   }
 
   /** Every field of the record at `index` in an array of them. */
-  getAll<N extends RecordName>(name: N, address: Address, index = 0): Fields<N> {
+  getAll<N extends RecordName>(name: N, address: Address<NoInfer<N>>, index = 0): Fields<N> {
     const start = address + index * sizeOf(name);
     const layout: Record<string, Field> = LAYOUTS[name].fields;
     const entries = Object.entries(layout).map(([key, [offset, type]]) => [key, this.read(start + offset, type)]);
     return Object.fromEntries(entries);
   }
 
-  bytes(address: Address, count: number): Uint8Array {
+  bytes(address: number, count: number): Uint8Array {
     return new Uint8Array(this.data.buffer, address, count);
   }
 
-  floats(address: Address, count: number): Float32Array {
+  floats(address: number, count: number): Float32Array {
     return new Float32Array(this.data.buffer, address, count);
   }
 
-  doubles(address: Address, count: number): Float64Array {
+  doubles(address: number, count: number): Float64Array {
     return new Float64Array(this.data.buffer, address, count);
   }
 
-  integers(address: Address, count: number): Int32Array {
+  integers(address: number, count: number): Int32Array {
     return new Int32Array(this.data.buffer, address, count);
   }
 
@@ -147,7 +168,7 @@ export class Heap {
     this.data = new DataView(this.memory.buffer);
   }
 
-  private write(at: Address, type: string, value: number | boolean | number[]): void {
+  private write(at: number, type: string, value: number | boolean | number[]): void {
     if (Array.isArray(value)) {
       for (let lane = 0; lane < 4; lane++) this.data.setFloat32(at + 4 * lane, value[lane] ?? 0, true);
     } else if (type === 'bool') this.data.setUint8(at, Number(value));
@@ -156,7 +177,7 @@ export class Heap {
     else this.data.setUint32(at, Number(value), true);
   }
 
-  private read(at: Address, type: string): number | boolean | number[] {
+  private read(at: number, type: string): number | boolean | number[] {
     if (type === 'v128') return [0, 4, 8, 12].map((lane) => this.data.getFloat32(at + lane, true));
     if (type === 'bool') return this.data.getUint8(at) !== 0;
     if (type === 'f32') return this.data.getFloat32(at, true);

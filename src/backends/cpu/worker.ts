@@ -9,10 +9,10 @@ export interface Setup {
 /** Work for one thread: it takes items from a shared counter until none is left. */
 export interface Assignment {
   kernel: string;
-  job: Address;
+  job: number;
   count: number;
   counter: Address;
-  thread: Address;
+  thread: Address<'Thread'>;
   /** Return after this long even if items are left, so that a thread with other duties can attend to them. */
   milliseconds?: number;
 }

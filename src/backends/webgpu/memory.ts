@@ -1,5 +1,5 @@
 import { DeviceError } from '../backend.ts';
-import type { Address, Heap } from '../cpu/heap.ts';
+import type { Heap } from '../cpu/heap.ts';
 import { type Piece, piecesOf } from './banks.ts';
 import { type Device, type DeviceKernel, USAGE } from './device.ts';
 import { KERNELS, LANES } from './generated/shader.ts';
@@ -47,7 +47,7 @@ export class DeviceMemory {
   }
 
   /** Copies from the heap, or from `source` if the heap is not to have the bytes. */
-  async push(start: Address, length: number, source: Uint8Array = this.heap.bytes(start, length)): Promise<void> {
+  async push(start: number, length: number, source: Uint8Array = this.heap.bytes(start, length)): Promise<void> {
     await this.coverHeap();
     for (const { bank, offset, address, bytes } of this.pieces(start, length, COPY_BYTES)) {
       // Not every WebGPU can read shared memory, so it gets a copy.
@@ -59,7 +59,7 @@ export class DeviceMemory {
     }
   }
 
-  async clear(start: Address, length: number): Promise<void> {
+  async clear(start: number, length: number): Promise<void> {
     await this.coverHeap();
     this.submit((encoder) => {
       for (const { bank, offset, bytes } of this.pieces(start, length))
@@ -68,7 +68,7 @@ export class DeviceMemory {
   }
 
   /** Copies to the heap. */
-  async pull(start: Address, length: number): Promise<void> {
+  async pull(start: number, length: number): Promise<void> {
     for (const { bank, offset, address, bytes } of this.pieces(start, length, COPY_BYTES)) {
       await this.read(this.banks[bank], offset, this.heap.bytes(address, bytes));
     }
@@ -83,7 +83,7 @@ export class DeviceMemory {
   }
 
   /** Queues `kernel(job, item)` for each item below `count`, in as many dispatches as the limits need. */
-  async run(kernel: DeviceKernel, job: Address, count: number, options: RunOptions = {}): Promise<void> {
+  async run(kernel: DeviceKernel, job: number, count: number, options: RunOptions = {}): Promise<void> {
     const { step = 0, cost = 1, vectors = 1 } = options;
     this.checkAborted();
     await this.coverHeap();
@@ -116,7 +116,7 @@ export class DeviceMemory {
     for (const buffer of [...this.fixed.splice(0), ...this.banks.splice(0)]) buffer.destroy();
   }
 
-  private pieces(start: Address, length: number, mostBytes?: number): Iterable<Piece> {
+  private pieces(start: number, length: number, mostBytes?: number): Iterable<Piece> {
     return piecesOf(start, length, this.device.limits.bankBytes, mostBytes);
   }
 

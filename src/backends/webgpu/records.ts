@@ -32,7 +32,7 @@ export async function createRecords<N extends DeviceRecord>(
 }
 
 /** One slice of a batch: its `Slice` record, and the address of each of its arrays. */
-export type Slot<K extends string> = Record<K | 'slice', Address>;
+export type Slot<K extends string> = Record<K, Address> & { slice: Address<'Slice'> };
 
 export interface Batches<K extends string> {
   /** The bytes of each array that a slice needs. They start as zeros. */
@@ -78,7 +78,7 @@ export async function solveInBatches<K extends string>(
 /** Gives each slot a `FullColumns`. The function that comes with them traces what they list, at most `most` each. */
 export async function createFullColumns(
   memory: DeviceMemory,
-  job: { scene: Address; matrix: Address; largest: number },
+  job: { scene: Address<'Scene'>; matrix: Address<'Matrix'>; largest: number },
   slots: Slot<'clusters'>[],
 ): Promise<{ lists: Address; trace: (most: number) => Promise<void> }> {
   const records = slots.map(({ slice, clusters }) => ({ slice, clusters }));

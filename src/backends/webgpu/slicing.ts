@@ -15,7 +15,8 @@ export function slicingSteps(memory: DeviceMemory, { matrix }: MatrixTask): Pick
       const { count, order } = heap.getAll('Matrix', matrix);
       const slots = Math.ceil(count / plan.sliceSize);
       const taskBytes = 2 * slots * sizeOf('SliceTask');
-      const [spare, boundaries, tasks] = [heap.allocate(4 * count), heap.allocate(4 * count), heap.zeros(taskBytes)];
+      const [spare, boundaries] = [heap.allocate(4 * count), heap.allocate(4 * count)];
+      const tasks = heap.zeroedRecords('SliceTask', 2 * slots);
       if (count > plan.sliceSize) heap.set('SliceTask', tasks, { count });
       await memory.push(tasks, taskBytes);
       await memory.clear(boundaries, 4 * count);

@@ -19,14 +19,14 @@ const CAUTIOUS_ROUNDS = 48;
 const SOLVER_DISPATCHES = 20;
 
 /** The most merges between a node on the cut and its root. */
-function heightOf(heap: Heap, cut: Address): number {
+function heightOf(heap: Heap, cut: Address<'GlobalCut'>): number {
   const { nodes, nodeCount } = heap.getAll('GlobalCut', cut);
   const depths: number[] = [];
   for (let i = 0; i < nodeCount; i++) depths.push((depths[heap.getAll('CutNode', nodes, i).parent] ?? -1) + 1);
   return depths.reduce((most, depth) => Math.max(most, depth), 0);
 }
 
-async function cutGlobally(memory: DeviceMemory, cut: Address): Promise<void> {
+async function cutGlobally(memory: DeviceMemory, cut: Address<'GlobalCut'>): Promise<void> {
   const { heap } = memory;
   const { matrix, wanted, nodes } = heap.getAll('GlobalCut', cut);
   const { rootCount, lightCount } = heap.getAll('LightTree', heap.get('Matrix', matrix, 'tree'));

@@ -43,7 +43,7 @@ function filterRunner(memory: DeviceMemory, rowCount: number): Parameters<typeof
   return {
     heap,
     async run(_kernel, job) {
-      const { sources, targets, bandCount } = heap.getAll('FilterJob', job);
+      const { sources, targets, bandCount } = heap.getAll('FilterJob', job as Address<'FilterJob'>);
       for (const list of [sources, targets]) await memory.push(list, 4 * bandCount);
       await memory.push(job, sizeOf('FilterJob'));
       await memory.run('filterRow', job, rowCount);
