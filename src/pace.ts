@@ -6,6 +6,8 @@ const TURN_MILLISECONDS = 8;
 const ITEMS_EACH_LOOK = 32;
 
 let turnEnd = 0;
+/** Loops that run side by side share one rest, and then one turn. */
+let rest: Promise<void> | undefined;
 
 /** Lets the event loop go round. Timers won't do: browsers slow them down when they are nested or the tab is hidden. */
 export function nextTurn(): Promise<void> {
@@ -20,8 +22,11 @@ export function nextTurn(): Promise<void> {
 /** Rests if this turn is used up. Rejects with the signal's reason. */
 export async function pause(signal?: AbortSignal): Promise<void> {
   if (performance.now() >= turnEnd) {
-    await nextTurn();
-    turnEnd = performance.now() + TURN_MILLISECONDS;
+    rest ??= nextTurn().then(() => {
+      turnEnd = performance.now() + TURN_MILLISECONDS;
+      rest = undefined;
+    });
+    await rest;
   }
   signal?.throwIfAborted();
 }
@@ -45,7 +50,7 @@ function takeTurn(first: number, count: number, visit: (item: number) => void): 
   return item;
 }
 
-/** Maps items one at a time. Started together, each would take a turn of its own before the event loop got one. */
+/** Maps items one at a time. Started together, they would all hold their memory at once. */
 export async function inOrder<T, U>(items: readonly T[], map: (item: T, index: number) => Promise<U>): Promise<U[]> {
   const results: U[] = [];
   for (const [index, item] of items.entries()) results.push(await map(item, index));

@@ -1,3 +1,4 @@
+import { pause } from '../pace.ts';
 import { InputError } from '../scene/errors.ts';
 import type { Environment, Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
@@ -38,7 +39,7 @@ export async function loadSceneFile(path: string, platform: Platform, options: C
   try {
     const context = createContext(platform, { ...options, signal: loading.signal });
     const scene = await load(file, context);
-    loading.signal.throwIfAborted();
+    await pause(loading.signal);
     validateScene(scene, file.path);
     for (const warning of scene.warnings) context.warn(warning);
     return { ...scene, warnings: [...context.warnings] };

@@ -8,5 +8,7 @@ const bakers = createGltfBakers({
   disk: nodeFileSystem,
 });
 
+/** @function */
 export const bakeGlb: GltfBakers['bakeGlb'] = bakers.bakeGlb;
+/** @function */
 export const bakeTransform: GltfBakers['bakeTransform'] = bakers.bakeTransform;

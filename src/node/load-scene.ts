@@ -6,6 +6,9 @@ const library = createLibrary({
   disk: nodeFileSystem,
 });
 
+/** @function */
 export const loadScene: Library['loadScene'] = library.loadScene;
+/** @function */
 export const loadEnvironment: Library['loadEnvironment'] = library.loadEnvironment;
+/** @function */
 export const encodeImage: Library['encodeImage'] = library.encodeImage;

@@ -1,3 +1,4 @@
+import { pause } from '../../pace.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { LoadContext, SourceFile } from '../load-context.ts';
 import { quote } from '../ply/bytes.ts';
@@ -51,9 +52,9 @@ export async function walkStatements(
   }
 
   async function walk(file: SourceFile, chain: string[]): Promise<void> {
-    context.signal?.throwIfAborted();
     const tokens = new Tokenizer(file);
     for (let statement = readStatement(tokens); statement; statement = readStatement(tokens)) {
+      await pause(context.signal);
       for (const parameter of statement.parameters) {
         const [name] = parameter.strings;
         if (parameter.type !== 'spectrum' || name === undefined || isNamedSpectrum(name)) continue;

@@ -1,3 +1,4 @@
+import { pause } from '../../pace.ts';
 import { TriangleTally } from '../../scene/instancing.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { Material } from '../../scene/material.ts';
@@ -25,8 +26,8 @@ async function mapConcurrently<T, R>(items: T[], task: (item: T) => Promise<R>, 
   const work = async (): Promise<void> => {
     try {
       while (next < items.length) {
-        signal?.throwIfAborted();
         const index = next++;
+        await pause(signal);
         results[index] = await task(items[index]);
       }
     } finally {
