@@ -1,3 +1,4 @@
+import { pause } from '../../../pace.ts';
 import { LIMITS } from '../../../scene/limits.ts';
 import type { PlatformCodecs } from '../codecs.ts';
 import { halfValues } from '../half.ts';
@@ -85,7 +86,11 @@ function frame(rgba: Float32Array, { dataWindow: from, displayWindow: to }: Head
  * The colour of an OpenEXR file's first part.
  * @param options.asStored Gives the data window in the file's own primaries, not the display window in Rec. 709.
  */
-export function decodeExr(bytes: Uint8Array, codecs: PlatformCodecs, options: { asStored: boolean }): Pixels {
+export async function decodeExr(
+  bytes: Uint8Array,
+  codecs: PlatformCodecs,
+  options: { asStored: boolean },
+): Promise<Pixels> {
   const header = readHeader(bytes);
   const { channels, dataWindow, chromaticities } = header;
   const compression = COMPRESSIONS[header.compression];
@@ -99,6 +104,7 @@ export function decodeExr(bytes: Uint8Array, codecs: PlatformCodecs, options: { 
   const data = new Float32Array(4 * dataWindow.width * dataWindow.height);
   const components = [0, 1, 2, 3].map((c) => data.subarray(c));
   for (const chunk of readChunks(bytes, header, compression.lines)) {
+    await pause();
     const block = layOutBlock(chunk, channels);
     if (block.packed.length > block.size || block.size > block.packed.length * compression.ratio) throw damaged();
     // A block that compression would not shrink is stored as it is.
