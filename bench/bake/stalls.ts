@@ -45,7 +45,8 @@ export const stalls: Experiment = {
 export const aborts: Experiment = {
   async run() {
     const columns = Object.fromEntries(Object.keys(STAGES).map((title) => [title, 'seconds'] as const));
-    const rows = SCENES.map((name) => [
+    // Each figure costs a bake up to its stage, so only the larger scene is measured.
+    const rows = SCENES.slice(0, 1).map((name) => [
       name,
       ...Object.values(STAGES).map((stage) => run(BAKE_ONCE, pathOf(name), stage).wait),
     ]);
