@@ -13,7 +13,7 @@ import { CACHE, loadNamed, ROOT } from '../support/scenes.ts';
 import type { Cell, Experiment } from '../support/table.ts';
 import { field, writePbrt } from './field.ts';
 
-const [WIDTH, HEIGHT] = ['640', '360'];
+const [WIDTH, HEIGHT] = ['320', '180'];
 const FRAMES = 60;
 const FRAME_OPTIONS = { width: 96, height: 128, quality: 'draft', backend: 'cpu' } as const;
 const REPORT_PEAK = 'data:text/javascript,process.on("exit",()=>console.log(process.resourceUsage().maxRSS))';
@@ -24,7 +24,7 @@ function measure(label: string, program: string, ...args: string[]): Cell[] {
   const lines = execFileSync(process.execPath, call, { cwd: ROOT, stdio: 'pipe' }).toString().trim().split('\n');
   const end = lines.findLastIndex((line) => line.endsWith('}')) + 1;
   const stats = JSON.parse(lines.slice(0, end).join(''));
-  return [label, stats.triangles, stats.seconds.total, 1024 * Number(lines.at(-1))];
+  return [label, stats.triangles, 1024 * Number(lines.at(-1))];
 }
 
 export const instancing: Experiment = {
@@ -44,7 +44,7 @@ export const instancing: Experiment = {
         rows.push(measure(`Command, ${format}: ${labels[variant]}`, 'src/cli/main.ts', 'render', file, ...flags));
       }
     }
-    const columns = { Render: 'text', Triangles: 'count', Time: 'seconds', 'Peak memory': 'megabytes' } as const;
+    const columns = { Render: 'text', Triangles: 'count', 'Peak memory': 'megabytes' } as const;
     return { instancing: { columns, rows } };
   },
 };

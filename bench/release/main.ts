@@ -22,8 +22,8 @@ if (!release || !(Number(values.repeats) >= 1) || ![release, ROOT].every((path) 
   process.exit(2);
 }
 
-/** The render's own seconds, in a fresh process. */
-function time(checkout: string, scene: string, threads: number): number {
+/** The seconds of one command: all of them, and those after loading. */
+function time(checkout: string, scene: string, threads: number): [number, number] {
   const output = join(CACHE, `release-${process.pid}.pfm`);
   const flags = [
     '--height',
@@ -39,20 +39,21 @@ function time(checkout: string, scene: string, threads: number): number {
   ];
   const stats = execFileSync(process.execPath, [commandOf(checkout), 'render', scene, ...flags], { stdio: 'pipe' });
   rmSync(output);
-  return JSON.parse(stats.toString()).seconds.total;
+  const { total, load } = JSON.parse(stats.toString()).seconds;
+  return [total, total - load];
 }
 
 function measure(name: SceneName): Cell[] {
   const scene = pathOf(name);
-  const best = [Infinity, Infinity, Infinity];
+  const best = [Infinity, Infinity, Infinity, Infinity];
   // In turns, so that a slow spell of the machine falls on all three.
   for (let i = 0; i < Number(values.repeats); i++) {
-    const times = [time(release, scene, 2), time(ROOT, scene, 2), time(ROOT, scene, 1)];
+    const times = [time(release, scene, 2)[0], ...time(ROOT, scene, 2), time(ROOT, scene, 1)[1]];
     for (const [k, seconds] of times.entries()) best[k] = Math.min(best[k], seconds);
   }
-  const [before, now, alone] = best;
+  const [before, now, onTwo, onOne] = best;
   if (now > MAX_RATIO * before) process.exitCode = 1;
-  return [name, before, now, now / before, alone / now];
+  return [name, before, now, now / before, onOne / onTwo];
 }
 
 mkdirSync(CACHE, { recursive: true });
