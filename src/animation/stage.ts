@@ -8,7 +8,7 @@ import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
 import { type GroupLighting, lightGroups } from '../pipeline/many-lights.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { Scene } from '../scene/scene.ts';
-import { validateScene } from '../scene/validate.ts';
+import { texturesOf, validateScene } from '../scene/validate.ts';
 import type { World } from '../world/world.ts';
 import type { CameraPath } from './cameras.ts';
 import type { Motion } from './motion.ts';
@@ -63,7 +63,8 @@ export class Stage {
       let value = world;
       if (this.moves) {
         const scene = poseScene(world.scene, secondsOf(frame, options));
-        validateScene(scene, `frame ${frame}`);
+        const sound = [...world.scene.instances.map(({ mesh }) => mesh), ...texturesOf(world.scene)];
+        validateScene(scene, `frame ${frame}`, sound);
         value = await moveWorld(world, scene, motion.geometry, timeline);
       }
       this.pose = { frame, value, top: heap.top };

@@ -84,6 +84,7 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
   for (const warning of idleFlagWarnings(flags)) terminal.warn(warning);
 
   const start = now();
+  if (!remote) (await import('../backends/cpu/engines.ts')).warmEngine(options.threads);
   const [newSky, loaded] = await Promise.all([loadSky(flags), loadAndWarn(source, root, terminal)]);
   const scene = newSky ? withSky(loaded, newSky) : loaded;
   const load = now() - start;

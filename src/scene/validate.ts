@@ -73,9 +73,10 @@ function placeOf(kind: string, item: unknown, index?: number): string {
 /**
  * Refuses a scene that would mislead or overrun the kernels. Shared meshes, materials and textures are read once.
  * @param source What to call the scene in the message.
+ * @param sound Meshes and textures that have passed before, and are not read again.
  * @throws InputError naming the first faulty part.
  */
-export function validateScene(scene: Scene, source = 'the scene'): void {
+export function validateScene(scene: Scene, source = 'the scene', sound: Iterable<Mesh | Texture> = []): void {
   const check = (problem: Problem, kind?: string, item?: unknown, index?: number): void => {
     if (problem) throw new InputError(source, problem, kind && placeOf(kind, item, index));
   };
@@ -83,7 +84,7 @@ export function validateScene(scene: Scene, source = 'the scene'): void {
   if (!lists.every(Array.isArray)) check('not a scene; make one with createScene, or await loadScene');
   if (scene.instances.length > LIMITS.instances) check(`more than the limit of ${LIMITS.instances} instances`);
 
-  const seen = new Set<object>();
+  const seen = new Set<object>(sound);
   const materials = new Set<Material>();
   const tally = new TriangleTally();
   for (const [index, instance] of scene.instances.entries()) {
@@ -110,7 +111,7 @@ export function validateScene(scene: Scene, source = 'the scene'): void {
 
   let textureBytes = 0;
   for (const texture of texturesOf(scene)) {
-    check(textureProblem(texture), 'texture', texture);
+    if (!seen.has(texture)) check(textureProblem(texture), 'texture', texture);
     textureBytes += texture.data.byteLength;
     if (textureBytes > LIMITS.textureBytes) check(`textures pass the limit of ${LIMITS.textureBytes / 1024 ** 2} MB`);
   }

@@ -58,7 +58,7 @@ test('pointers drive cameras and lights', async () => {
   const scene = await load(json);
   const { cameras, lights } = poseScene(scene, 1);
   expect(rounded([cameras[0].fov, lights[0].outerAngle, ...lights[0].intensity])).toEqual([90, 30, 4, 2, 0]);
-  expect(motionBetween(scene, 0, 1)).toEqual({ geometry: false, lights: true, cameras: true });
+  expect(motionBetween(scene, 0, 1)).toEqual({ geometry: false, movers: new Map(), lights: true, cameras: true });
 });
 
 test.each([

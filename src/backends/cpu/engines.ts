@@ -1,5 +1,5 @@
 // Starting threads and compiling take a noticeable part of a short render, so one idle engine is kept for a while.
-import { coreCount } from '#threads';
+import { coreCount, usableThreads } from '#threads';
 import { Engine } from './engine.ts';
 import { BASE64 } from './generated/binary.ts';
 
@@ -50,3 +50,6 @@ export function releaseEngine(engine: Engine): void {
   timer.unref?.();
   idle = { engine, timer };
 }
+
+/** Starts the threads and compiles the kernels for a render that is to follow, such as while its scene loads. */
+export const warmEngine = (threads?: number): void => releaseEngine(acquireEngine(usableThreads(threads)));
