@@ -2,7 +2,7 @@
 import { transmittance } from '../bvh/any-hit';
 import { isSet } from '../core/arrays';
 import { isColor, isIndex, isProbability } from '../core/checks';
-import { fraction, greatest, least, square } from '../core/scalar';
+import { fraction, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import {
   addScaled,
@@ -23,7 +23,7 @@ import {
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
-import { cosineBound } from './bounds';
+import { branchPmf, leftPmf } from './branch';
 import { EmitterPoint, emitterAreaAt, emitterAt } from './emitters';
 import { Light, LightKind, LightSample, sampleLight } from './light';
 import { SkySample } from './sky';
@@ -48,12 +48,6 @@ export class Vertex {
   }
 }
 
-function importance(node: LightNode, from: Vertex): f32 {
-  const cosines = cosineBound(node, from.position, zero(), from.normal, wOf(from.normal));
-  const squared = greatest(lengthSquared(sub(node.centroid, from.position)), wOf(node.centroid) + 1e-18);
-  return (node.brightness * cosines) / squared;
-}
-
 /** The probability of the sky and suns together. Their light may be blocked or not, so they get an even share. */
 // @inline
 function distantPmf(): f32 {
@@ -73,13 +67,6 @@ function powerHeuristic(own: f32, other: f32): f32 {
   return f32(1) / (square(other / own) + 1);
 }
 
-/** The probability of taking `first` rather than `second`. */
-// @inline
-export function branchPmf(first: LightNode, second: LightNode, from: Vertex): f32 {
-  const weight = importance(first, from);
-  return weight > 0 ? weight / (weight + importance(second, from)) : 0;
-}
-
 /** The probability that light sampling at `from` picks this emitter. */
 export function emitterPmf(emitter: i32, from: Vertex): f32 {
   const tree = scene.sources.tree;
@@ -90,7 +77,7 @@ export function emitterPmf(emitter: i32, from: Vertex): f32 {
   let pmf: f32 = 1 - distantPmf();
   if (tree.rootCount > 1) pmf *= 1 - branchPmf(tree.roots[0], node, from);
   while (!node.isLeaf) {
-    const left = branchPmf(node.left, node.right, from);
+    const left = leftPmf(node, from);
     const goesLeft = place < node.first + node.leftCount;
     pmf *= goesLeft ? left : 1 - left;
     node = goesLeft ? node.left : node.right;
@@ -164,9 +151,11 @@ export class LightSampler extends LightSample {
     if (pick < distant) return this.sampleDistant(from, u, v, pick / distant, distant);
     const tree = scene.sources.tree;
     if (tree.rootCount === 0) return false;
-    // Double precision, because each level uses up some of the number's bits.
-    const rest = f64(pick - distant) / f64(1 - distant);
-    return this.descend(tree.roots[0], tree.roots[tree.rootCount - 1], from, u, v, rest, 1 - distant);
+    const last = tree.roots[tree.rootCount - 1];
+    const ofFirst: f64 = tree.rootCount > 1 ? f64(1 - distant) * f64(branchPmf(tree.roots[0], last, from)) : 0;
+    const rest = f64(pick - distant);
+    if (rest < ofFirst) return this.descend(tree.roots[0], from, u, v, rest, ofFirst);
+    return this.descend(last, from, u, v, rest - ofFirst, f64(1 - distant) - ofFirst);
   }
 
   /** Draws a point light or a sun, for a point that light reaches from all sides. There must be one. */
@@ -177,8 +166,7 @@ export class LightSampler extends LightSample {
     from.normal = f32x4(0, 0, 1, -1);
     const ofSuns: f32 = sources.sunCount === 0 ? 0 : sources.pointCount === 0 ? 1 : 0.5;
     if (pick < ofSuns) return this.sampleSun(from, pick / ofSuns, 0, ofSuns);
-    const root = sources.tree.roots[0];
-    return this.descend(root, root, from, 0, 0, f64(pick - ofSuns) / f64(1 - ofSuns), 1 - ofSuns);
+    return this.descend(sources.tree.roots[0], from, 0, 0, f64(pick - ofSuns), f64(1 - ofSuns));
   }
 
   @inline
@@ -193,23 +181,16 @@ export class LightSampler extends LightSample {
     return transmittance(origin, addScaled(sub(from.position, origin), this.direction, reach), 1, passage);
   }
 
-  /** Goes down from two clusters, or from one given twice, to a light. */
-  private descend(first: LightNode, second: LightNode, from: Vertex, u: f32, v: f32, rest: f64, pmf: f32): bool {
-    let node = first;
-    if (first === second && !node.isLeaf) {
-      first = node.left;
-      second = node.right;
+  /** Goes down from a cluster to a light. `rest` is uniform below `pmf`: a double, since each level uses up some bits. */
+  private descend(node: LightNode, from: Vertex, u: f32, v: f32, rest: f64, pmf: f64): bool {
+    while (!node.isLeaf) {
+      const left = pmf * f64(leftPmf(node, from));
+      const goesLeft = rest < left;
+      rest = goesLeft ? rest : rest - left;
+      pmf = goesLeft ? left : pmf - left;
+      node = goesLeft ? node.left : node.right;
     }
-    while (first !== second) {
-      const left = branchPmf(first, second, from);
-      const goesLeft = rest < f64(left);
-      rest = min<f64>(goesLeft ? rest / f64(left) : (rest - f64(left)) / f64(1 - left), 0.999999999);
-      pmf *= goesLeft ? left : 1 - left;
-      node = goesLeft ? first : second;
-      first = node.isLeaf ? node : node.left;
-      second = node.isLeaf ? node : node.right;
-    }
-    return this.sampleChosen(scene.sources.tree.lights[node.first], node.kind, from, u, v, pmf);
+    return this.sampleChosen(scene.sources.tree.lights[node.first], node.kind, from, u, v, f32(pmf));
   }
 
   @inline

@@ -239,6 +239,12 @@ export class Bsdf {
       if (dot(result.direction, lobe.normal) < 0 !== result.transmits) return false;
     }
     if (dot(result.direction, this.geometricNormal) < 0 !== result.transmits) return false;
+    if (yOf(this.kept) === 0) {
+      // The cosine cancels.
+      result.pdf = (dot(result.direction, this.diffuseNormal) * INVERSE_PI * xOf(this.kept)) / this.keptAlbedo;
+      result.weight = withW(scale(this.diffuse, this.keptAlbedo / xOf(this.kept)), 0);
+      return result.pdf > 1e-20;
+    }
     const value = this.f(result.direction);
     result.pdf = wOf(value);
     result.weight = withW(scale(value, 1 / wOf(value)), 0);

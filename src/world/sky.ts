@@ -7,6 +7,9 @@ import { uploadTexture } from './textures.ts';
 
 const WHITE: Texture = { name: '', width: 1, height: 1, data: Float32Array.of(1, 1, 1, 1), srgb: false };
 
+/** The sums of so many columns fill a cache line. */
+const COLUMNS_EACH_STEP = 16;
+
 /** Returns a `Sky` with its sampling tables, or 0 if it is black. */
 export async function uploadSky(engine: Engine, environment: Environment | undefined): Promise<Address<'Sky'>> {
   if (!environment) return 0;
@@ -21,8 +24,19 @@ export async function uploadSky(engine: Engine, environment: Environment | undef
     for (let i = 0; i < texels.length; i++) if (!(texels[i] >= 0 && texels[i] < Infinity)) texels[i] = 0;
   }
   const columnSums = heap.allocate(4 * (width + 1) * height);
+  const guideSteps = 2 ** Math.ceil(Math.log2(Math.max(1, width / COLUMNS_EACH_STEP)));
+  const columnGuide = heap.allocate(4 * (guideSteps + 1) * height);
   const factor = radiance.map((value) => Math.max(0, value));
-  const sky = heap.create('Sky', { xAxis, yAxis, zAxis, radiance: factor, map: texture, columnSums });
+  const sky = heap.create('Sky', {
+    xAxis,
+    yAxis,
+    zAxis,
+    radiance: factor,
+    map: texture,
+    columnSums,
+    columnGuide,
+    guideSteps,
+  });
   await engine.run('sumSkyRow', sky, height);
 
   const sums = heap.floats(columnSums, (width + 1) * height);
