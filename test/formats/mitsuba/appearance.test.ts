@@ -29,6 +29,7 @@ describe('materials', () => {
       { baseColor: [0, 0, 0], specular: 0.3, specularColor: near([12.5, 12.5, 12.5]) },
     ],
     ['dielectric', { int_ior: 'water', ext_ior: 1 }, '', { transmission: 1, ior: 1.333, thin: false, roughness: 0 }],
+    ['dielectric', { int_ior: 3, ext_ior: 2 }, '', { ior: 1.5, relativeIor: true }],
     ['thindielectric', { specularTransmittance: 0.5 }, '', { thin: true, baseColor: [0.5, 0.5, 0.5] }],
     ['roughplastic', { intIOR: 3, extIOR: 2, nonlinear: true }, '', { ior: 1.5, varnished: true, specular: 1 }],
     ['phong', { exponent: 7.5 }, '', { roughness: 0.5, specularColor: [5, 5, 5] }],

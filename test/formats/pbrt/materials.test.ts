@@ -23,6 +23,7 @@ test.each([
   ['"mirror"', { metallic: 1, roughness: 0, baseColor: grey(0.9) }],
   ['"glass" "float index" 1.33', { transmission: 1, roughness: 0, ior: 1.33, specular: 1, thin: false }],
   ['"uber" "rgb Ks" [0 0 0] "rgb opacity" [.4 .4 .4]', { opacity: 0.4, specular: 0, transmission: 0 }],
+  ['"glass" "float index" 1.128', { ior: 1.128, relativeIor: true }],
   ['"uber" "rgb Kt" [.75 .75 .75]', { transmission: 0.75, baseColor: grey(1) }],
   [
     '"disney" "float metallic" .3 "float roughness" .2 "float clearcoat" 1',
