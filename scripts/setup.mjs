@@ -24,6 +24,6 @@ if (!process.argv.includes('--installed')) {
   refresh('node_modules/.package-lock.json', ['package-lock.json'], 'npm ci --ignore-scripts --include=dev');
 }
 
-const BUILD_INPUTS = ['src', 'kernels', 'scripts', 'package.json', 'tsdown.config.ts', 'vite.config.ts'];
+const BUILD_INPUTS = ['src', 'kernels', 'scripts', 'assets', 'package.json', 'tsdown.config.ts', 'vite.config.ts'];
 // The viewer is built last, so a build that failed halfway is done again.
 refresh('dist/viewer/index.html', BUILD_INPUTS, 'npm run --silent build');

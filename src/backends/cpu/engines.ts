@@ -9,12 +9,14 @@ let compiled: Promise<WebAssembly.Module> | undefined;
 let idle: { engine: Engine; timer: ReturnType<typeof setTimeout> } | undefined;
 const emptyTops = new WeakMap<Engine, number>();
 
-export function compileKernels(base64: string): Promise<WebAssembly.Module> {
+export function fromBase64(base64: string): Uint8Array<ArrayBuffer> {
   const text = atob(base64);
   const bytes = new Uint8Array(text.length);
   for (let i = 0; i < text.length; i++) bytes[i] = text.charCodeAt(i);
-  return WebAssembly.compile(bytes);
+  return bytes;
 }
+
+export const compileKernels = (base64: string): Promise<WebAssembly.Module> => WebAssembly.compile(fromBase64(base64));
 
 function takeIdle(): Engine | undefined {
   const engine = idle?.engine;
