@@ -9,16 +9,21 @@ export { settleLight } from './animation/settle';
 export * from './bake/index';
 export * from './bvh/index';
 export { touchPages } from './core/pages';
+export { convolve, transformTaps } from './denoise/convolve';
+export { decodeLine, encodeLine } from './denoise/encoding';
 export { developLine } from './film/develop';
 export { fillLine } from './film/fill';
 export { clearBand, filterLines } from './film/filter';
+export { drawGuides } from './film/guides';
 export { reportLine, reportSlice } from './film/report';
-export { fillCache, thinSeeds } from './gather/cache';
+export { fillCache, placeSeeds } from './gather/cache';
 export { seedGloss, seedNearField } from './gather/cache-seeds';
 export { traceCamera } from './gather/camera-pass';
+export { sampleGloss } from './gather/gloss-pass';
 export { findReceivers, findSenders, readDensities } from './gather/importance';
 export { traceLayers } from './gather/layers';
 export { gatherNearField, probeNearField } from './gather/near-field';
+export { relightCamera } from './gather/relight';
 export { placeVertices } from './geometry/place';
 export { inspectSlice } from './inspect/slice';
 export { buildLightTree, finishLightTree } from './lights/build-tree';
@@ -38,4 +43,3 @@ export function beginItem(thread: Thread): void {
   enterThread(thread);
   forgetBlocker();
 }
-export { relightCamera } from './gather/relight';

@@ -1,5 +1,6 @@
 import { isSet, Span } from '../core/arrays';
-import { add, mul, withW, zero } from '../core/vector';
+import { greatest, square } from '../core/scalar';
+import { add, brightness, mul, withW, wOf, zero } from '../core/vector';
 import { Tile } from '../gather/tile';
 
 @unmanaged
@@ -8,6 +9,8 @@ export class DevelopJob {
   irradiance: Span<v128>;
   /** Filtered gloss, or 0. */
   gloss: Span<v128>;
+  /** Tells the tile's notes where the light is from. */
+  isMatrix: bool;
 }
 
 /** Adds the light of one line's rows to their cells. */
@@ -15,12 +18,21 @@ export function developLine(job: DevelopJob, item: i32): void {
   const tile = job.tile;
   for (let cell = item * tile.width, end = cell + tile.width; cell < end; cell++) {
     let sum = zero();
+    let variance: f32 = 0;
     let index = cell;
     do {
-      sum = add(sum, mul(tile.rows[index].weight, withW(job.irradiance[index], 0)));
-      if (isSet(job.gloss)) sum = add(sum, mul(tile.glossWeights[index], job.gloss[index]));
+      const weight = tile.rows[index].weight;
+      sum = add(sum, mul(weight, withW(job.irradiance[index], 0)));
+      variance += square(brightness(weight)) * greatest(0, wOf(job.irradiance[index]));
+      if (isSet(job.gloss)) {
+        sum = add(sum, mul(tile.glossWeights[index], job.gloss[index]));
+        variance += square(brightness(tile.glossWeights[index])) * greatest(0, wOf(job.gloss[index]));
+      }
       index = tile.rows[index].next;
     } while (index !== 0);
     tile.cells[cell] = add(tile.cells[cell], withW(sum, 0));
+    if (!isSet(tile.notes)) continue;
+    const light = brightness(sum);
+    tile.notes[cell] = add(tile.notes[cell], f32x4(0, variance, job.isMatrix ? 0 : light, job.isMatrix ? light : 0));
   }
 }

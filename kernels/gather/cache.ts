@@ -1,7 +1,8 @@
 // A coarse record of irradiance, for rays whose ends are blurred anyway: rough gloss, and the near field.
 import { Records, Span } from '../core/arrays';
-import { clamp, greatest, roughLog2, square } from '../core/scalar';
-import { add, addScaled, brightness, div, dot, scale, splat, splatW, sub, withW, wOf, zero } from '../core/vector';
+import { greatest, roughLog2, safeSqrt, square } from '../core/scalar';
+import { scratchZeros } from '../core/thread';
+import { add, addScaled, brightness, dot, HUGE, scale, splat, sub, withW, wOf, zero } from '../core/vector';
 import { cellKey } from './grid';
 import { Row } from './row';
 
@@ -9,24 +10,22 @@ import { Row } from './row';
 const LEVELS = 8;
 /** Further seeds in a finest cell are dropped. */
 const SEEDS_EACH_CELL: f32 = 2;
-/** The levels whose cells hold too few seeds to average their noise away. */
-const FINE_LEVELS = 2;
-/** Every seed moves this far. Doubt follows a seed's brightness, so only wild ones may move further, or light is lost. */
-const LEAST_DOUBT: f32 = 0.15;
-/** The deviation, over the mean around it, at which a seed moves halfway. */
-const WILD: f32 = 0.4;
+/** Fewer seeds say too little of how uneven a cell's light is, so it takes the word of the cell around it. */
+const MIN_WITNESSES: f32 = 6;
 
 @unmanaged
 export class IrradianceCache {
-  /** An open-addressed table: each cell's key or 0, and its summed irradiance with the count in the spare lane. */
+  /** An open-addressed table: each cell's key or 0, and its mean irradiance with its seeds' deviation in the spare lane. */
   keys: Span<u32>;
-  sums: Span<v128>;
+  cells: Span<v128>;
   mask: i32;
   cellSize: f32;
   /** How many more cells fit before searches grow slow. */
   room: i32;
   /** The median brightness of its irradiance. */
   typical: f32;
+  /** Paths end in the cache where the error that it may add to their pixel is below this share of `typical`. */
+  tolerance: f32;
 
   @inline
   private keyAt(position: v128, normal: v128, level: i32): u32 {
@@ -41,26 +40,16 @@ export class IrradianceCache {
     return slot;
   }
 
-  /** Returns how many values the cell then holds. */
-  addTo(row: Row, level: i32, irradiance: v128): f32 {
+  /** The slot of a row's cell, which is made if need be; or -1 if the table is full. */
+  claim(row: Row, level: i32): i32 {
     const key = this.keyAt(row.position, row.smoothNormal, level);
     const slot = this.find(key);
-    if (this.keys[slot] === 0) {
-      if (this.room === 0) return 0;
-      this.room--;
-      this.keys[slot] = key;
-      this.sums[slot] = zero();
-    }
-    this.sums[slot] = add(this.sums[slot], withW(irradiance, 1));
-    return wOf(this.sums[slot]);
-  }
-
-  /** The sum of the row's cell, or of an empty slot if there was no room for it. */
-  @inline
-  cellOf(row: Row, level: i32): Span<v128> {
-    const slot = this.find(this.keyAt(row.position, row.smoothNormal, level));
-    if (this.keys[slot] === 0) this.sums[slot] = withW(zero(), 1);
-    return this.sums.from(slot);
+    if (this.keys[slot] !== 0) return slot;
+    if (this.room === 0) return -1;
+    this.room--;
+    this.keys[slot] = key;
+    this.cells[slot] = zero();
+    return slot;
   }
 
   /** From the finest level on, from `level`, that has a cell here. `random` blends between neighbouring cells. */
@@ -71,9 +60,9 @@ export class IrradianceCache {
       const moved = addScaled(position, sideways, this.cellSize * f32(1 << level));
       let slot = this.find(this.keyAt(moved, addScaled(normal, shake, 0.6), level));
       if (this.keys[slot] === 0) slot = this.find(this.keyAt(position, normal, level));
-      if (this.keys[slot] !== 0) return div(this.sums[slot], splatW(this.sums[slot]));
+      if (this.keys[slot] !== 0) return this.cells[slot];
     }
-    return zero();
+    return withW(zero(), HUGE);
   }
 }
 
@@ -88,15 +77,21 @@ export class CacheJob {
   cache: IrradianceCache;
   seeds: Records<Row>;
   count: i32;
+  /** For each seed, its cells' slots from the finest up. */
+  slots: Span<i32>;
   irradiance: Span<v128>;
 }
 
-/** Keeps the first few seeds of each cell, at the front. Leaves their number in `count`. */
-export function thinSeeds(job: CacheJob, _item: i32): void {
+/** Keeps the first few seeds of each cell, at the front, leaves their number in `count`, and makes their cells. */
+export function placeSeeds(job: CacheJob, _item: i32): void {
+  const cache = job.cache;
+  const room = cache.room;
   let kept = 0;
   for (let i = 0; i < job.count; i++) {
     const seed = job.seeds[i];
-    if (!seed.isUsed || job.cache.addTo(seed, cacheLevelOf(seed), zero()) > SEEDS_EACH_CELL) continue;
+    const slot = seed.isUsed ? cache.claim(seed, cacheLevelOf(seed)) : -1;
+    if (slot < 0 || wOf(cache.cells[slot]) === SEEDS_EACH_CELL) continue;
+    cache.cells[slot] = add(cache.cells[slot], splat(1));
     const row = job.seeds[kept++];
     row.position = seed.position;
     row.normal = seed.normal;
@@ -104,27 +99,40 @@ export function thinSeeds(job: CacheJob, _item: i32): void {
     row.weight = seed.weight;
   }
   job.count = kept;
+  cache.keys.clear(cache.mask + 1);
+  cache.room = room;
+  // Coarse levels come first, so that they are whole if the table fills up.
+  for (let above = LEVELS - 1; above >= 0; above--) {
+    for (let i = 0; i < kept; i++)
+      job.slots[LEVELS * i + above] = cache.claim(job.seeds[i], cacheLevelOf(job.seeds[i]) + above);
+  }
 }
 
-/** Coarse levels come first, so that they are whole if the table fills up. */
 export function fillCache(job: CacheJob, _item: i32): void {
-  for (let above = LEVELS - 1; above >= 0; above--) {
-    for (let i = 0; i < job.count; i++) {
-      job.cache.addTo(job.seeds[i], cacheLevelOf(job.seeds[i]) + above, job.irradiance[i]);
+  const cache = job.cache;
+  const sums = scratchZeros<v128>(cache.mask + 1);
+  const squares = scratchZeros<f32>(cache.mask + 1);
+  // In units of the typical light, so that no square overflows.
+  const unit = cache.typical + 1e-30;
+  for (let i = 0; i < job.count; i++) {
+    const value = withW(job.irradiance[i], 1);
+    const squared = square(brightness(value) / unit);
+    for (let k = LEVELS * i; k < LEVELS * (i + 1); k++) {
+      const slot = job.slots[k];
+      if (slot < 0) continue;
+      sums[slot] = add(sums[slot], value);
+      squares[slot] += squared;
     }
   }
-  for (let i = 0; i < job.count; i++) steadySeed(job.cache, job.seeds[i], job.irradiance[i]);
-}
-
-/** In the fine cells, moves a seed toward the mean around it by as much as its noise calls for. */
-function steadySeed(cache: IrradianceCache, seed: Row, irradiance: v128): void {
-  const level = cacheLevelOf(seed);
-  const around = cache.cellOf(seed, level + FINE_LEVELS)[0];
-  const mean = div(around, splatW(around));
-  const doubt = wOf(irradiance) / (wOf(irradiance) + square(brightness(mean) * WILD) + 1e-36);
-  const change = withW(scale(sub(mean, irradiance), clamp(doubt, LEAST_DOUBT, 1)), 0);
-  for (let above = 0; above < FINE_LEVELS; above++) {
-    const cell = cache.cellOf(seed, level + above);
-    cell[0] = add(cell[0], change);
+  for (let i = 0; i < job.count; i++) {
+    let deviation = HUGE;
+    for (let k = LEVELS * (i + 1) - 1; k >= LEVELS * i; k--) {
+      const slot = job.slots[k];
+      if (slot < 0) continue;
+      const count = wOf(sums[slot]);
+      const mean = scale(sums[slot], 1 / count);
+      if (count >= MIN_WITNESSES) deviation = unit * safeSqrt(squares[slot] / count - square(brightness(mean) / unit));
+      cache.cells[slot] = withW(mean, deviation);
+    }
   }
 }

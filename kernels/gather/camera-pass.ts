@@ -1,55 +1,40 @@
 // Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
 
-import { Hit } from '../bvh/ray';
 import { Camera } from '../cameras/camera';
-import { copyRecord, isSet, Records, reserve, Span } from '../core/arrays';
-import { hashPair, latticeOffsets } from '../core/random';
+import { Records, reserve } from '../core/arrays';
+import { hashPair, sobolPairs } from '../core/random';
+import { greatest, least } from '../core/scalar';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
-import { add, addScaled, brightness, max3, scale, withW, wOf, zero } from '../core/vector';
+import { add, addScaled, brightness, HUGE, max3, scale, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
-import { IrradianceCache } from './cache';
 import { CameraSampler } from './camera-sample';
-import { highlights } from './gloss';
-import { GlossBudget } from './gloss-budget';
-import { MAX_SPOTS, Spot } from './pixel';
-import { foldBroadGloss, PROBE_WIDTH, Probe } from './probe';
+import { MAX_SPOTS } from './pixel';
+import { PROBE_WIDTH, Probe } from './probe';
+import { Routing } from './routing';
 import { Clamp, cellTag } from './row';
 import { areFewLights } from './sharp-shadows';
-import { Tile } from './tile';
-
-/** What a pixel sees that changes with the lights. */
-export enum Sight {
-  /** Nothing but its rows. */
-  Rows,
-  /** The gloss of one smooth surface. */
-  Gloss,
-  Sky,
-  /** Several surfaces, or an even lamp. */
-  Mixed,
-  /** The edge of a lamp or of the sky. */
-  SourceEdge,
-}
+import { BROAD, EDGE, SOURCE, Tile, WANTED } from './tile';
 
 @unmanaged
 export class CameraJob {
   camera: Camera;
   tile: Tile;
-  cache: IrradianceCache;
+  routing: Routing;
   clamp: Clamp;
   /** The side of an item's square of pixels. */
   block: i32;
   /** The further rows that a block may make, for each of its pixels. */
   spareRows: i32;
-  /** For a pixel on an edge: 4, 8 or 16. */
+  /** For a pixel on an edge. */
   edgeSamples: i32;
-  glossSamples: f32;
+  /** If above 0, a plain pixel takes so many samples instead of its probes, and all samples fall by chance. */
+  randomSamples: i32;
+  /** A typical radiance of white in this picture. */
+  white: f32;
   /** Takes plain pixels from their centres alone. */
   skipCorners: bool;
   transparent: bool;
   seed: u32;
-  /** If set, gloss is left to `relightCamera`, which gets each cell's `Sight` and the hit at its centre. */
-  sights: Span<u8>;
-  hits: Records<Hit>;
 }
 
 /** With these weights and their own blur, five probes have about the tent's variance. */
@@ -61,6 +46,10 @@ const CORNER_WEIGHT: f32 = (1 - CENTRE_WEIGHT) / 4;
  * Each hexadecimal digit is one coordinate of a group's first point, in 32nds.
  */
 const PATTERN: u32 = 0x917f3bd5;
+const PATTERN_SIZE = 16;
+/** Where one sample sees so many times white more than another, each would show as a step; so there are more of them. */
+const GLARE: f32 = 4;
+const GLARE_EFFORT = 8;
 
 @unmanaged
 export class Block {
@@ -75,6 +64,8 @@ export class Block {
   top: i32;
   width: i32;
   height: i32;
+  /** Those found for the current pixel. */
+  traits: i32;
 
   static prepare(job: CameraJob, item: i32): Block {
     const tile = job.tile;
@@ -85,9 +76,8 @@ export class Block {
     block.top = (item / blocksAcross) * job.block;
     block.width = min(job.block, tile.width - block.left);
     block.height = min(job.block, tile.height - block.top);
-    block.sampler = CameraSampler.prepare(job.camera, job.cache, job.seed);
+    block.sampler = CameraSampler.prepare(job.camera, job.routing);
     block.sampler.transparent = job.transparent;
-    block.sampler.budget = GlossBudget.create(block.width, job.glossSamples, job.cache.typical);
     return block;
   }
 
@@ -98,19 +88,18 @@ export class Block {
     const filmX = this.job.tile.left + x;
     const filmY = this.job.tile.top + y;
     sampler.seed = hashPair(this.job.seed, filmY * this.job.camera.width + filmX);
-    sampler.glossTracer.offsets = latticeOffsets(filmX, filmY);
-    sampler.samplesGloss = this.job.tile.isLit(filmX, filmY);
-    sampler.seesSource = false;
-    sampler.budget.moveTo(x - this.left);
     sampler.pixel.begin(spots);
   }
 
-  @inline
-  learnGloss(): void {
-    const spot = this.sampler.pixel.spots[0];
-    if (this.sampler.pixel.count === 0 || spot.glossCount === 0) return;
-    const count = f32(spot.glossCount);
-    this.sampler.budget.learn(brightness(spot.glossSum) / count, wOf(spot.glossSum) / count);
+  /** Whether one of its pixels within one of this cell of the tile is wanted. */
+  isNeeded(x: i32, y: i32): bool {
+    const tile = this.job.tile;
+    for (let v = max(this.top, y - 1); v < min(this.top + this.height, y + 2); v++) {
+      for (let u = max(this.left, x - 1); u < min(this.left + this.width, x + 2); u++) {
+        if (tile.traits[v * tile.width + u] & WANTED) return true;
+      }
+    }
+    return false;
   }
 
   /** Probe `k` of the pixel whose centre is probe `at`: the centre, then the corners. */
@@ -133,11 +122,14 @@ export class Block {
       // The tent barely reaches the diagonal neighbours, so they count only where a lamp or the sky begins.
       const glares = across.signature !== centre.signature && max3(add(across.radiance, centre.radiance)) > 0;
       smooth = smooth && centre.matches(corner) && centre.matches(beside) && !glares;
-      smooth = smooth && corner.specular === centre.specular;
+      const step = abs<f32>(brightness(corner.radiance) - brightness(centre.radiance));
+      smooth =
+        smooth && corner.specular === centre.specular && step <= (this.job.white + brightness(centre.radiance)) * 0.5;
       shadows |= (corner.shadows ^ centre.shadows) | (beside.shadows ^ centre.shadows);
     }
-    if (!smooth || shadows !== 0 || centre.specular)
-      return this.supersample(x, y, smooth && shadows === 0, shadows !== 0);
+    smooth = smooth && shadows === 0;
+    if (smooth && centre.broad && !centre.specular) this.traits |= BROAD;
+    if (!smooth || centre.specular || this.job.randomSamples > 0) return this.supersample(x, y, smooth, shadows !== 0);
     this.blendProbes(at);
     return 1;
   }
@@ -161,73 +153,52 @@ export class Block {
     pixel.radiance = withW(radiance, 1);
     if (!(max3(add(diffuse, gloss)) > 0)) return;
     const spot = pixel.spotFor(centre.position, centre.smoothNormal, 1, 0, false);
-    spot.addDiffuse(diffuse, normal);
-    spot.glossWeight = gloss;
-    if (max3(gloss) > 0 && !isSet(this.job.sights)) this.shadeGloss(at, spot);
+    spot.add(centre.position, centre.smoothNormal, normal, diffuse, gloss, false);
   }
 
-  /** Spreads the gloss samples over the probes, so that more samples also smooth the highlights. */
-  private shadeGloss(at: i32, spot: Spot): void {
-    const sampler = this.sampler;
-    const samples = max(1, i32(sampler.budget.quota(brightness(spot.glossWeight), brightness(spot.diffuse)) + 0.5));
-    const probes = samples < 5 || this.job.skipCorners ? 1 : 5;
-    for (let k = 0; k < probes; k++) {
-      const probe = this.probe(at, k);
-      const own = (samples - k + probes - 1) / probes;
-      this.shadeHit(probe.hit, probe.direction, wOf(probe.position) * PROBE_WIDTH, spot, own, 1 / f32(probes));
+  /** Adds sample `i` to the pixel at (x, y) on the film. */
+  private traceSample(x: i32, y: i32, i: i32): void {
+    const job = this.job;
+    let point: v128;
+    if (job.randomSamples > 0) point = sobolPairs(i, ~this.sampler.seed);
+    else if (i >= PATTERN_SIZE) point = sobolPairs(i, job.seed);
+    else {
+      const digits = PATTERN >> (8 * (i >> 2));
+      const first = f32(digits & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+      const second = f32((digits >> 4) & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
+      point = f32x4(0.5 + (i & 1 ? -second : first), 0.5 + (i & 1 ? first : second), 0.5, 0.5);
     }
+    const filmX = f32(x) + 0.5 + tentOffset(xOf(point));
+    this.sampler.trace(filmX, f32(y) + 0.5 + tentOffset(yOf(point)), zOf(point), wOf(point), i);
   }
 
-  /** Takes so many samples of the gloss at a hit, and adds a `share` of its highlights. */
-  shadeHit(hit: Hit, direction: v128, width: f32, spot: Spot, samples: i32, share: f32): void {
+  /** A `smooth` pixel stops after its first samples if they all meet the same things. Returns their number. */
+  supersample(x: i32, y: i32, smooth: bool, splitShadows: bool): i32 {
+    const job = this.job;
     const sampler = this.sampler;
-    if (!sampler.samplesGloss && sampler.shadows.count === 0) return;
-    sampler.surface.locate(hit, direction, width);
-    sampler.bsdf.prepare(sampler.surface);
-    foldBroadGloss(sampler.bsdf);
-    if (sampler.isolate().roughAlbedo === 0) return;
-    if (sampler.shadows.count > 0) sampler.pixel.addLight(scale(highlights(sampler.surface, sampler.bsdf), share));
-    for (let sample = 0; sample < samples && sampler.samplesGloss; sample++) sampler.sampleGloss(spot);
-  }
-
-  /** Adds sample `i` of the pattern to the pixel at (x, y) on the film. */
-  traceSample(x: i32, y: i32, i: i32): void {
-    const digits = PATTERN >> (8 * (i >> 2));
-    const first = f32(digits & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
-    const second = f32((digits >> 4) & 15) * (i & 2 ? f32(-1.0 / 32) : f32(1.0 / 32));
-    const dx = tentOffset(0.5 + (i & 1 ? -second : first));
-    const dy = tentOffset(0.5 + (i & 1 ? first : second));
-    this.sampler.trace(f32(x) + 0.5 + dx, f32(y) + 0.5 + dy, i);
-  }
-
-  /** Of the pixel that has just been shaded with so many samples. */
-  sight(centre: Probe, samples: i32): Sight {
-    const pixel = this.sampler.pixel;
-    if (this.sampler.seesSource) return samples > 4 ? Sight.SourceEdge : Sight.Mixed;
-    if (samples === 1 && max3(pixel.radiance) > 0) return centre.signature < 0 ? Sight.Sky : Sight.Mixed;
-    for (let i = 0; i < pixel.count; i++) {
-      if (max3(pixel.spots[i].glossWeight) > 0) return samples === 1 ? Sight.Gloss : Sight.Mixed;
-    }
-    return Sight.Rows;
-  }
-
-  /** On a `smooth` mirror or pane, it stops after the first four samples if they all meet the same things. */
-  private supersample(x: i32, y: i32, smooth: bool, splitShadows: bool): i32 {
-    const sampler = this.sampler;
-    const most = this.job.edgeSamples;
+    const pixel = sampler.pixel;
+    const few = max(4, job.randomSamples);
     sampler.splitShadows = splitShadows;
-    sampler.glossRate = smooth ? 0.25 : 1 / f32(most);
-    sampler.textureWidth = smooth || most === 4 ? 0.45 : 0.25;
+    sampler.drawsSpots = job.randomSamples > 0 && !smooth;
+    sampler.textureWidth = f32(0.9) / sqrt<f32>(f32(smooth ? few : job.edgeSamples));
     let signature: u32 = 0;
     let spots = 0;
-    for (let i = 0; i < most; i++) {
-      if (i === 4 && smooth) return 4;
-      this.traceSample(x, y, i);
-      smooth = smooth && (i === 0 || (sampler.signature === signature && sampler.pixel.count === spots));
+    let dimmest = HUGE;
+    let brightest: f32 = 0;
+    let count = 0;
+    for (let wanted = job.edgeSamples; count < wanted && !(smooth && count === few); ) {
+      const before = brightness(pixel.radiance);
+      this.traceSample(x, y, count);
+      smooth = smooth && (count === 0 || (sampler.signature === signature && pixel.count === spots));
       signature = sampler.signature;
-      spots = sampler.pixel.count;
+      spots = pixel.count;
+      dimmest = least(dimmest, brightness(pixel.radiance) - before);
+      brightest = greatest(brightest, brightness(pixel.radiance) - before);
+      if (brightest > GLARE * (dimmest + job.white)) wanted = job.edgeSamples * (job.skipCorners ? 2 : GLARE_EFFORT);
+      count++;
     }
-    return most;
+    if (!smooth) this.traits |= EDGE;
+    return count;
   }
 
   store(cell: i32, tag: i32, share: f32): void {
@@ -235,6 +206,7 @@ export class Block {
     const pixel = this.sampler.pixel;
     const further = pixel.count > 1 ? reserve(tile.rowCount, pixel.count - 1) : 0;
     tile.cells[cell] = scale(pixel.radiance, share);
+    tile.traits[cell] = u8(this.traits | (max3(pixel.radiance) > 0 ? SOURCE : 0));
     if (pixel.count === 0) tile.rows[cell].clear();
     for (let i = 0; i < max(1, pixel.count); i++) {
       const row = i === 0 ? cell : further + i - 1;
@@ -271,20 +243,16 @@ export function traceCamera(job: CameraJob, item: i32): void {
   block.centres = scratchRecords<Probe>(block.stride * (height + 2));
   block.corners = scratchRecords<Probe>(block.stride * (height + 2));
 
+  const centreWidth: f32 = job.skipCorners ? 1 : PROBE_WIDTH;
   for (let y = 0, at = 0; y < height + 2; y++) {
     for (let x = 0; x < block.stride; x++, at++) {
+      if (job.randomSamples > 0 && !block.isNeeded(left + x - 1, top + y - 1)) continue;
       const filmX = f32(tile.left + left + x - 1);
       const filmY = f32(tile.top + top + y - 1);
-      block.centres[at].trace(
-        sampler,
-        sampler.shadows,
-        job.camera,
-        filmX + 0.5,
-        filmY + 0.5,
-        job.skipCorners ? 1 : PROBE_WIDTH,
-      );
-      if (x > 0 && y > 0 && !job.skipCorners)
-        block.corners[at].trace(sampler, sampler.shadows, job.camera, filmX, filmY, PROBE_WIDTH);
+      block.centres[at].trace(sampler, sampler.shadows, job.routing, job.camera, filmX + 0.5, filmY + 0.5, centreWidth);
+      if (x > 0 && y > 0 && !job.skipCorners) {
+        block.corners[at].trace(sampler, sampler.shadows, job.routing, job.camera, filmX, filmY, PROBE_WIDTH);
+      }
     }
   }
 
@@ -293,18 +261,12 @@ export function traceCamera(job: CameraJob, item: i32): void {
     for (let x = left; x < left + width; x++) {
       const filmX = tile.left + x;
       const filmY = tile.top + y;
+      const cell = y * tile.width + x;
       spare += job.spareRows;
       block.beginPixel(x, y, min(MAX_SPOTS, 1 + spare));
-      if (isSet(job.sights)) sampler.samplesGloss = false;
-      const at = (y - top + 1) * block.stride + x - left + 1;
-      const cell = y * tile.width + x;
-      const samples = block.shade(at, filmX, filmY);
+      block.traits = tile.traits[cell];
+      const samples = block.traits ? block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY) : 1;
       block.store(cell, cellTag(filmX, filmY), f32(1) / f32(samples));
-      block.learnGloss();
-      if (isSet(job.sights)) {
-        job.sights[cell] = u8(block.sight(block.centres[at], samples));
-        copyRecord(job.hits[cell], block.centres[at].hit);
-      }
       spare -= max(0, sampler.pixel.count - 1);
     }
   }

@@ -8,14 +8,12 @@ import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
 import { gatherOrigin } from '../lights/terminator';
 import { MAX_SPECULAR_LOBES } from '../lobes/index';
-import { DELTA, NULL, ROUGH } from '../lobes/lobe';
-import { Bsdf } from '../shading/bsdf';
+import { DELTA, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Walker } from '../shading/walker';
-import { IrradianceCache } from './cache';
-import { GlossTracer, highlights } from './gloss';
-import { GlossBudget } from './gloss-budget';
-import { Pixel, Spot } from './pixel';
-import { foldBroadGloss, hasSharpGloss, ownLight } from './probe';
+import { highlights } from './gloss';
+import { Pixel } from './pixel';
+import { ownLight } from './probe';
+import { Routing, sampledAlbedo } from './routing';
 import { SharpShadows } from './sharp-shadows';
 
 @unmanaged
@@ -24,8 +22,7 @@ class Branch {
   origin: v128;
   direction: v128;
   weight: v128;
-  /** Not after gloss, whose own samples find the lights. */
-  seesLights: i32;
+  media: v128;
   /** The footprint's growth with distance. */
   spread: f32;
   depth: i32;
@@ -46,47 +43,42 @@ export class CameraSampler extends Walker {
   camera: Camera;
   pixel: Pixel;
   shadows: SharpShadows;
-  glossTracer: GlossTracer;
+  routing: Routing;
   branches: Records<Branch>;
   current: Branch;
   pending: i32;
   transparent: bool;
-  budget: GlossBudget;
 
   // Set for each pixel.
   seed: u32;
-  /** The share of the pixel's gloss samples that falls to one camera ray. */
-  glossRate: f32;
   /** The width, in pixels, over which textures are filtered. */
   textureWidth: f32;
   splitShadows: bool;
-  /** Otherwise the pixel's gloss is filled in from its neighbours'. */
-  samplesGloss: bool;
-  /** Whether one of its rays has met a lamp, an unlit surface or the sky. */
-  seesSource: bool;
+  /** Gather points lie at samples drawn by chance, instead of near their middle. */
+  drawsSpots: bool;
   /** A hash of what the last ray met. */
   signature: u32;
 
-  static prepare(camera: Camera, cache: IrradianceCache, seed: u32): CameraSampler {
+  static prepare(camera: Camera, routing: Routing): CameraSampler {
     const sampler = scratchRecord<CameraSampler>();
     sampler.equip();
     sampler.camera = camera;
     sampler.pixel = Pixel.create();
     sampler.shadows = SharpShadows.create();
-    sampler.glossTracer = GlossTracer.prepare(cache, seed);
+    sampler.routing = routing;
     sampler.branches = scratchRecords<Branch>(MAX_BRANCHES);
     sampler.current = scratchRecord<Branch>();
     return sampler;
   }
 
-  /** Adds the pixel's sample number `index`, at (x, y) on the film. */
-  trace(x: f32, y: f32, index: u32): void {
-    const ray = this.leave(this.camera, x, y);
+  /** Adds the pixel's sample number `index`, at (x, y) on the film and (u, v) on the lens. */
+  trace(x: f32, y: f32, u: f32, v: f32, index: u32): void {
+    const ray = this.leave(this.camera, x, y, u, v);
     const first = this.branches[0];
     first.direction = ray.direction;
     first.origin = withW(ray.origin, ray.width);
     first.weight = splat(1);
-    first.seesLights = 1;
+    first.media = zero();
     first.spread = ray.spread;
     first.depth = 0;
     first.straight = 1;
@@ -98,48 +90,29 @@ export class CameraSampler extends Walker {
     }
   }
 
-  /** Takes one sample of the isolated lobes at `surface`. Of sharp gloss it takes only the lights: the rest has gather points. */
-  sampleGloss(spot: Spot): void {
-    const radiance = this.glossTracer.sample(
-      this.surface,
-      this.bsdf,
-      spot.glossCount,
-      this.seed,
-      hasSharpGloss(this.bsdf),
-    );
-    spot.addGloss(radiance, this.bsdf.rough);
-  }
-
-  /** The BSDF, with only its rough lobes kept. */
-  @inline
-  isolate(): Bsdf {
-    this.bsdf.keep(ROUGH);
-    return this.bsdf;
-  }
-
   private follow(ray: Branch, index: u32): void {
     const surface = this.surface;
     const bsdf = this.bsdf;
     const pixel = this.pixel;
     const sky = scene.sources.sky;
-    if (!this.advance(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
+    this.media = ray.media;
+    if (!this.travel(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
       if (this.transparent && ray.straight)
         pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
-      else if (ray.seesLights && isSet(sky)) this.addSource(mul(ray.weight, sky.lookUp(ray.direction, true)));
+      else if (isSet(sky)) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
       return;
     }
     const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
     ray.origin = withW(ray.origin, footprint);
-    ray.weight = surface.attenuate(ray.weight);
+    ray.weight = this.attenuate(ray.weight);
     this.signature = hashPair(this.signature, surface.material.id);
-    if (surface.material.emits || surface.material.unlit) {
-      this.addSource(mul(ray.weight, ownLight(surface, ray.seesLights ? surface.emission() : zero())));
-    }
-    foldBroadGloss(bsdf);
-    this.gather(ray, footprint);
+    if (surface.material.emits || surface.material.unlit) this.addLight(mul(ray.weight, ownLight(surface)));
+    const followed = this.routing.route(surface, bsdf);
+    if (bsdf.roughAlbedo > 0) this.addLight(mul(ray.weight, highlights(surface, bsdf)));
+    this.gather(ray, footprint, mul(ray.weight, sampledAlbedo(bsdf, followed)), index);
     if (ray.depth === MAX_DEPTH) return;
-    if (hasSharpGloss(bsdf)) this.followSharpGloss(ray, index);
-    if (bsdf.deltaAlbedo > 0) this.followDeltaLobes(ray, index);
+    if (followed & ROUGH) this.followSharpGloss(ray, index);
+    if (bsdf.albedoOf(followed & DELTA) > 0) this.followDeltaLobes(ray, followed & DELTA, index);
   }
 
   @inline
@@ -148,55 +121,39 @@ export class CameraSampler extends Walker {
     this.signature += u32(roughLog2(brightness(radiance) + 1e-3));
   }
 
-  @inline
-  private addSource(radiance: v128): void {
-    this.addLight(radiance);
-    if (max3(radiance) > 0) this.seesSource = true;
-  }
-
-  private gather(ray: Branch, footprint: f32): void {
+  private gather(ray: Branch, footprint: f32, gloss: v128, index: u32): void {
     const surface = this.surface;
     const diffuse = mul(ray.weight, this.bsdf.diffuse);
-    let gloss = zero();
-    if (this.bsdf.roughAlbedo > 0) {
-      this.addLight(mul(ray.weight, highlights(surface, this.isolate())));
-      gloss = mul(ray.weight, this.bsdf.rough);
-    }
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
     const slant = f32(1) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
     const shadows = this.splitShadows && ray.straight ? this.shadows.at(surface) : 0;
     const position = withW(gatherOrigin(surface), footprint);
     const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);
-    spot.addDiffuse(diffuse, surface.normal);
-    if (max3(gloss) === 0) return;
-    spot.glossWeight = add(spot.glossWeight, gloss);
-    if (!this.samplesGloss) return;
-    const quota = this.budget.quota(this.bsdf.roughAlbedo, this.bsdf.diffuseAlbedo);
-    for (spot.glossCredit += quota * this.glossRate * max3(ray.weight); spot.glossCredit > 0; spot.glossCredit -= 1) {
-      this.sampleGloss(spot);
-    }
+    if (this.drawsSpots)
+      spot.draw(position, surface.smoothNormal, surface.normal, diffuse, gloss, uniform(~this.seed + ray.depth, index));
+    else spot.add(position, surface.smoothNormal, surface.normal, diffuse, gloss, this.pixel.matched);
   }
 
   private followSharpGloss(ray: Branch, index: u32): void {
     const scattered = this.scattered;
     const random = sobolPairs(index, hashPair(this.seed, ray.depth));
+    this.bsdf.keep(ROUGH);
     if (!this.turn(random)) return;
     const weight = mul(ray.weight, scattered.weight);
     // A weak ray has no siblings to spare, so it survives by chance.
     const survival = min<f32>(1, ray.depth < SPLIT_DEPTH ? max3(weight) / (SPLIT_WEIGHT * 0.5) : 0);
     if (!(wOf(random) < survival)) return;
     const next = this.push(ray, scattered.direction, scale(weight, 1 / survival));
-    next.seesLights = 0;
     next.spread += this.bsdf.alpha * 2;
   }
 
-  private followDeltaLobes(ray: Branch, index: u32): void {
+  private followDeltaLobes(ray: Branch, groups: i32, index: u32): void {
     const bsdf = this.bsdf;
-    const strength = max3(ray.weight) * bsdf.deltaAlbedo;
+    const strength = max3(ray.weight) * bsdf.albedoOf(groups);
     if (strength < SPLIT_WEIGHT * 2 || ray.depth >= SPLIT_DEPTH) {
       const scattered = this.scattered;
-      bsdf.keep(DELTA);
+      bsdf.keep(groups);
       if (strength < FAINT * 0.1 || !bsdf.sample(0, 0, uniform(hashPair(this.seed, ray.depth), index), scattered))
         return;
       if (scattered.group === NULL) this.pushStraight(ray, scattered.weight);
@@ -204,7 +161,7 @@ export class CameraSampler extends Walker {
       return;
     }
     // The last one pushed is followed first, and the view straight through deserves the first gather point.
-    for (let i = 0; i < bsdf.specularCount; i++) {
+    for (let i = 0; i < bsdf.specularCount && groups & SPECULAR; i++) {
       this.push(ray, bsdf.specular[i].direction, mul(ray.weight, bsdf.specular[i].albedo));
     }
     if (max3(bsdf.straight) > 0) this.pushStraight(ray, bsdf.straight);
@@ -212,8 +169,8 @@ export class CameraSampler extends Walker {
 
   private pushStraight(ray: Branch, albedo: v128): void {
     const next = this.push(ray, ray.direction, mul(ray.weight, albedo));
-    next.seesLights = ray.seesLights;
     next.straight = ray.straight;
+    next.media = ray.media;
   }
 
   private push(ray: Branch, direction: v128, weight: v128): Branch {
@@ -223,7 +180,7 @@ export class CameraSampler extends Walker {
     next.origin = withW(this.surface.originToward(direction), wOf(ray.origin));
     next.direction = direction;
     next.weight = weight;
-    next.seesLights = 1;
+    next.media = this.surface.mediaToward(direction, ray.media);
     next.depth++;
     next.straight = 0;
     return next;

@@ -1,13 +1,26 @@
-// Rough reflection and refraction, which VPLs render badly: a short path that ends in the irradiance cache.
+// Short paths, for rough gloss and the near field. They end in the irradiance cache wherever it is good enough.
 import { transmittance } from '../bvh/any-hit';
-import { Span } from '../core/arrays';
-import { hashedLanes, hashPair, shifted, sobolPairs } from '../core/random';
-import { least } from '../core/scalar';
-import { scene, scratchRecord, scratchSpan } from '../core/thread';
-import { add, addScaled, INVERSE_PI, max3, mul, normalize, scale, splat, wOf, zero } from '../core/vector';
+import { hashedLanes } from '../core/random';
+import { greatest, least } from '../core/scalar';
+import { scene, scratchRecord } from '../core/thread';
+import {
+  add,
+  addScaled,
+  brightness,
+  HUGE,
+  INVERSE_PI,
+  max3,
+  mul,
+  normalize,
+  scale,
+  splat,
+  withW,
+  wOf,
+  zero,
+} from '../core/vector';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { geometryTerm, reachOf, towardLight } from '../lights/light';
-import { DELTA, NULL, ROUGH } from '../lobes/lobe';
+import { ALL_LOBES, DIFFUSE, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
@@ -15,16 +28,26 @@ import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { areFewLights } from './sharp-shadows';
 
-const MAX_DEPTH = 16;
-const SHARED_POINTS = 64;
-/** Where gloss is less than this share of the albedo, a path treats it as diffuse and ends. */
-const MINOR_SHARE: f32 = 0.4;
+const MAX_DEPTH = 24;
+/** A diffuse bounce blurs the errors beyond it, which then count by this factor. */
+const BLURRED: f32 = 0.3;
+/** Gloss that matters less than this share of the cache's tolerance is taken as diffuse, where the cache is used. */
+const MINOR_GLOSS: f32 = 0.2;
+/** Past a diffuse bounce, one sample adds at most this many times the light that is usual there, over the tolerance. */
+const MAX_GLINT: f32 = 3;
+/** A path that has kept this share of its weight always goes on. */
+const SURE_WEIGHT: f32 = 0.25;
+/** The angles over which textures are filtered beyond a mirror, and beyond a diffuse bounce. */
+const MIN_SPREAD: f32 = 0.002;
+const DIFFUSE_SPREAD: f32 = 0.1;
 
 /** The reflections of point lights and suns, if those are few. They are free of noise, and so stay out of the filter. */
 export function highlights(surface: Surface, bsdf: Bsdf): v128 {
   const sources = scene.sources;
   let sum = zero();
-  for (let i = 0; i < sources.deltaCount && areFewLights(); i++) {
+  if (bsdf.roughAlbedo === 0 || !areFewLights()) return sum;
+  bsdf.keep(ROUGH);
+  for (let i = 0; i < sources.deltaCount; i++) {
     const light = sources.deltaLight(i);
     const kind = sources.deltaKind(i);
     const toLight = towardLight(light.position, kind, surface.position);
@@ -45,84 +68,122 @@ export function highlights(surface: Surface, bsdf: Bsdf): v128 {
 @unmanaged
 export class GlossTracer extends Walker {
   cache: IrradianceCache;
-  /** All pixels share the first points of a sequence for the light and the first bounce, each with its own offsets. */
-  points: Span<v128>;
-  offsets: v128;
 
-  static prepare(cache: IrradianceCache, seed: u32): GlossTracer {
+  // Of the current path.
+  private radiance: v128;
+  private weight: v128;
+  /** What an error in the radiance at this vertex does to the pixel, before any roulette. */
+  private importance: f32;
+  /** The most that one vertex may add. */
+  private ceiling: f32;
+  /** The cache's finest level that is of use. */
+  private level: i32;
+
+  static prepare(cache: IrradianceCache): GlossTracer {
     const tracer = scratchRecord<GlossTracer>();
     tracer.equip();
     tracer.cache = cache;
     tracer.lights.thrifty = true;
-    tracer.points = scratchSpan<v128>(2 * SHARED_POINTS);
-    for (let i = 0; i < 2 * SHARED_POINTS; i++) tracer.points[i] = sobolPairs(i >> 1, seed + (i & 1));
     return tracer;
   }
 
-  /** Random numbers for sample `index`: `use` is 0 for the light and 1 for the first bounce. */
-  @inline
-  numbers(index: u32, use: i32): v128 {
-    return shifted(this.points[2 * (index % SHARED_POINTS) + use], this.offsets);
-  }
-
-  /** One light sample at the first surface, less what `highlights` accounts for. Sets `vertex`. */
+  /** One light sample at the first surface, less what `highlights` accounts for. */
   private sampleLight(surface: Surface, bsdf: Bsdf, random: v128): v128 {
-    this.vertex.set(surface, bsdf);
     const light = this.lights.estimate(surface, bsdf, this.vertex, random);
     return this.lights.pdf === 0 && areFewLights() ? zero() : light;
   }
 
-  /** One sample of the radiance that a BSDF with no diffuse lobe sends back, or only of that from the lights. */
-  sample(start: Surface, startBsdf: Bsdf, index: u32, seed: u32, lightsOnly: bool = false): v128 {
+  /** One sample of the radiance that the kept lobes send back. Set `media` first. */
+  sample(start: Surface, bsdf: Bsdf, forLight: v128, forBounce: v128, seed: u32): v128 {
+    // A faint lobe is all that a dark surface shows, so it counts for more than its albedo.
+    this.begin(bsdf, sqrt<f32>(bsdf.keptAlbedo), 0);
+    this.vertex.set(start, bsdf);
+    if (bsdf.hasPdf) this.radiance = this.sampleLight(start, bsdf, forLight);
+    this.follow(start, forBounce, seed, greatest(MIN_SPREAD, bsdf.alpha * 0.25));
+    return this.radiance;
+  }
+
+  /** One sample of the radiance that a surface reflects toward a diffuse receiver, with so much say in its pixel. */
+  reflected(start: Surface, bsdf: Bsdf, importance: f32, level: i32, seed: u32): v128 {
+    this.begin(bsdf, importance, level);
+    this.media = zero();
+    if (this.shade(start, DIFFUSE | ROUGH | SPECULAR, seed, true))
+      this.follow(start, hashedLanes(seed + 2), seed + 3, DIFFUSE_SPREAD);
+    return this.radiance;
+  }
+
+  @inline
+  private begin(bsdf: Bsdf, importance: f32, level: i32): void {
+    this.bsdf.copyFrom(bsdf);
+    this.radiance = zero();
+    this.weight = splat(1);
+    this.importance = importance;
+    this.ceiling = HUGE;
+    this.level = level;
+  }
+
+  @inline
+  private addLight(radiance: v128): void {
+    const light = mul(this.weight, radiance);
+    this.radiance = addScaled(this.radiance, light, least(1, this.ceiling / (brightness(light) + 1e-30)));
+  }
+
+  /** Adds the light of these groups of lobes that needs no further bounce. Keeps the lobes that do, and tells if any. */
+  private shade(surface: Surface, groups: i32, seed: u32, diffused: bool): bool {
+    const bsdf = this.bsdf;
+    const cache = this.cache;
+    let cached = false;
+    if (bsdf.diffuseAlbedo > 0 || diffused) {
+      const cell = cache.lookUp(surface.above, surface.smoothNormal, this.level, hashedLanes(seed));
+      cached = this.importance * bsdf.diffuseAlbedo * wOf(cell) <= cache.tolerance * cache.typical;
+      if (cached && this.importance * bsdf.roughAlbedo < cache.tolerance * MINOR_GLOSS) bsdf.foldGloss(0);
+      if (cached) this.addLight(withW(scale(mul(bsdf.diffuse, cell), INVERSE_PI), 0));
+      if (diffused || !cached) {
+        const usual = (brightness(cell) + cache.typical) * INVERSE_PI * max3(this.weight);
+        this.ceiling = least(this.ceiling, (usual * MAX_GLINT) / cache.tolerance);
+      }
+    }
+    bsdf.keep(cached ? groups & ~DIFFUSE : groups);
+    if (bsdf.keptAlbedo === 0) return false;
+    this.vertex.set(surface, bsdf);
+    if (bsdf.hasPdf) this.addLight(this.lights.estimate(surface, bsdf, this.vertex, hashedLanes(seed + 1)));
+    return true;
+  }
+
+  /** Scatters by the kept lobes of `bsdf`, from `vertex` on the surface `from`, until the path ends. */
+  private follow(from: Surface, random: v128, seed: u32, spread: f32): void {
     const surface = this.surface;
     const bsdf = this.bsdf;
     const vertex = this.vertex;
-    let radiance = this.sampleLight(start, startBsdf, this.numbers(index, 0));
-    let weight = splat(1);
-    let from = start;
+    const scattered = this.scattered;
+    const sure = this.ceiling < HUGE ? SURE_WEIGHT : bsdf.keptAlbedo * SURE_WEIGHT;
     let before = vertex.position;
     let normalBefore = vertex.normal;
-    bsdf.copyFrom(startBsdf);
-    for (let depth = 0; depth < MAX_DEPTH; depth++) {
-      const random = depth === 0 ? this.numbers(index, 1) : hashedLanes(hashPair(seed, index) + 2 * depth);
-      if (!this.turn(random)) break;
-      weight = mul(weight, this.scattered.weight);
-      const survival = least(1, (max3(weight) * (depth === 0 ? 1e6 : 4)) / startBsdf.keptAlbedo);
-      if (!(wOf(random) < survival)) break;
-      weight = scale(weight, 1 / survival);
+    for (let depth = 0; depth < MAX_DEPTH; depth++, seed += 3, random = hashedLanes(seed + 2)) {
+      const survival = least(1, (max3(this.weight) * bsdf.keptAlbedo) / sure);
+      if (!(wOf(random) < survival) || !this.turn(random)) return;
+      this.weight = scale(mul(this.weight, scattered.weight), 1 / survival);
+      if (depth > 0 || this.ceiling < HUGE) this.importance *= least(1, bsdf.keptAlbedo);
+      if (scattered.group === DIFFUSE) this.importance *= BLURRED;
       // A ray that passes straight through still belongs to the vertex before.
-      if (this.scattered.group === NULL) {
+      if (scattered.group === NULL) {
         vertex.position = before;
         vertex.normal = normalBefore;
-      } else vertex.pdf = this.scattered.pdf;
+      } else vertex.pdf = scattered.pdf;
       before = vertex.position;
       normalBefore = vertex.normal;
 
-      const direction = this.scattered.direction;
-      if (!this.advance(from.originToward(direction), direction, 0, startBsdf.alpha * 0.25)) {
-        return add(radiance, mul(weight, weightedSky(direction, vertex)));
+      const direction = scattered.direction;
+      if (scattered.group !== NULL) this.media = from.mediaToward(direction, this.media);
+      if (!this.travel(from.originToward(direction), direction, 0, spread)) {
+        this.addLight(weightedSky(direction, vertex));
+        return;
       }
       from = surface;
-      weight = surface.attenuate(weight);
-      if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
-      if (lightsOnly) {
-        if (max3(bsdf.straight) === 0) break;
-        bsdf.keep(NULL);
-        continue;
-      }
-      if (surface.material.unlit) radiance = addScaled(radiance, mul(weight, surface.baseColor()), surface.coverage);
-      if (bsdf.roughAlbedo * (1 - MINOR_SHARE) < bsdf.diffuseAlbedo * MINOR_SHARE) bsdf.foldGloss(0);
-      const more = hashedLanes(hashPair(seed, index) + 2 * depth + 1);
-      if (max3(bsdf.diffuse) > 0) {
-        const irradiance = this.cache.lookUp(surface.above, surface.smoothNormal, 1, more);
-        radiance = addScaled(radiance, mul(mul(weight, bsdf.diffuse), irradiance), INVERSE_PI);
-      }
-      bsdf.keep(ROUGH | DELTA);
-      if (bsdf.keptAlbedo === 0) break;
-      vertex.set(surface, bsdf);
-      if (bsdf.roughAlbedo > 0)
-        radiance = add(radiance, mul(weight, this.lights.estimate(surface, bsdf, vertex, more)));
+      this.weight = this.attenuate(this.weight);
+      if (surface.material.emits) this.addLight(weightedEmission(surface, vertex));
+      if (surface.material.unlit && this.ceiling === HUGE) this.addLight(scale(surface.baseColor(), surface.coverage));
+      if (!this.shade(surface, ALL_LOBES, seed, false)) return;
     }
-    return radiance;
   }
 }

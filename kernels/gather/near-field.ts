@@ -6,7 +6,6 @@ import { scene, scratchRecord } from '../core/thread';
 import { add, addScaled, brightness, dot, max3, mul, PI, scale, splat, withW, wOf, zero } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { emitterAt } from '../lights/emitters';
-import { ROUGH, SPECULAR } from '../lobes/lobe';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
 import { Walker } from '../shading/walker';
 import { cacheLevelOf, IrradianceCache } from './cache';
@@ -30,15 +29,14 @@ export class NearFieldJob {
   blockHits: Span<i32>;
   blocksAcross: i32;
   seed: u32;
+  /** What an error in a row's light does to the picture. */
+  importance: f32;
+  indirectOnly: bool;
   /** Irradiance, with its variance in the spare lane. */
   result: Span<v128>;
 }
 
 const MAX_LAYERS = 4;
-/** A surface with this share of diffuse light is taken to have no other. */
-const DIFFUSE_ENOUGH: f32 = 0.75;
-/** A lamp's reflection would leave a spot, so a sample is at most this many times the surface's mean. */
-const MOST_GLINT: f32 = 8;
 
 @unmanaged
 class NearTracer extends Walker {
@@ -51,22 +49,22 @@ class NearTracer extends Walker {
     const tracer = scratchRecord<NearTracer>();
     tracer.equip();
     tracer.job = job;
-    tracer.gloss = GlossTracer.prepare(job.cache, job.seed);
+    tracer.gloss = GlossTracer.prepare(job.cache);
     return tracer;
   }
 
-  /** π times the radiance that the surface reflects back along the ray. */
-  private reflectedLight(row: Row, seed: u32): v128 {
+  /** A `share` of π times the radiance that the surface reflects back along the ray. */
+  private reflectedLight(row: Row, share: f32, seed: u32): v128 {
     const surface = this.surface;
-    const bsdf = this.bsdf;
-    const irradiance = this.job.cache.lookUp(surface.above, surface.smoothNormal, cacheLevelOf(row), hashedLanes(seed));
-    const whole = mul(irradiance, bsdf.reflectance);
-    const diffuse = mul(irradiance, bsdf.diffuse);
-    if (brightness(diffuse) >= brightness(whole) * DIFFUSE_ENOUGH || surface.material.transmission > 0) return whole;
-    bsdf.keep(ROUGH | SPECULAR);
-    this.gloss.offsets = hashedLanes(seed + 1);
-    const gloss = scale(this.gloss.sample(surface, bsdf, 0, seed), PI);
-    return addScaled(diffuse, gloss, least(1, (brightness(whole) * MOST_GLINT) / (brightness(gloss) + 1e-30)));
+    const level = cacheLevelOf(row);
+    if (surface.material.transmission === 0) {
+      return scale(
+        this.gloss.reflected(surface, this.bsdf, share * this.job.importance, level, hash(seed)),
+        PI * share,
+      );
+    }
+    const irradiance = this.job.cache.lookUp(surface.above, surface.smoothNormal, level, hashedLanes(seed));
+    return withW(scale(mul(irradiance, this.bsdf.reflectance), share), 0);
   }
 
   /** The irradiance that is missing from one cosine-weighted direction: a share 1 − d²/r² of what a surface sends. */
@@ -87,10 +85,10 @@ class NearTracer extends Walker {
       const material = surface.material;
       this.nearness = greatest(this.nearness, 1 - square(distance / reach));
       if (surface.front || material.transmission === 0 || material.thin) {
-        sum = addScaled(sum, mul(this.reflectedLight(row, seed), passed), 1 - square(distance / reach));
+        sum = add(sum, mul(this.reflectedLight(row, 1 - square(distance / reach), seed), passed));
       }
       const emission = surface.emission();
-      if (max3(emission) > 0) {
+      if (max3(emission) > 0 && !job.indirectOnly) {
         const squaredClamp = wOf(scene.sources.emitters[emitterAt(surface)].position) * row.clampScale;
         sum = addScaled(sum, mul(emission, passed), PI * greatest(0, 1 - square(distance) / squaredClamp));
       }

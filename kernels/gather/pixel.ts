@@ -1,19 +1,17 @@
 // Collects a pixel's samples. Those on the same surface share one gather point, so that edges cost few rows.
 import { isSet, Records } from '../core/arrays';
-import { greatest, square } from '../core/scalar';
+import { square } from '../core/scalar';
 import { scratchRecord, scratchRecords } from '../core/thread';
 import {
   add,
   addScaled,
   brightness,
-  div,
   dot,
   HUGE,
   INVERSE_PI,
   lengthSquared,
   normalize,
   scale,
-  splat,
   sub,
   withTag,
   withW,
@@ -21,7 +19,7 @@ import {
   zero,
 } from '../core/vector';
 import { Clamp, Row } from './row';
-import { ABSENT, Tile } from './tile';
+import { Tile } from './tile';
 
 export const MAX_SPOTS = 6;
 
@@ -36,44 +34,37 @@ export class Spot {
   normalSum: v128;
   diffuse: v128;
   glossWeight: v128;
-  /** Gloss samples over their albedo, with their squared brightness in the spare lane. */
-  glossSum: v128;
-  glossCount: i32;
-  /** Gloss samples are taken while this is positive. */
-  glossCredit: f32;
   /** Which of the sharp lights are hidden. */
   shadows: i32;
 
-  /** Moves to a sample that lies nearer their middle. The middle itself may lie inside something. */
+  /** Adds a sample. The spot moves to one that lies nearer their middle, since the middle itself may lie inside something. */
   @inline
-  settle(position: v128, normal: v128): void {
+  add(position: v128, smoothNormal: v128, normal: v128, diffuse: v128, gloss: v128, isNear: bool): void {
+    this.addAlbedos(diffuse, gloss);
+    this.normalSum = addScaled(this.normalSum, normal, brightness(diffuse) + brightness(gloss) * 1e-3 + 1e-9);
+    if (!isNear) return;
     this.positionSum = add(this.positionSum, withW(position, 1));
     const middle = scale(this.positionSum, 1 / wOf(this.positionSum));
     if (lengthSquared(sub(position, middle)) >= lengthSquared(sub(this.position, middle)) * 0.9) return;
     this.position = position;
-    this.smoothNormal = normal;
+    this.smoothNormal = smoothNormal;
+  }
+
+  /** Adds a sample, and moves to it with the probability of its share of the albedo. That is noisier, and unbiased. */
+  @inline
+  draw(position: v128, smoothNormal: v128, normal: v128, diffuse: v128, gloss: v128, random: f32): void {
+    const isFirst = lengthSquared(this.normalSum) === 0;
+    this.addAlbedos(diffuse, gloss);
+    if (!isFirst && !(random * brightness(this.diffuse) < brightness(diffuse))) return;
+    this.position = position;
+    this.smoothNormal = smoothNormal;
+    this.normalSum = normal;
   }
 
   @inline
-  addDiffuse(albedo: v128, normal: v128): void {
-    this.diffuse = add(this.diffuse, albedo);
-    this.normalSum = addScaled(this.normalSum, normal, brightness(albedo) + 1e-9);
-  }
-
-  @inline
-  addGloss(radiance: v128, albedo: v128): void {
-    const value = div(radiance, add(albedo, splat(1e-6)));
-    if (brightness(value) < 1e18) this.glossSum = add(this.glossSum, withW(value, square(brightness(value))));
-    this.glossCount++;
-  }
-
-  /** The mean of the gloss samples and its variance. One sample has no variance to show, so it is given a large one. */
-  @inline
-  get gloss(): v128 {
-    const count = f32(this.glossCount);
-    const mean = scale(this.glossSum, f32(1) / greatest(1, count));
-    const variance = count > 1 ? greatest(0, wOf(mean) - square(brightness(mean))) / (count - 1) : wOf(mean);
-    return withW(mean, variance);
+  private addAlbedos(diffuse: v128, gloss: v128): void {
+    this.diffuse = add(this.diffuse, diffuse);
+    this.glossWeight = add(this.glossWeight, gloss);
   }
 }
 
@@ -84,6 +75,8 @@ export class Pixel {
   spots: Records<Spot>;
   count: i32;
   capacity: i32;
+  /** Whether the last `spotFor` found a spot on the same surface, or made one. */
+  matched: bool;
 
   static create(): Pixel {
     const pixel = scratchRecord<Pixel>();
@@ -121,15 +114,13 @@ export class Pixel {
       least = cost;
       best = spot;
     }
-    if (least < 1) best.settle(position, normal);
-    if (least < 1 || this.count === this.capacity || (faint && this.count > 0)) return best;
+    this.matched = least < 1;
+    if (this.matched || this.count === this.capacity || (faint && this.count > 0)) return best;
+    this.matched = true;
     const spot = this.spots[this.count++];
     spot.position = position;
-    spot.positionSum = withW(position, 1);
     spot.smoothNormal = normal;
-    spot.normalSum = spot.diffuse = spot.glossWeight = spot.glossSum = zero();
-    spot.glossCount = 0;
-    spot.glossCredit = 0;
+    spot.positionSum = spot.normalSum = spot.diffuse = spot.glossWeight = zero();
     spot.shadows = shadows;
     return spot;
   }
@@ -145,9 +136,7 @@ export class Pixel {
   }
 
   storeGloss(index: i32, tile: Tile, row: i32, share: f32): void {
-    if (!isSet(tile.gloss)) return;
-    const used = index < this.count;
-    tile.gloss[row] = used && this.spots[index].glossCount > 0 ? this.spots[index].gloss : ABSENT;
-    tile.glossWeights[row] = used ? scale(this.spots[index].glossWeight, share) : zero();
+    if (isSet(tile.glossWeights))
+      tile.glossWeights[row] = index < this.count ? scale(this.spots[index].glossWeight, share) : zero();
   }
 }

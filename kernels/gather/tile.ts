@@ -4,6 +4,16 @@ import { Row } from './row';
 /** The value of a row that has no part in a band of light: no colour, and a negative variance. */
 export const ABSENT: v128 = f32x4(0, 0, 0, -1);
 
+// The traits of a camera's cell, as bits.
+/** This pass lights it. */
+export const WANTED = 1;
+/** It sees a lamp, the sky or a highlight. */
+export const SOURCE = 2;
+/** It holds an edge of geometry, of a hard shadow or of a lamp. */
+export const EDGE = 4;
+/** All its gloss is broad and on one flat surface, so that it changes slowly from pixel to pixel. */
+export const BROAD = 8;
+
 /** A rectangle of the picture or atlas, with its gather points. */
 @unmanaged
 export class Tile {
@@ -21,6 +31,13 @@ export class Tile {
   /** For each row, if the scene has gloss: its radiance over its albedo, with the variance; and that albedo. */
   gloss: Span<v128>;
   glossWeights: Span<v128>;
+  /** For each cell of a camera. */
+  traits: Span<u8>;
+  /**
+   * If set, for each cell: the variance of the light that was not filtered, and of that which was; the light that
+   * paths brought, and that which the matrix did.
+   */
+  notes: Span<v128>;
 
   /** For coordinates in the whole picture. */
   @inline

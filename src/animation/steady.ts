@@ -1,5 +1,6 @@
 // Renders frames without flicker: key frames are solved, and those between blend their light by time.
 import type { RenderResult } from '../core/result.ts';
+import type { Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import { emptyTotals } from '../gather/report.ts';
 import { rowCountOf } from '../gather/tile.ts';
@@ -29,7 +30,10 @@ function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solv
   const { engine } = world;
   const pixels = cameraReceivers(shot);
   // Every row of a key frame may be asked for its light.
-  const receivers = { ...pixels, effort: { ...pixels.effort, spacing: 1 } };
+  const receivers = {
+    ...pixels,
+    effortOf: (own: Settings) => ({ ...pixels.effortOf(own), spacing: 1, rawGloss: false }),
+  };
   const tiles: KeyTile[] = [];
   const light: RowLighter = async (context, tile, job) => {
     const loans = await timeline.stage('film', () => borrowLight(shot, tile, lenders, job.group));

@@ -9,7 +9,6 @@ import { createTile, planTiles } from '../gather/tile.ts';
 import { SURVEY_BATCH, surveyReceivers } from '../lights/survey.ts';
 import type { Integrator } from '../pipeline/local.ts';
 import { lightGroups, type Receivers, type SheetTile, withLighting } from '../pipeline/many-lights.ts';
-import { dimWorld } from '../relight/dim.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { World } from '../world/world.ts';
 import type { Layout } from './atlas/layout.ts';
@@ -47,7 +46,11 @@ function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
     tree.rootCount > 0 &&
     tagOf(heap.get('LightNode', (heap.integers(last, 1)[0] >>> 0) as Address<'LightNode'>, 'axis')) ===
       LightKind.Bounce;
-  return { ...lighting, tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }) };
+  return {
+    ...lighting,
+    indirectOnly: true,
+    tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }),
+  };
 }
 
 export function atlasTiles({ size, atlasCount }: Layout): SheetTile[] {
@@ -61,11 +64,11 @@ function atlasReceivers(task: BakeTask): Receivers {
   const world = { ...task.world, bumpy: false };
   const { engine } = world;
   const { heap } = engine;
-  const effort = bakeEffort(settings, layout);
   const fields = { backs: heap.copy(task.backs), leastFootprint: layout.texelSize * world.frame.scale };
   return {
-    ...{ world, settings, effort, timeline, tiles: atlasTiles(layout), channels: 4, glossCamera: 0 },
-    survey: (seed) =>
+    ...{ world, settings, timeline, tiles: atlasTiles(layout), channels: 4, glossCamera: 0 },
+    effortOf: (own) => bakeEffort(own, layout),
+    survey: (seed, effort) =>
       timeline.stage('survey', async () => {
         const triangles = [...layout.chartOf.keys()].filter((triangle) => layout.chartOf[triangle] >= 0);
         const count = effort.surveyPoints;
@@ -85,11 +88,11 @@ function atlasReceivers(task: BakeTask): Receivers {
           return engine.run('placeTexels', heap.create('TexelJob', job), outer.height, { onProgress });
         }),
       );
-      const relight = async (): Promise<void> => {
+      const shade = async (): Promise<void> => {
         const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * outer.width * outer.height);
         for (let at = 0; at < cells.length; at += 4) cells[at] = cells[at + 1] = cells[at + 2] = 0;
       };
-      return { tile, relight };
+      return { tile, shade };
     },
   };
 }
@@ -99,9 +102,7 @@ export function texelIntegrator(task: BakeTask, sets: LightSet[]): Integrator {
   return async (pass) => {
     const groups = await lightGroups(receivers, sets, pass);
     if (!task.indirect) return withLighting(receivers, groups, pass);
-    // The near field would add the direct light of emitters that are close, so they go dark once the VPLs are made.
-    const dark = await dimWorld(receivers.world, () => [0, 0, 0], task.timeline);
-    const bounces = groups.map(({ world, lighting }) => ({ ...dark, lighting: bouncesOf(world, lighting) }));
+    const bounces = groups.map((group) => ({ ...group, lighting: bouncesOf(group.world, group.lighting) }));
     return withLighting(receivers, bounces, pass);
   };
 }

@@ -36,6 +36,10 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   height: whole(1, LIMITS.imageSide),
   method: oneOf(METHODS),
   quality: oneOf(QUALITIES),
+  targetError: number('a number from 0.001 to 1', (n) => n >= 0.001 && n <= 1),
+  time: number('a number of seconds above 0', (n) => n > 0 && n < Infinity),
+  passes: whole(1, 100_000),
+  denoise: flag,
   vpls: whole(1, LIMITS.vpls),
   tolerance: number('a number from 0 to 1', (n) => n >= 0 && n <= 1),
   cutSize: whole(1, MOST_CUT_LIGHTS),
@@ -106,6 +110,14 @@ export function checkOptions(options: RenderOptions, nameOf: (key: keyof RenderO
   }
   if (stride !== undefined && !isReference) {
     throw new OptionError(`${nameOf('stride')} needs ${nameOf('method')} brute or path`);
+  }
+  for (const key of ['targetError', 'time', 'passes'] as const) {
+    if (options[key] === undefined) continue;
+    if ((method ?? 'weave') !== 'weave') throw new OptionError(`${nameOf(key)} needs ${nameOf('method')} weave`);
+    if (debugView) throw new OptionError(`${nameOf('debugView')} and ${nameOf(key)} exclude each other`);
+  }
+  if (options.denoise && (stride ?? 1) > 1) {
+    throw new OptionError(`${nameOf('denoise')} needs every pixel, so it excludes ${nameOf('stride')}`);
   }
   if (debugView && isReference) {
     throw new OptionError(`${nameOf('debugView')} has nothing to show with ${nameOf('method')} ${method}`);

@@ -33,6 +33,14 @@ export interface RenderOptions {
   method?: Method;
   /** A preset for the counts and tolerances below. Default 'normal'. */
   quality?: Quality;
+  /** `weave`: adds passes until the picture's estimated error against the truth is at most this, such as 0.01. */
+  targetError?: number;
+  /** `weave`: adds passes for about this many seconds in all. The first pass is always finished. */
+  time?: number;
+  /** `weave`: the most passes. `stats.passes` repeats a render that `targetError` or `time` ended. */
+  passes?: number;
+  /** False gives the raw picture. True runs the neural denoiser with any method. Default: with `weave`, but for drafts. */
+  denoise?: boolean;
   /** How many virtual point lights to make. */
   vpls?: number;
   /** The relative error aimed at: a slice's in `weave`, a cluster's in `lightcuts`, a merge's in `sparse`. */

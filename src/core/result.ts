@@ -24,8 +24,12 @@ export interface RenderStats {
   otherRaysPerPixel: number;
   /** The mean number of lights in a gather point's cut. */
   cutSize?: number;
-  /** What `weave` expects its error against `brute` to be. */
+  /** What `weave` expects its error against the truth to be, bias included. */
   estimatedError?: number;
+  /** The part of that which is the matrix's noise: what it expects its error against `brute` to be. */
+  estimatedMatrixError?: number;
+  /** Those that `weave` made. As an option, the same number gives the same picture. */
+  passes?: number;
   /** The samples that `path` left out because they were not finite, or cut short at one of its limits. */
   droppedSamples?: number;
   /** The most that the kernels' memory held. */

@@ -3,14 +3,14 @@ import type { Method, Quality, RenderOptions } from './options.ts';
 interface Preset {
   vpls: number;
   spp: number;
-  /** The samples of a pixel of pure gloss whose deviation equals its mean. Noisier ones get up to four times as many. */
-  glossSamples: number;
+  /** The work on each pixel, over that of `normal`. Every stage's bias falls as it grows. */
+  precision: number;
 }
 
 const PRESETS: Record<Quality, Preset> = {
-  draft: { vpls: 16_000, spp: 16, glossSamples: 2 },
-  normal: { vpls: 250_000, spp: 128, glossSamples: 6 },
-  high: { vpls: 1_000_000, spp: 1024, glossSamples: 28 },
+  draft: { vpls: 16_000, spp: 16, precision: 0.15 },
+  normal: { vpls: 250_000, spp: 128, precision: 1 },
+  high: { vpls: 1_000_000, spp: 1024, precision: 4 },
 };
 
 /** The options, with the defaults that all methods share. Each method fills in its own. */
@@ -22,12 +22,14 @@ export type Settings = RenderOptions &
     stride: number;
     /** Of a whole picture's rays, the share that these lights get. */
     share: number;
+    /** 0 in the first pass. The passes of each later round share their VPLs. */
+    round: number;
   };
 
 export function resolveSettings(options: RenderOptions): Settings {
   const given: RenderOptions = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const quality = given.quality ?? 'normal';
-  return { method: 'weave', quality, seed: 0, stride: 1, share: 1, ...PRESETS[quality], ...given };
+  return { method: 'weave', quality, seed: 0, stride: 1, share: 1, round: 0, ...PRESETS[quality], ...given };
 }
 
 /**
@@ -39,16 +41,47 @@ const GROUP_POWER = -0.75;
 /** For each of so many light groups. */
 export function groupSettings(settings: Settings, groups: number): Settings {
   const share = groups ** GROUP_POWER;
-  return { ...settings, share, vpls: Math.ceil(share * settings.vpls), glossSamples: share * settings.glossSamples };
+  return { ...settings, share, vpls: Math.ceil(share * settings.vpls) };
+}
+
+export const refines = ({ targetError, time, passes = 1 }: RenderOptions): boolean =>
+  targetError !== undefined || time !== undefined || passes > 1;
+
+/** Later rounds are more precise, up to where their VPLs would take too much memory. */
+const MAX_PRECISION = 24;
+const MAX_ROUND_VPLS = 3_000_000;
+
+export function precisionOf(settings: Settings, round: number): number {
+  return round === 0 ? settings.precision : Math.min(MAX_PRECISION, Math.max(1, settings.precision) + 1.5 * round);
+}
+
+/** Those of a round of passes. The later ones are `normal` with more of everything, and no setting that would bias them. */
+export function roundSettings(settings: Settings, round: number): Settings {
+  if (round === 0) return settings;
+  const precision = precisionOf(settings, round);
+  const vpls = Math.min(MAX_ROUND_VPLS, Math.round(precision * PRESETS.normal.vpls));
+  return { ...settings, quality: 'normal', tolerance: undefined, cutSize: undefined, precision, vpls, round };
+}
+
+/** Whether the network denoises a picture of so many passes. */
+export function usesNetwork({ denoise, method, quality, debugView }: Settings, passes: number): boolean {
+  return !debugView && (denoise ?? (method === 'weave' && (quality !== 'draft' || passes > 1)));
 }
 
 /** How much work goes into what all VPL methods share. */
 export interface Effort {
+  precision: number;
   surveyPoints: number;
   /** Camera rays for a pixel on an edge. */
   edgeSamples: number;
+  /** Those for a plain pixel, if they fall by chance; or 0, for fixed patterns. */
+  randomSamples: number;
   /** Takes a plain pixel from the ray through its centre alone. */
   skipCorners: boolean;
+  /** Those of a pixel whose one sample deviates by as much as the picture is bright. */
+  glossSamples: number;
+  /** Leaves to the network what the rows' filter would smear: curved mirrors and glass, and all but broad, flat gloss. */
+  rawGloss: boolean;
   /** Short rays for a gather point that is shut in. */
   nearSamples: number;
   nearPasses: number;
@@ -56,20 +89,33 @@ export interface Effort {
   spacing: number;
 }
 
-/** `normal` and `high` get the same, so that one `brute` picture is the reference for both. */
-export function effortFor({ quality }: Pick<Settings, 'quality'>, pixels: number): Effort {
-  const preview = quality === 'draft';
-  const surveyPoints = Math.round(Math.min(preview ? 8192 : 49_152, 4096 + pixels / 4));
-  // In a small picture a corner is only a few pixels wide, and the filter has few rows to average.
-  const nearBoost = Math.min(8, Math.max(1, Math.sqrt(800_000 / pixels)));
-  return preview
-    ? {
-        surveyPoints,
+export function effortFor(settings: Settings, pixels: number): Effort {
+  const { quality, precision, round, share } = settings;
+  // A small picture takes so long to set up that more rays come almost free, and its denoiser has less to average.
+  const boost = share * Math.min(8, Math.max(1, Math.sqrt(500_000 / pixels)));
+  if (quality === 'draft') {
+    return {
+      ...{ precision, surveyPoints: Math.round(Math.min(8192, 4096 + pixels / 4)) },
+      ...{
         edgeSamples: 4,
+        randomSamples: 0,
         skipCorners: true,
-        spacing: pixels < 100_000 ? 1 : 2,
-        nearSamples: 3 * nearBoost,
-        nearPasses: pixels < 100_000 ? 3 : 4,
-      }
-    : { surveyPoints, edgeSamples: 16, skipCorners: false, spacing: 1, nearSamples: 7 * nearBoost, nearPasses: 3 };
+        glossSamples: 2.5 * boost,
+        rawGloss: settings.denoise === true,
+      },
+      ...{ nearSamples: 3.5 * boost, nearPasses: pixels < 100_000 ? 3 : 4, spacing: pixels < 100_000 ? 1 : 2 },
+    };
+  }
+  return {
+    precision,
+    surveyPoints: Math.round(Math.min(40_000, 4096 + pixels / 4) * Math.min(6, precision ** 0.75)),
+    edgeSamples: 16 * Math.round(Math.sqrt(precision)),
+    randomSamples: round === 0 ? 0 : 4 * Math.round(Math.sqrt(precision)),
+    skipCorners: false,
+    glossSamples: 12 * boost * precision,
+    rawGloss: settings.method === 'weave' || settings.denoise === true,
+    nearSamples: 6 * boost * precision,
+    nearPasses: 3,
+    spacing: 1,
+  };
 }

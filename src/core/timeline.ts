@@ -9,12 +9,14 @@ const LABELS = {
   lightTree: 'Building the light tree',
   cache: 'Filling the irradiance cache',
   camera: 'Tracing camera rays',
+  gloss: 'Sampling gloss',
   nearField: 'Gathering near light',
   slicing: 'Slicing',
   cut: 'Cutting the light tree',
   matrix: 'Solving the lighting matrix',
   filter: 'Filtering',
   film: 'Developing',
+  denoise: 'Denoising',
   layers: 'Tracing layers',
   unwrap: 'Unwrapping',
   texels: 'Placing texels',
@@ -35,6 +37,9 @@ export class Timeline {
   private finished = 0;
   /** The share of the picture that the running stages work on. */
   private share = 1;
+  /** If more passes may follow the first, its stages make up only this share of the progress. */
+  firstShare = 1;
+  private refined = 0;
 
   constructor(
     private readonly costs: Costs = {},
@@ -53,7 +58,8 @@ export class Timeline {
     let reached = 0;
     const report = (fraction: number): void => {
       reached = Math.max(reached, Math.min(1, fraction) || 0);
-      this.onProgress?.({ stage: LABELS[stage], fraction: Math.min(1, (this.finished + cost * reached) / this.total) });
+      const first = Math.min(1, (this.finished + cost * reached) / this.total);
+      this.onProgress?.({ stage: LABELS[stage], fraction: Math.max(this.refined, this.firstShare * first) });
     };
     report(0);
     const result = await work(report);
@@ -71,6 +77,11 @@ export class Timeline {
     } finally {
       this.share = whole;
     }
+  }
+
+  /** Says how far the passes have come toward their end. */
+  advance(fraction: number): void {
+    this.refined = Math.max(this.refined, Math.min(1, fraction));
   }
 
   finish(): void {

@@ -21,7 +21,13 @@ const SOLVER: WeaveSettings = {
 /** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
 const CELLS_EACH_RADIUS = 6;
 /** The rays of each round of the seeds' own near field. */
-const NEAR_SAMPLES = [1, 2, 4];
+const NEAR_SAMPLES = [0, 1, 3];
+/** As in kernels/gather/cache.ts. */
+const LEVELS = 8;
+/** See `IrradianceCache.tolerance`. */
+const TOLERANCE = 0.3;
+/** A seed's error reaches the picture through two more surfaces. */
+const SEED_IMPORTANCE = 0.15;
 
 export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
   survey: Survey;
@@ -29,14 +35,14 @@ export interface CacheOptions extends Pick<MatrixTask, 'settings'> {
   glossCamera: Address<'Camera'>;
 }
 
-/** Returns the number of seeds that are kept, which lie at the front. */
+/** Returns a `CacheJob` with the seeds that are kept. */
 async function plantSeeds(
   engine: Engine,
   lighting: Lighting,
   options: CacheOptions,
   seeds: Address<'Row'>,
   total: number,
-): Promise<number> {
+): Promise<Address<'CacheJob'>> {
   const { heap } = engine;
   const { survey, glossCamera: camera, settings } = options;
   const job = {
@@ -55,9 +61,14 @@ async function plantSeeds(
       heap.create('SeedJob', { ...job, seeds: elementOf('Row', seeds, survey.count) }),
       items,
     );
-  const thin = heap.create('CacheJob', { cache: lighting.cache, seeds, count: total });
-  await engine.run('thinSeeds', thin, 1);
-  return heap.get('CacheJob', thin, 'count');
+  const placed = heap.create('CacheJob', {
+    cache: lighting.cache,
+    seeds,
+    count: total,
+    slots: heap.allocate(4 * LEVELS * total),
+  });
+  await engine.run('placeSeeds', placed, 1);
+  return placed;
 }
 
 /** Gives `lighting` its irradiance cache. */
@@ -65,21 +76,18 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
   const { heap } = engine;
   const total = options.survey.count * (options.glossCamera ? 2 : 1);
   const slots = 2 ** Math.ceil(Math.log2(2.5 * total + 16));
-  const [keys, sums] = [heap.allocate(4 * slots), heap.allocate(16 * slots)];
   lighting.cache = heap.create('IrradianceCache', {
-    keys,
-    sums,
+    keys: heap.zeros(4 * slots),
+    cells: heap.allocate(16 * slots),
     mask: slots - 1,
+    room: Math.floor(0.7 * slots),
     cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,
+    tolerance: TOLERANCE / Math.sqrt(options.settings.precision),
   });
-  const empty = (): void => {
-    heap.bytes(keys, 4 * slots).fill(0);
-    heap.set('IrradianceCache', lighting.cache, { room: Math.floor(0.7 * slots) });
-  };
   await heap.scoped(async () => {
     const seeds = heap.records('Row', total);
-    empty();
-    const count = await plantSeeds(engine, lighting, options, seeds, total);
+    const placed = await plantSeeds(engine, lighting, options, seeds, total);
+    const count = heap.get('CacheJob', placed, 'count');
     const irradiance = heap.zeros(16 * count);
     const order = heap.copy(Int32Array.from({ length: count }, (_, i) => i));
     const { settings } = options;
@@ -96,15 +104,23 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
       { engine, matrix, tile: 0, diagonal: lighting.diagonal, bumpy: false, settings, timeline: new Timeline() },
       SOLVER,
     );
+    heap.set('CacheJob', placed, { irradiance });
+    const values = heap.floats(irradiance, 4 * count);
     const fill = (): Promise<void> => {
-      empty();
-      return engine.run('fillCache', heap.create('CacheJob', { cache: lighting.cache, seeds, count, irradiance }), 1);
+      const step = Math.ceil(count / 512);
+      const sample = Array.from({ length: count / step || 0 }, (_, i) => values[4 * step * i + 1]);
+      heap.set('IrradianceCache', lighting.cache, {
+        typical: quantile(
+          sample.filter((value) => value > 0),
+          0.5,
+        ),
+      });
+      return engine.run('fillCache', placed, 1, { scratchBytes: 20 * slots });
     };
     await fill();
 
     // The seeds lie in corners, where clamping takes most, so they need their own near field.
     // Its light comes from the cache itself, so each round adds what the last was short of.
-    const values = heap.floats(irradiance, 4 * count);
     const far = values.slice();
     for (const samples of NEAR_SAMPLES) {
       const near = await gatherNearField(engine, lighting, {
@@ -112,14 +128,12 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
         count,
         tile: 0,
         samples,
+        importance: SEED_IMPORTANCE,
         seed: settings.seed + samples,
       });
       const extra = heap.floats(near, 4 * count);
       for (let i = 0; i < values.length; i++) if (i % 4 < 3) values[i] = far[i] + extra[i];
       await fill();
     }
-    const step = Math.ceil(count / 512);
-    const sample = Array.from({ length: count / step || 0 }, (_, i) => values[4 * step * i + 1]);
-    heap.set('IrradianceCache', lighting.cache, { typical: quantile(sample, 0.5) });
   });
 }

@@ -27,8 +27,9 @@ function develop(
   tile: Address<'Tile'>,
   irradiance: Address,
   gloss: Address,
+  isMatrix: boolean,
 ): Promise<void> {
-  const job = engine.heap.create('DevelopJob', { tile, irradiance, gloss });
+  const job = engine.heap.create('DevelopJob', { tile, irradiance, gloss, isMatrix });
   return engine.run('developLine', job, engine.heap.get('Tile', tile, 'height'));
 }
 
@@ -46,11 +47,11 @@ function addNearFieldAndGloss(context: TileContext, tile: Address<'Tile'>): Prom
         engine,
         tile,
         gloss ? [near, gloss] : [near],
-        gloss ? GLOSS_PASSES : effort.nearPasses,
+        settings.denoise === false ? 0 : gloss ? GLOSS_PASSES : effort.nearPasses,
         NEAR_FILTER_TOLERANCE * effort.spacing ** 2,
       );
       await fillBands(engine, tile, filtered);
-      await develop(context, tile, filtered[0], filtered[1] ?? 0);
+      await develop(context, tile, filtered[0], filtered[1] ?? 0, false);
     }),
   );
 }
@@ -82,7 +83,7 @@ export async function lightTile(context: TileContext, tile: Address<'Tile'>): Pr
   await timeline.stage('film', async () => {
     const irradiance = engine.heap.get('Matrix', task.matrix, 'irradiance');
     await fillBands(engine, tile, [irradiance]);
-    await develop(context, tile, irradiance, 0);
+    await develop(context, tile, irradiance, 0, true);
   });
   return task.matrix;
 }

@@ -12,6 +12,8 @@ export interface Lighting {
   /** The kernels' `LightTree` over the VPLs. */
   tree: Address<'LightTree'>;
   vpls: number;
+  /** The tree holds only bounce VPLs, so the near field leaves the emitters' own light out too. */
+  indirectOnly?: boolean;
   /** The kernels' `Clamp`, and its radius. */
   clamp: Address<'Clamp'>;
   clampRadius: number;

@@ -1,6 +1,7 @@
 import type { Engine } from '../backends/cpu/engine.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, type Heap, sizeOf } from '../backends/cpu/heap.ts';
 import type { Size } from '../core/view.ts';
+import { createImage, type Image } from '../film/image.ts';
 
 export interface Rectangle extends Size {
   left: number;
@@ -70,4 +71,25 @@ export function trimTile(engine: Engine, tile: Address<'Tile'>): void {
 
 export function rowCountOf({ heap }: Pick<Engine, 'heap'>, tile: Address<'Tile'>): number {
   return heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0];
+}
+
+/** The first so many lanes of a vector for each cell of a tile, without its halo. */
+export function readArea(
+  heap: Heap,
+  vectors: Address,
+  { inner, outer }: TilePlan,
+  channels: Image['channels'],
+  stride = 1,
+): Image {
+  const cells = heap.floats(vectors, 4 * outer.width * outer.height);
+  const { left, top, width, height } = strided(inner, stride);
+  const image = createImage(width, height, channels);
+  const { data } = image;
+  for (let y = top, to = 0; y < top + height; y++) {
+    for (let x = left; x < left + width; x++) {
+      const from = 4 * ((y * stride - outer.top) * outer.width + x * stride - outer.left);
+      for (let channel = 0; channel < channels; channel++) data[to++] = cells[from + channel];
+    }
+  }
+  return image;
 }

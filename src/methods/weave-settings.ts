@@ -30,8 +30,8 @@ const SLICE_SHARE = 1 / 48;
 export function weaveSettings(settings: Settings, rows = Infinity): WeaveSettings {
   const preset = PRESETS[settings.quality];
   const { tolerance = preset.tolerance, cutSize = preset.cutSize } = settings;
-  const { share } = settings;
-  const free = settings.tolerance === undefined ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
+  const share = settings.share * (settings.round > 0 ? settings.precision : 1);
+  const free = settings.tolerance === undefined && settings.round === 0 ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
   return {
     ...preset,
     tolerance: tolerance / Math.sqrt(share),

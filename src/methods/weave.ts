@@ -46,7 +46,7 @@ export async function planWeave(
     tolerance: settings.tolerance,
     tile,
     // Unfiltered rows are averaged later, so a rare large sample does them no harm.
-    mostResidual: tile ? MOST_RESIDUAL / smoothing : 1e6,
+    mostResidual: tile ? (MOST_RESIDUAL / smoothing) * Math.max(1, task.settings.precision) ** 0.5 : 1e6,
     direct: heap.allocate(16 * rowCount),
     indirect: heap.allocate(16 * rowCount),
     relief: task.bumpy ? heap.allocate(8 * rowCount) : 0,
@@ -60,9 +60,10 @@ export async function planWeave(
 export async function weaveOn(backend: Backend, task: MatrixTask, settings: WeaveSettings): Promise<void> {
   const { timeline } = task;
   const { smoothing = 1 } = settings;
+  const passes = task.settings.denoise === false ? 0 : FILTER_PASSES;
   const { job, slicing } = await planWeave(backend, task, settings);
   await timeline.stage('matrix', (onProgress) => backend.weaveSlices(job, slicing, onProgress));
-  await timeline.stage('filter', () => backend.mergeBands(job, FILTER_PASSES, FILTER_TOLERANCE * smoothing));
+  await timeline.stage('filter', () => backend.mergeBands(job, passes, FILTER_TOLERANCE * smoothing));
 }
 
 /** Always on the CPU: it fills the irradiance cache, which must be the same under every method and back end. */

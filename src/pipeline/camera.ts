@@ -1,13 +1,16 @@
 // A camera's pixels as receivers.
-import type { KernelName } from '../backends/cpu/generated/layouts.ts';
 import type { Address } from '../backends/cpu/heap.ts';
-import { effortFor, type Settings } from '../core/settings.ts';
+import { effortFor, refines, type Settings, usesNetwork } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Size } from '../core/view.ts';
+import type { Image } from '../film/image.ts';
 import type { TileContext } from '../gather/light-tile.ts';
-import { createTile, planTiles, type Rectangle, trimTile } from '../gather/tile.ts';
+import { createTile, planTiles, trimTile } from '../gather/tile.ts';
 import { surveyView } from '../lights/survey.ts';
 import type { World } from '../world/world.ts';
+import { coverageOf } from './blocks.ts';
+import { drawGuides, readErrors } from './buffers.ts';
+import type { Buffers, Job } from './job.ts';
 import type { PlacedTile, Receivers, SheetTile } from './many-lights.ts';
 
 /** One view of a world. */
@@ -41,43 +44,91 @@ export function cameraTiles(size: Size, { tileSize = TILE_SIZE }: Settings): She
   });
 }
 
-/** With `shared`, it leaves the light that needs no row to `relight`. */
-async function traceCamera(
-  context: TileContext,
-  camera: Address<'Camera'>,
-  area: Rectangle,
+/** As in kernels/gather/tile.ts. */
+const TRAITS = { wanted: 1, broad: 8 };
+/** In a first pass, a weak lobe counts as diffuse from this α on. */
+const BROAD_ALPHA = 0.5;
+
+/** Whether the film needs more of a pass than its colour. */
+const estimatesError = ({ method, debugView }: Settings): boolean => method === 'weave' && !debugView;
+const mayBeDenoised = (settings: Settings): boolean => usesNetwork(settings, refines(settings) ? 2 : 1);
+
+async function placePixels(
+  shot: Shot,
+  first: TileContext,
+  plan: SheetTile,
   shared: boolean,
+  { blocks }: Job,
 ): Promise<PlacedTile> {
-  const { engine, glossy } = context.world;
+  const { camera, size, timeline } = shot;
+  const { engine, glossy } = first.world;
   const { heap } = engine;
-  const { effort, timeline } = context;
-  const cells = area.width * area.height;
-  const notes = shared ? { sights: heap.allocate(cells), hits: heap.records('Hit', cells) } : {};
-  const job = heap.create('CameraJob', {
-    ...{ camera, block: BLOCK, spareRows: SPARE_ROWS, ...notes },
-    edgeSamples: effort.edgeSamples,
-    skipCorners: effort.skipCorners,
+  const { effort } = first;
+  const { outer, inner } = plan;
+  const cells = outer.width * outer.height;
+  const items = Math.ceil(outer.width / BLOCK) * Math.ceil(outer.height / BLOCK);
+  const whiteOf = ({ lighting }: TileContext): number =>
+    heap.get('IrradianceCache', lighting.cache, 'typical') / Math.PI;
+
+  const traits = heap.allocate(cells);
+  if (blocks)
+    heap.bytes(traits, cells).set(coverageOf(blocks, size, outer).map((share) => (share > 0 ? TRAITS.wanted : 0)));
+  else heap.bytes(traits, cells).fill(TRAITS.wanted);
+  const routing = heap.create('Routing', {
+    broadAlpha: effort.precision > 1 ? Infinity : BROAD_ALPHA,
+    flatOnly: effort.rawGloss,
   });
-  const tile = createTile(engine, area, SPARE_ROWS, glossy, effort.spacing);
-  const blocks = Math.ceil(area.width / BLOCK) * Math.ceil(area.height / BLOCK);
-  const run = (kernel: KernelName, { lighting, settings }: TileContext): Promise<void> => {
-    const { glossSamples, transparent, seed } = settings;
-    heap.set('CameraJob', job, { tile, cache: lighting.cache, clamp: lighting.clamp, glossSamples, transparent, seed });
-    return timeline.stage('camera', (onProgress) => engine.run(kernel, job, blocks, { onProgress }));
-  };
-  await run('traceCamera', context);
+  const { edgeSamples, randomSamples, skipCorners } = effort;
+  const { transparent, seed } = first.settings;
+  const job = heap.create('CameraJob', {
+    ...{ camera, routing, block: BLOCK, spareRows: SPARE_ROWS, clamp: first.lighting.clamp, white: whiteOf(first) },
+    ...{ edgeSamples, randomSamples, skipCorners, transparent, seed },
+  });
+  const tile = createTile(engine, outer, SPARE_ROWS, glossy, effort.spacing);
+  heap.set('Tile', tile, { traits });
+  heap.set('CameraJob', job, { tile });
+  await timeline.stage('camera', (onProgress) => engine.run('traceCamera', job, items, { onProgress }));
   trimTile(engine, tile);
-  return { tile, relight: (group) => run('relightCamera', group) };
+
+  let guides: Partial<Buffers> = {};
+  return {
+    tile,
+    async shade(context) {
+      const { settings, lighting } = context;
+      const white = whiteOf(context);
+      heap.set('Tile', tile, { notes: estimatesError(settings) ? heap.zeros(16 * cells) : 0 });
+      if (shared)
+        await timeline.stage('camera', (onProgress) => engine.run('relightCamera', job, items, { onProgress }));
+      if (mayBeDenoised(shot.settings))
+        guides = await timeline.stage('film', () => drawGuides(engine, tile, plan, white));
+      if (!glossy) return;
+      const filtered =
+        settings.denoise === false && effort.spacing === 1 ? 0 : effort.rawGloss ? TRAITS.broad : TRAITS.wanted;
+      const gloss = heap.create('GlossJob', {
+        ...{ camera, tile, routing, filtered, block: BLOCK },
+        ...{ cache: lighting.cache, samples: effort.glossSamples, seed: settings.seed + 11 },
+      });
+      await timeline.stage('gloss', (onProgress) => engine.run('sampleGloss', gloss, items, { onProgress }));
+    },
+    read(context) {
+      if (!estimatesError(context.settings)) return guides;
+      const coverage = blocks ? coverageOf(blocks, size, inner) : new Float32Array(inner.width * inner.height).fill(1);
+      const samples: Image = { ...inner, channels: 1, data: coverage.map((share) => share * effort.precision) };
+      return { ...guides, ...readErrors(context, tile, plan), ...(refines(shot.settings) && { samples }) };
+    },
+  };
 }
 
-export function cameraReceivers({ world, camera, size, settings, timeline }: Shot): Receivers {
-  const effort = effortFor(settings, size.width * size.height);
+export function cameraReceivers(shot: Shot): Receivers {
+  const { world, camera, size, settings, timeline } = shot;
   return {
-    ...{ world, settings, effort, timeline },
+    ...{ world, settings, timeline },
+    effortOf: (own) => effortFor(own, size.width * size.height),
     tiles: cameraTiles(size, settings),
     channels: settings.transparent ? 4 : 3,
     glossCamera: world.glossy ? camera : 0,
-    survey: (seed) => timeline.stage('survey', () => surveyView(world.engine, camera, effort.surveyPoints, seed)),
-    place: (context, { outer }, shared) => traceCamera(context, camera, outer, shared),
+    survey: (seed, { surveyPoints }) =>
+      timeline.stage('survey', () => surveyView(world.engine, camera, surveyPoints, seed)),
+    place: (context, plan, shared, job) => placePixels(shot, context, plan, shared, job),
   };
 }

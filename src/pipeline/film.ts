@@ -46,6 +46,7 @@ export interface GroupFilm {
 /** Accumulates the results of jobs. A tile's passes must come in order; tiles and groups may come in any. */
 export class Film {
   readonly groups: GroupFilm[];
+  passes = 0;
   private jobRays: RayCounts = { shadow: 0, other: 0 };
   private readonly passRays = new Map<number, RayCounts>();
 
@@ -57,22 +58,19 @@ export class Film {
     }));
   }
 
-  get passes(): number {
-    return this.passRays.size;
-  }
-
   /** As if one machine had done all the jobs. */
   get rays(): RayCounts {
     return [...this.passRays.values()].reduce((sum, rays) => addRays(sum, rays), this.jobRays);
   }
 
-  add({ tile, pass, group }: Job, { buffers, totals, vpls, rays, passRays }: JobResult): void {
+  add({ tile, pass, round, group }: Job, { buffers, totals, vpls, rays, passRays }: JobResult): void {
     const film = this.groups[group];
     const { sheet, area } = this.plan.tiles[tile];
     const passes = film.totals[tile].push(totals);
     film.vpls = vpls;
     this.jobRays = addRays(this.jobRays, rays);
-    this.passRays.set(pass, passRays);
+    this.passRays.set(round, passRays);
+    this.passes = Math.max(this.passes, pass + 1);
 
     film.sheets[sheet] ??= {} as Buffers;
     const sheetOf = (name: string, { channels }: Image): Image =>
@@ -83,7 +81,7 @@ export class Film {
     for (const [name, image] of Object.entries(means)) {
       if (!image) continue;
       if (passes === 1) paste(sheetOf(name, image), area, image);
-      else blend(sheetOf(name, image), area, image, shareAt, name === 'variance' ? 2 : 1);
+      else blend(sheetOf(name, image), area, image, shareAt, name === 'variance' || name === 'rawVariance' ? 2 : 1);
     }
   }
 }

@@ -20,6 +20,15 @@ export interface Job {
   tile: number;
   pass: number;
   group: number;
+  /** Passes of one round share their VPLs. */
+  round: number;
+  /** The blocks of a picture that are lit. Default: all of the tile. */
+  blocks?: number[];
+}
+
+/** What one pass lights. */
+export interface Pass extends Pick<Job, 'round' | 'blocks'> {
+  tiles: number[];
 }
 
 /** Images of one size, by name. Over the passes, each becomes the mean of what the passes gave. */
@@ -28,8 +37,14 @@ export interface Buffers {
   colour: Image;
   /** One channel: the weight of each pixel in that mean, which adds up. Without it, each pass weighs 1. */
   samples?: Image;
-  /** Of the pixel's estimate. It accumulates as the variance of the mean. */
+  /** One channel each, accumulated as variances of the mean: of the pixel's brightness, and of its unfiltered part. */
   variance?: Image;
+  rawVariance?: Image;
+  /** One channel: how far off the brightness may be, apart from noise. */
+  bias?: Image;
+  /** The denoiser's guides. */
+  albedo?: Image;
+  normal?: Image;
   [name: string]: Image | undefined;
 }
 
@@ -42,7 +57,7 @@ export interface LitTile {
 export interface JobResult extends LitTile {
   /** What a tile's groups share counts with group 0. */
   rays: RayCounts;
-  /** Of what all the jobs of its pass share. */
+  /** Of what all the jobs of its round share. */
   passRays: RayCounts;
 }
 
@@ -53,9 +68,11 @@ export interface Executor {
 }
 
 /** A tile's groups follow one another, so that they can share its receivers. */
-export function jobsOf(plan: Plan, pass: number, tiles: number[] = [...plan.tiles.keys()]): Job[] {
-  return tiles.flatMap((tile) => Array.from({ length: plan.groups }, (_, group) => ({ tile, pass, group })));
+export function jobsOf(plan: Plan, pass: number, { tiles, ...rest }: Pass = wholePass(plan, pass)): Job[] {
+  return tiles.flatMap((tile) => Array.from({ length: plan.groups }, (_, group) => ({ tile, pass, group, ...rest })));
 }
+
+export const wholePass = (plan: Plan, round: number): Pass => ({ round, tiles: [...plan.tiles.keys()] });
 
 /** Far apart, since stages add small numbers to a seed. */
 export const seedOfPass = (seed: number, pass: number): number => (seed + Math.imul(pass, 0x9e3779b9)) >>> 0;

@@ -4,12 +4,14 @@ import type { Timeline } from '../core/timeline.ts';
 import type { Executor, Job, JobResult, LitTile } from './job.ts';
 
 /**
- * A way to light tiles, in three nested steps: what a pass's tiles share, such as VPLs; what a tile's light groups
+ * A way to light tiles, in three nested steps: what a round's tiles share, such as VPLs; what a tile's light groups
  * share, such as its rows; and one job. What a step allocates stays for as long as the steps inside it are used.
  */
-export type Integrator = (pass: number) => Promise<PassIntegrator>;
-export type PassIntegrator = (tile: number) => Promise<TileIntegrator>;
+export type Integrator = (round: number) => Promise<PassIntegrator>;
+export type PassIntegrator = (job: Job) => Promise<TileIntegrator>;
 export type TileIntegrator = (job: Job) => Promise<LitTile>;
+
+const MAX_TILES = 2 ** 32;
 
 /** A step's result on the heap's stack: what it is for, where it ends, and the rays that it took. */
 interface Kept<T> {
@@ -40,9 +42,10 @@ export class LocalExecutor implements Executor {
     for (const job of jobs) {
       const { value: openTile, top, rays: passRays } = await this.passOf(job);
       await this.timeline.part(1 / jobs.length, async () => {
-        if (this.tile?.key !== job.tile) {
+        const key = job.pass * MAX_TILES + job.tile;
+        if (this.tile?.key !== key) {
           this.tile = undefined;
-          this.tile = await this.step(job.tile, top, () => openTile(job.tile));
+          this.tile = await this.step(key, top, () => openTile(job));
         }
         const { tile } = this;
         const { value, rays } = await this.step(job.group, tile.top, () => tile.value(job));
@@ -52,10 +55,10 @@ export class LocalExecutor implements Executor {
     }
   }
 
-  private async passOf({ pass }: Job): Promise<Kept<PassIntegrator>> {
-    if (this.pass?.key !== pass) {
+  private async passOf({ round }: Job): Promise<Kept<PassIntegrator>> {
+    if (this.pass?.key !== round) {
       this.pass = this.tile = undefined;
-      this.pass = await this.step(pass, this.bottom, () => this.integrator(pass));
+      this.pass = await this.step(round, this.bottom, () => this.integrator(round));
     }
     return this.pass;
   }

@@ -1,17 +1,17 @@
 // The integrator of every VPL method: survey the receivers, make the VPLs, then light the rows tile by tile.
 import type { Address } from '../backends/cpu/heap.ts';
-import { type Effort, groupSettings, type Settings } from '../core/settings.ts';
+import { type Effort, groupSettings, roundSettings, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
-import { createImage, type Image } from '../film/image.ts';
+import type { Image } from '../film/image.ts';
 import { lightTile, type TileContext } from '../gather/light-tile.ts';
 import { createLighting, type Lighting } from '../gather/lighting.ts';
 import { reportTile } from '../gather/report.ts';
-import { strided, type TilePlan } from '../gather/tile.ts';
+import { readArea, type TilePlan } from '../gather/tile.ts';
 import type { Survey } from '../lights/survey.ts';
 import { type DimmedWorld, dimWorld } from '../relight/dim.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { World } from '../world/world.ts';
-import { type Job, type LitTile, seedOfPass } from './job.ts';
+import { type Buffers, type Job, type LitTile, seedOfPass } from './job.ts';
 import type { Integrator, PassIntegrator } from './local.ts';
 
 export interface SheetTile extends TilePlan {
@@ -21,15 +21,18 @@ export interface SheetTile extends TilePlan {
 export interface PlacedTile {
   /** A `Tile` with its rows. */
   tile: Address<'Tile'>;
-  /** Sets its cells and its gloss to what one light group gives them without the rows. */
-  relight(context: TileContext): Promise<void>;
+  /** Gives its cells the light of one group that needs no row, and its rows their gloss. */
+  shade(context: TileContext): Promise<void>;
+  /** Once it is lit: the buffers other than its colour. */
+  read?(context: TileContext): Partial<Buffers>;
 }
 
 /** Where light is wanted: a camera's pixels or an atlas's texels. */
 export interface Receivers {
   world: World;
   settings: Settings;
-  effort: Effort;
+  /** For the settings of a round. */
+  effortOf(settings: Settings): Effort;
   timeline: Timeline;
   tiles: SheetTile[];
   /** Of the colour buffer. */
@@ -37,9 +40,9 @@ export interface Receivers {
   /** The `Camera` that sees gloss, or 0. */
   glossCamera: Address<'Camera'>;
   /** Samples the receivers, to learn where VPLs are needed. */
-  survey(seed: number): Promise<Survey>;
-  /** Makes a tile's rows. Unless it is `shared` by light groups, it also gets the light that needs no row. */
-  place(context: TileContext, tile: SheetTile, shared: boolean): Promise<PlacedTile>;
+  survey(seed: number, effort: Effort): Promise<Survey>;
+  /** Makes a tile's rows, for a job and for those of the other light groups if it is `shared`. */
+  place(context: TileContext, tile: SheetTile, shared: boolean, job: Job): Promise<PlacedTile>;
 }
 
 /** The VPLs of one light group, and the world in which it shines alone. */
@@ -51,13 +54,13 @@ export interface GroupLighting extends DimmedWorld {
 export type RowLighter = (context: TileContext, tile: Address<'Tile'>, job: Job) => Promise<Omit<LitTile, 'vpls'>>;
 
 /** Makes the VPLs of each group from one survey. They stay allocated. */
-export async function lightGroups(receivers: Receivers, sets: LightSet[], pass = 0): Promise<GroupLighting[]> {
+export async function lightGroups(receivers: Receivers, sets: LightSet[], round = 0): Promise<GroupLighting[]> {
   const { world, glossCamera, timeline } = receivers;
   const settings = {
-    ...groupSettings(receivers.settings, sets.length),
-    seed: seedOfPass(receivers.settings.seed, pass),
+    ...groupSettings(roundSettings(receivers.settings, round), sets.length),
+    seed: seedOfPass(receivers.settings.seed, round),
   };
-  const survey = await receivers.survey(settings.seed);
+  const survey = await receivers.survey(settings.seed, receivers.effortOf(settings));
   const groups: GroupLighting[] = [];
   for (const { gainOf } of sets) {
     await timeline.part(1 / sets.length, async () => {
@@ -72,18 +75,7 @@ export async function lightGroups(receivers: Receivers, sets: LightSet[], pass =
 /** The cells of a lit tile, without its halo. */
 export function readCells({ world, settings, tiles, channels }: Receivers, tile: Address<'Tile'>, job: Job): Image {
   const { heap } = world.engine;
-  const { stride } = settings;
-  const { inner, outer } = tiles[job.tile];
-  const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * outer.width * outer.height);
-  const { left, top, width, height } = strided(inner, stride);
-  const image = createImage(width, height, channels);
-  for (let y = top, to = 0; y < top + height; y++) {
-    for (let x = left; x < left + width; x++) {
-      const from = 4 * ((y * stride - outer.top) * outer.width + x * stride - outer.left);
-      for (let channel = 0; channel < channels; channel++) image.data[to++] = cells[from + channel];
-    }
-  }
-  return image;
+  return readArea(heap, heap.get('Tile', tile, 'cells'), tiles[job.tile], channels, settings.stride);
 }
 
 /** Lights every row with the settings' method. */
@@ -96,35 +88,37 @@ export function solveRows(receivers: Receivers): RowLighter {
   };
 }
 
-/** One pass, with VPLs that are made already. */
+/** One round, with VPLs that are made already. */
 export function withLighting(
   receivers: Receivers,
   groups: GroupLighting[],
-  pass: number,
+  round: number,
   light: RowLighter = solveRows(receivers),
 ): PassIntegrator {
   const { timeline, tiles } = receivers;
-  const settings = groupSettings(receivers.settings, groups.length);
-  const effort = { ...receivers.effort, nearSamples: receivers.effort.nearSamples * settings.share };
+  const settings = groupSettings(roundSettings(receivers.settings, round), groups.length);
+  const effort = receivers.effortOf(settings);
   const shared = groups.length > 1;
-  return async (index) => {
-    const seed = (seedOfPass(settings.seed, pass) + tiles[index].sheet) >>> 0;
+  return async (first) => {
+    const area = tiles[first.tile];
+    const seed = (seedOfPass(settings.seed, first.pass) + area.sheet) >>> 0;
     const common = { settings: { ...settings, seed }, effort, timeline };
     const contexts = groups.map(({ world, lighting }) => ({ ...common, world, lighting }));
     // Shared rows are made under all the lights, so that they hold the edges of every lamp and sharp shadow.
-    const { tile, relight } = await (shared
-      ? receivers.place({ ...contexts[0], world: receivers.world }, tiles[index], true)
-      : groups[0].shine(() => receivers.place(contexts[0], tiles[index], false)));
+    const placed = await (shared
+      ? receivers.place({ ...contexts[0], world: receivers.world }, area, true, first)
+      : groups[0].shine(() => receivers.place(contexts[0], area, false, first)));
     return (job) =>
       groups[job.group].shine(async () => {
         const context = contexts[job.group];
-        if (shared) await relight(context);
-        return { ...(await light(context, tile, job)), vpls: context.lighting.vpls };
+        await placed.shade(context);
+        const { buffers, totals } = await light(context, placed.tile, job);
+        return { buffers: { ...buffers, ...placed.read?.(context) }, totals, vpls: context.lighting.vpls };
       });
   };
 }
 
-/** Each pass makes VPLs of its own. */
+/** Each round makes VPLs of its own. */
 export function manyLights(receivers: Receivers, sets: LightSet[], light?: RowLighter): Integrator {
-  return async (pass) => withLighting(receivers, await lightGroups(receivers, sets, pass), pass, light);
+  return async (round) => withLighting(receivers, await lightGroups(receivers, sets, round), round, light);
 }

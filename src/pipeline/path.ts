@@ -55,8 +55,8 @@ export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
   return async (pass) => {
     const groups: DimmedWorld[] = [];
     for (const { gainOf } of sets) groups.push(await dimWorld(shot.world, gainOf, shot.timeline));
-    return async (band) => async (job) => {
-      const { colour, dropped } = await groups[job.group].shine(() => traceBand(shot, bands[band], pass));
+    return async () => async (job) => {
+      const { colour, dropped } = await groups[job.group].shine(() => traceBand(shot, bands[job.tile], pass));
       return { buffers: { colour }, totals: { ...emptyTotals(), dropped }, vpls: 0 };
     };
   };

@@ -1,12 +1,12 @@
 // Jobs → accumulated buffers → denoiser → resolver. Pictures, frames and bakes all go this way.
 import { Film } from './film.ts';
-import { type Buffers, type Executor, jobsOf, type Plan } from './job.ts';
+import { type Buffers, type Executor, jobsOf, type Pass, type Plan, wholePass } from './job.ts';
 
-/** After each pass, names the tiles that need another. None ends the work. */
-export type Controller = (film: Film) => number[] | Promise<number[]>;
+/** After each pass, plans the next, or ends the work. */
+export type Controller = (film: Film) => Pass | undefined | Promise<Pass | undefined>;
 
 /** Works on a whole sheet of one light group, so its reach is not bound by a tile's halo. */
-export type Denoiser = (buffers: Buffers) => Promise<Buffers>;
+export type Denoiser = (buffers: Buffers, film: Film) => Promise<Buffers>;
 
 export interface Pipeline<T> {
   plan: Plan;
@@ -21,12 +21,13 @@ export interface Pipeline<T> {
 
 export async function runPipeline<T>({ plan, executor, controller, denoiser, resolve }: Pipeline<T>): Promise<T> {
   const film = new Film(plan);
-  for (let pass = 0, tiles = [...plan.tiles.keys()]; tiles.length > 0; pass++) {
-    await executor.run(jobsOf(plan, pass, tiles), (job, result) => film.add(job, result));
-    tiles = (await controller?.(film)) ?? [];
+  for (let pass = 0, next: Pass | undefined = wholePass(plan, 0); next; pass++) {
+    await executor.run(jobsOf(plan, pass, next), (job, result) => film.add(job, result));
+    next = await controller?.(film);
   }
   if (denoiser) {
-    for (const { sheets } of film.groups) for (const [i, sheet] of sheets.entries()) sheets[i] = await denoiser(sheet);
+    for (const { sheets } of film.groups)
+      for (const [i, sheet] of sheets.entries()) sheets[i] = await denoiser(sheet, film);
   }
   return resolve(film);
 }

@@ -93,7 +93,7 @@ export function inspectSlice(
     const sets = lightSets(settings, () => prepared.groups);
     const executor = new LocalExecutor(world.engine, manyLights(receivers, sets, light), timeline);
     let entries: SliceEntries | undefined;
-    await executor.run([{ tile, pass: 0, group: 0 }], (_, { buffers: { colour, sampled } }) => {
+    await executor.run([{ tile, pass: 0, round: 0, group: 0 }], (_, { buffers: { colour, sampled } }) => {
       entries = sampled && { sampled, completed: colour };
     });
     return entries;

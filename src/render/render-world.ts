@@ -2,18 +2,20 @@
 import { withBackend } from '../backends/choose.ts';
 import { addRays } from '../backends/cpu/engine.ts';
 import type { RenderResult } from '../core/result.ts';
-import type { Settings } from '../core/settings.ts';
+import { refines, type Settings, usesNetwork } from '../core/settings.ts';
 import type { Costs, Timeline } from '../core/timeline.ts';
 import { chooseCamera, chooseSize, type Size } from '../core/view.ts';
+import { denoise } from '../denoise/denoise.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { strided } from '../gather/tile.ts';
 import { cameraReceivers, cameraTiles, type Shot } from '../pipeline/camera.ts';
 import type { Film } from '../pipeline/film.ts';
-import type { Executor, Plan } from '../pipeline/job.ts';
+import type { Buffers, Executor, Plan } from '../pipeline/job.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
 import { manyLights } from '../pipeline/many-lights.ts';
 import { pathBands, pathTracer } from '../pipeline/path.ts';
 import { runPipeline } from '../pipeline/pipeline.ts';
+import { refineController } from '../pipeline/refine.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { Camera, Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
@@ -57,6 +59,7 @@ export interface PictureTask {
   settings: Settings;
   sets: LightSet[];
   executor: Executor;
+  timeline: Timeline;
   /** Lends the view to the stages that follow the jobs. A queue's caller builds it while the workers render. */
   withShot<T>(work: (shot: Shot & { view: Camera }) => Promise<T>): Promise<T>;
 }
@@ -77,11 +80,38 @@ async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: L
   };
 }
 
-export function renderPicture({ size, settings, sets, executor, withShot }: PictureTask): Promise<RenderResult> {
+/** Of the progress, when more passes may follow. */
+const FIRST_PASS_SHARE = 0.15;
+
+async function denoiseSheet({ world, timeline }: Shot, buffers: Buffers, share: number): Promise<Buffers> {
+  const { colour, albedo, normal, variance } = buffers;
+  if (!albedo || !normal) return buffers;
+  const run = (onProgress: (fraction: number) => void) =>
+    denoise(world.engine, { colour, albedo, normal, variance }, onProgress);
+  return { ...buffers, colour: await timeline.part(share, () => timeline.stage('denoise', run)) };
+}
+
+export function renderPicture({
+  size,
+  settings,
+  sets,
+  executor,
+  timeline,
+  withShot,
+}: PictureTask): Promise<RenderResult> {
+  const warnings: string[] = [];
+  const onStall = (error: number): number =>
+    warnings.push(
+      `the estimated error stays at ${(100 * error).toFixed(2)}%, above the target, so the render stopped there`,
+    );
+  if (refines(settings)) timeline.firstShare = FIRST_PASS_SHARE;
   return runPipeline({
     plan: planPicture(size, settings, sets.length),
     executor,
-    resolve: (film) => withShot((shot) => resolvePicture(shot, film, sets)),
+    controller: refines(settings) ? refineController(settings, timeline, onStall) : undefined,
+    denoiser: async (buffers, film) =>
+      usesNetwork(settings, film.passes) ? withShot((shot) => denoiseSheet(shot, buffers, 1 / sets.length)) : buffers,
+    resolve: async (film) => ({ ...(await withShot((shot) => resolvePicture(shot, film, sets))), warnings }),
   });
 }
 
@@ -96,8 +126,8 @@ export function renderWorld(
   return engine.heap.scoped(async () => {
     const shot = aimCamera(world, settings, timeline);
     const executor = pictureExecutor(shot, sets);
-    const task: PictureTask = { size: shot.size, settings, sets, executor, withShot: (work) => work(shot) };
+    const task: PictureTask = { size: shot.size, settings, sets, executor, timeline, withShot: (work) => work(shot) };
     const { result, usage, warnings } = await withBackend(engine, settings, () => renderPicture(task));
-    return { ...result, warnings, stats: { ...result.stats, ...usage } };
+    return { ...result, warnings: [...warnings, ...result.warnings], stats: { ...result.stats, ...usage } };
   });
 }

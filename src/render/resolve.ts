@@ -1,31 +1,33 @@
 // The resolver of pictures: from the light groups' buffers to an image, its layers and its figures.
 import type { RayCounts } from '../backends/cpu/engine.ts';
 import type { RenderResult, RenderStats } from '../core/result.ts';
-import type { Settings } from '../core/settings.ts';
+import { type Settings, usesNetwork } from '../core/settings.ts';
 import type { Totals } from '../gather/report.ts';
+import { BLOCK_SIDE } from '../pipeline/blocks.ts';
 import type { Shot } from '../pipeline/camera.ts';
+import { estimateError, MEAN_OVER_DEVIATION } from '../pipeline/error.ts';
 import type { Film, GroupFilm } from '../pipeline/film.ts';
 import { mixSets } from '../relight/mix.ts';
 import type { LightSet } from '../relight/sets.ts';
 
-type MethodStats = Pick<RenderStats, 'vpls' | 'gatherPoints' | 'cutSize' | 'estimatedError' | 'droppedSamples'>;
-
-/** The mean absolute value of a normal variable, over its standard deviation. */
-const MEAN_OVER_DEVIATION = Math.sqrt(2 / Math.PI);
+type MethodStats = Pick<
+  RenderStats,
+  'vpls' | 'gatherPoints' | 'cutSize' | 'estimatedError' | 'estimatedMatrixError' | 'passes' | 'droppedSamples'
+>;
 
 function groupStats({ totals, vpls }: GroupFilm, { method }: Settings): MethodStats {
   const sum = (key: keyof Totals): number => totals.flat().reduce((total, tile) => total + (tile[key] ?? 0), 0);
-  const estimatedError = (MEAN_OVER_DEVIATION * sum('deviations')) / sum('brightness') || 0;
+  const estimatedMatrixError = (MEAN_OVER_DEVIATION * sum('deviations')) / sum('brightness') || 0;
   return {
     vpls,
     gatherPoints: sum('rows'),
     ...(method === 'path' ? { droppedSamples: sum('dropped') } : { cutSize: sum('cutSizes') / sum('solvedRows') || 0 }),
-    ...(method === 'weave' ? { estimatedError } : {}),
+    ...(method === 'weave' ? { estimatedMatrixError } : {}),
   };
 }
 
 /** The groups' errors may go the same way, so the picture's is taken as their mean by brightness. */
-export function methodStats({ groups }: Film, settings: Settings): MethodStats {
+function combinedStats({ groups }: Film, settings: Settings): MethodStats {
   const parts = groups.map((group) => groupStats(group, settings));
   if (parts.length === 1) return parts[0];
   const weights = groups.map(({ sheets: [{ colour }] }) =>
@@ -33,12 +35,21 @@ export function methodStats({ groups }: Film, settings: Settings): MethodStats {
   );
   const total = weights.reduce((sum, weight) => sum + weight, 0) || 1;
   const combined = { ...parts[0], vpls: parts.reduce((sum, { vpls }) => sum + vpls, 0) };
-  if ('droppedSamples' in combined)
+  if ('droppedSamples' in combined) {
     combined.droppedSamples = parts.reduce((sum, part) => sum + (part.droppedSamples ?? 0), 0);
-  for (const key of ['cutSize', 'estimatedError'] as const) {
+  }
+  for (const key of ['cutSize', 'estimatedMatrixError'] as const) {
     if (key in combined) combined[key] = parts.reduce((sum, part, i) => sum + (part[key] ?? 0) * weights[i], 0) / total;
   }
   return combined;
+}
+
+export function methodStats(film: Film, settings: Settings): MethodStats {
+  const sheets = film.groups.map(({ sheets }) => sheets[0]);
+  const stats = combinedStats(film, settings);
+  if (!sheets[0].variance) return stats;
+  const { error } = estimateError(sheets, usesNetwork(settings, film.passes), BLOCK_SIDE);
+  return { ...stats, estimatedError: error, passes: film.passes };
 }
 
 /** The picture, and a layer for each light group that has one. */

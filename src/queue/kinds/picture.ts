@@ -60,9 +60,13 @@ export async function renderOnQueue(scene: Scene, options: RenderOptions, queue:
   const withShot: PictureTask['withShot'] = async (work) =>
     (await building).use((world) => work(aimCamera(world, settings, timeline)), options.signal);
   try {
-    const result = await renderPicture({ size, settings, sets, executor, withShot });
+    const result = await renderPicture({ size, settings, sets, executor, timeline, withShot });
     const warnings = options.backend === 'webgpu' ? ['workers render the tiles of a picture on the CPU'] : [];
-    return { ...result, warnings, notices: [...(await building).notices, ...result.notices] };
+    return {
+      ...result,
+      warnings: [...warnings, ...result.warnings],
+      notices: [...(await building).notices, ...result.notices],
+    };
   } finally {
     await (await built)?.dispose();
   }

@@ -47,7 +47,14 @@ export function serveJobs(jobs: Job[], plan: Plan, executor: Executor): PartRend
   return async (part) => {
     const job = jobs[part];
     if (
-      !(job && isBelow(job.tile, plan.tiles.length) && isBelow(job.group, plan.groups) && isBelow(job.pass, 2 ** 31))
+      !(
+        job &&
+        isBelow(job.tile, plan.tiles.length) &&
+        isBelow(job.group, plan.groups) &&
+        isBelow(job.pass, 2 ** 31) &&
+        isBelow(job.round, 2 ** 31) &&
+        (job.blocks === undefined || Array.isArray(job.blocks))
+      )
     ) {
       throw new InputError('the job', `the task has no tile ${part}`);
     }

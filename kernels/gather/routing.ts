@@ -1,0 +1,58 @@
+// Each lobe that the camera sees is gathered from the matrix, followed to gather points beyond, or sampled by paths.
+import { add, dot, zero } from '../core/vector';
+import { NULL, ROUGH, SPECULAR } from '../lobes/lobe';
+import { Bsdf } from '../shading/bsdf';
+import { Surface } from '../shading/surface';
+
+/** Rough lobes with a smaller α can be followed, like mirrors. */
+const SHARP_GLOSS: f32 = 0.02;
+/** A dielectric's reflection is fainter than this, and is not worth gather points of its own. */
+const FAINT_GLOSS: f32 = 0.15;
+const FAINT_SPECULAR: f32 = 0.3;
+/** A shading normal that is further from its triangle's describes a curve. */
+const FLAT_COSINE: f32 = 0.999999;
+
+// @inline
+export function isFlat(surface: Surface): bool {
+  return dot(surface.normal, surface.geometricNormal) > FLAT_COSINE;
+}
+
+// @inline
+function hasSharpGloss(bsdf: Bsdf): bool {
+  for (let i = 0; i < bsdf.roughCount; i++) {
+    if (bsdf.lobe(i).alpha < SHARP_GLOSS && bsdf.lobe(i).headOn > FAINT_GLOSS) return true;
+  }
+  return false;
+}
+
+@unmanaged
+export class Routing {
+  /** From this α on, a weak lobe is taken as diffuse. */
+  broadAlpha: f32;
+  /**
+   * Only flat mirrors and glass are followed. Curved ones scatter their gather points, which then cost much and cannot
+   * be filtered. Paths do better there, but need the network to denoise them.
+   */
+  flatOnly: bool;
+
+  /** Folds broad gloss into the diffuse lobe, and returns the groups of lobes that are followed. */
+  route(surface: Surface, bsdf: Bsdf): i32 {
+    if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < bsdf.diffuseAlbedo) bsdf.foldGloss(this.broadAlpha);
+    if (surface.material.lambertian || (this.flatOnly && !isFlat(surface))) return NULL;
+    const strong = !this.flatOnly || bsdf.albedoOf(SPECULAR) > FAINT_SPECULAR;
+    return NULL | (strong ? SPECULAR : 0) | (hasSharpGloss(bsdf) ? ROUGH : 0);
+  }
+}
+
+/** The groups that are left to paths. */
+// @inline
+export function sampledGroups(followed: i32): i32 {
+  return (ROUGH | SPECULAR) & ~followed;
+}
+
+/** The albedo of the groups that are left to paths. */
+export function sampledAlbedo(bsdf: Bsdf, followed: i32): v128 {
+  let sum = followed & ROUGH ? zero() : bsdf.rough;
+  for (let i = followed & SPECULAR ? 0 : bsdf.specularCount; i > 0; i--) sum = add(sum, bsdf.specular[i - 1].albedo);
+  return sum;
+}

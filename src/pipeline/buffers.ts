@@ -1,0 +1,41 @@
+// What a camera's tile tells the film besides its colour.
+import type { Engine } from '../backends/cpu/engine.ts';
+import type { Address } from '../backends/cpu/heap.ts';
+import { createImage } from '../film/image.ts';
+import type { TileContext } from '../gather/light-tile.ts';
+import { readArea, type TilePlan } from '../gather/tile.ts';
+import type { Buffers } from './job.ts';
+
+/** @param white A typical radiance of white in the picture. */
+export function drawGuides(
+  engine: Engine,
+  tile: Address<'Tile'>,
+  plan: TilePlan,
+  white: number,
+): Promise<Partial<Buffers>> {
+  const { heap } = engine;
+  return heap.scoped(async () => {
+    const [albedo, normal] = [0, 1].map(() => heap.allocate(16 * plan.outer.width * plan.outer.height));
+    await engine.run('drawGuides', heap.create('GuideJob', { tile, albedo, normal, white }), plan.outer.height);
+    return { albedo: readArea(heap, albedo, plan, 3), normal: readArea(heap, normal, plan, 3) };
+  });
+}
+
+/** How far off the light of paths and that of the matrix are at `normal`, apart from the noise that is known of. */
+const PATH_BIAS = 0.04;
+const MATRIX_BIAS = 0.01;
+/** Bias falls with this power of a pass's precision. */
+const BIAS_FALLOFF = 0.4;
+
+export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>, plan: TilePlan): Partial<Buffers> {
+  const { heap } = world.engine;
+  const { width, height, data: notes } = readArea(heap, heap.get('Tile', tile, 'notes'), plan, 4);
+  const [variance, rawVariance, bias] = [0, 1, 2].map(() => createImage(width, height, 1));
+  const factor = effort.precision ** -BIAS_FALLOFF;
+  for (let i = 0; i < width * height; i++) {
+    rawVariance.data[i] = notes[4 * i];
+    variance.data[i] = notes[4 * i] + notes[4 * i + 1];
+    bias.data[i] = factor * (PATH_BIAS * notes[4 * i + 2] + MATRIX_BIAS * notes[4 * i + 3]);
+  }
+  return { variance, rawVariance, bias };
+}
