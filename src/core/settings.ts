@@ -36,7 +36,7 @@ export function resolveSettings(options: RenderOptions): Settings {
  * The noise of N light groups averages out in their sum, so a power of -1 would do for the picture, while a layer that
  * is shown alone would want 0. This one has four groups cost about two and a half renders.
  */
-const GROUP_POWER = -0.75;
+const GROUP_POWER = -0.9;
 
 /** For each of so many light groups. */
 export function groupSettings(settings: Settings, groups: number): Settings {
