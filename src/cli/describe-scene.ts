@@ -9,6 +9,8 @@ export interface SceneDescription {
   instances: number;
   meshes: number;
   materials: number;
+  /** What `--variant` takes. */
+  variants: string[];
   textures: number;
   textureBytes: number;
   /** `area` counts instances that emit. */
@@ -43,6 +45,7 @@ export function describeScene(scene: Scene): SceneDescription {
     instances: instances.length,
     meshes: new Set(instances.map(({ mesh }) => mesh)).size,
     materials: new Set(instances.map(({ material }) => material)).size,
+    variants: scene.variants ?? [],
     textures: textures.length,
     textureBytes: textures.reduce((sum, { data }) => sum + data.byteLength, 0),
     lights,

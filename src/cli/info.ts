@@ -25,6 +25,7 @@ function rows(scene: SceneDescription): [string, string][] {
     ['Instances', count(scene.instances)],
     ['Meshes', count(scene.meshes)],
     ['Materials', count(scene.materials)],
+    ['Variants', scene.variants.map((name) => JSON.stringify(name)).join(', ') || 'none'],
     ['Textures', scene.textures ? `${count(scene.textures)}, ${megabytes(scene.textureBytes)} decoded` : 'none'],
     ['Lights', lights.map(([type, n]) => `${count(n)} ${type}`).join(', ') || 'none'],
     ['Groups', scene.lightGroups.join(', ') || 'none'],

@@ -70,6 +70,7 @@ export function addRenderFlags(command: Command): Command {
     )
     .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
     .option('--light-gains <name=gain>', 'scale a light group, as in sky=0 or lamp=2,1.5,1; may be repeated', parseGain)
+    .option('--variant <name>', "one of the scene's sets of materials, which info lists")
     .option('--diffuse-only', 'make every surface Lambertian, and drop clear glass')
 
     .optionsGroup('Method:')

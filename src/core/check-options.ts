@@ -61,6 +61,7 @@ const RULES: Record<keyof RenderOptions, Rule> = {
     'an Environment, such as loadEnvironment resolves to',
     (value) => isObject(value) && !environmentProblem(value as Environment),
   ),
+  variant: rule('a name', (value) => typeof value === 'string'),
   diffuseOnly: flag,
   transparent: flag,
   layers: rule(

@@ -74,6 +74,8 @@ export interface RenderOptions {
   fov?: number;
   /** Replaces the scene's sky. */
   environment?: Environment;
+  /** One of `scene.variants`: the materials to show. Default: the scene's own. */
+  variant?: string;
   /** Makes every surface Lambertian in its base colour, and drops clear glass. */
   diffuseOnly?: boolean;
   /** Leaves the sky out where the camera sees it directly, and adds an alpha channel. */

@@ -52,4 +52,5 @@ export type {
 } from '../scene/scene.ts';
 export { createScene } from '../scene/scene.ts';
 export { defaultSky, type SunAndSkyOptions, sunAndSky } from '../scene/sky.ts';
+export { withVariant } from '../scene/variants.ts';
 export type { LoadOptions, SceneSource } from './library.ts';

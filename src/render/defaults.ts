@@ -12,6 +12,7 @@ import { column, dot, length, lookAt, multiply, rotation, subtract, type Vec3 } 
 import { measureOwnLight } from '../scene/own-light.ts';
 import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
+import { withVariant } from '../scene/variants.ts';
 import { Voxels } from '../scene/voxels.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
@@ -79,7 +80,8 @@ function outdoorExposure(scene: Scene, options: RenderOptions): number | undefin
 }
 
 function plainScene(source: Scene, options: RenderOptions): Scene {
-  const plain = options.diffuseOnly ? diffuseOnly(source) : source;
+  const chosen = withVariant(source, options.variant);
+  const plain = options.diffuseOnly ? diffuseOnly(chosen) : chosen;
   const instances = plain.instances.filter(({ mesh }) => mesh.indices.length > 0);
   return { ...plain, instances, environment: options.environment ?? plain.environment };
 }

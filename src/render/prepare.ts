@@ -1,5 +1,6 @@
 import { usableThreads } from '#threads';
 import { acquireEngine, releaseEngine } from '../backends/cpu/engines.ts';
+import type { Address } from '../backends/cpu/heap.ts';
 import { checkOptions } from '../core/check-options.ts';
 import type { LightLayer, RenderOptions } from '../core/options.ts';
 import type { RenderResult } from '../core/result.ts';
@@ -12,6 +13,7 @@ import { lightSets } from '../relight/sets.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
+import { checkVariant } from '../scene/variants.ts';
 import type { GeometryOptions } from '../world/geometry.ts';
 import { type Bounds, buildWorld, type World } from '../world/world.ts';
 import { stageScenePaced } from './defaults.ts';
@@ -19,7 +21,7 @@ import { renderWorld, viewCosts } from './render-world.ts';
 
 /** The options that are built into a prepared scene. */
 const FIXED = ['threads', 'environment', 'diffuseOnly'] as const;
-const PREPARING = [...FIXED, 'signal', 'onProgress'] as const;
+const PREPARING = [...FIXED, 'variant', 'signal', 'onProgress'] as const;
 
 export type PrepareOptions = Pick<RenderOptions, (typeof PREPARING)[number]>;
 export type ViewOptions = Omit<RenderOptions, (typeof FIXED)[number]>;
@@ -30,10 +32,21 @@ export interface PreparedScene {
   readonly bounds: Bounds;
   /** The names that `lightGroups` gives its layers and `lightGains` takes. */
   readonly lightLayers: LightLayer[];
-  /** Gives the same picture as `render`. Calls that overlap take turns. */
+  /**
+   * Gives the same picture as `render`. Calls that overlap take turns. The variant is by default that given to
+   * `prepareScene`. Changing it takes about as long as preparing did.
+   */
   render(options?: ViewOptions): Promise<RenderResult>;
   /** Rejects the renders that are under way, and frees the memory and the threads. */
   dispose(): Promise<void>;
+}
+
+/** What a world was built from, and where it starts on the heap. */
+interface Origin {
+  source: Scene;
+  options: PrepareOptions;
+  geometry?: GeometryOptions;
+  bottom: Address;
 }
 
 /** Owns a world and its engine, and lends them to one piece of work at a time. */
@@ -42,13 +55,18 @@ export class PreparedWorld implements PreparedScene {
   private idle: Promise<void> = Promise.resolve();
   private disposal?: Promise<void>;
   private knownGroups?: LightGroup[];
+  /** What the engine's memory holds. Nothing, after a change of variant that was cut short. */
+  private built?: Pick<RenderOptions, 'variant'>;
 
   private constructor(
     private world: World | undefined,
-    readonly scene: Scene,
+    public scene: Scene,
     readonly bounds: Bounds,
-    readonly notices: string[],
-  ) {}
+    public notices: string[],
+    private readonly origin: Origin,
+  ) {
+    this.built = { variant: origin.options.variant };
+  }
 
   /** @param timelineFor Gets the scene as it will be rendered, once that is known to be well formed. */
   static async build(
@@ -64,14 +82,19 @@ export class PreparedWorld implements PreparedScene {
       validateScene(source);
       const { scene, notices } = await stageScenePaced(source, options);
       engine.signal = options.signal;
+      const origin = { source, options, geometry, bottom: engine.heap.top };
       const world = await buildWorld(engine, scene, timelineFor(scene), geometry);
       engine.signal = undefined;
       engine.hold(false);
-      return new PreparedWorld(world, scene, world.bounds, notices);
+      return new PreparedWorld(world, scene, world.bounds, notices, origin);
     } catch (error) {
       releaseEngine(engine);
       throw error;
     }
+  }
+
+  get variants(): string[] {
+    return this.origin.source.variants ?? [];
   }
 
   get groups(): LightGroup[] {
@@ -84,7 +107,7 @@ export class PreparedWorld implements PreparedScene {
   }
 
   /** Runs `work` when the earlier work has ended. What it allocates is freed again. */
-  use<T>(work: (world: World) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  use<T>(work: (world: World) => Promise<T>, signal?: AbortSignal, variant = this.origin.options.variant): Promise<T> {
     const controller = new AbortController();
     const abort = (): void => controller.abort(signal?.reason);
     if (signal?.aborted) abort();
@@ -92,7 +115,7 @@ export class PreparedWorld implements PreparedScene {
     this.pending.add(controller);
     const earlier = this.idle;
     const result = unlessAborted(earlier, controller.signal)
-      .then(() => this.lend(work, controller.signal))
+      .then(() => this.lend(work, controller.signal, variant))
       .finally(() => {
         signal?.removeEventListener('abort', abort);
         this.pending.delete(controller);
@@ -118,12 +141,14 @@ export class PreparedWorld implements PreparedScene {
     const fixed = FIXED.find((key) => (options as RenderOptions)[key] !== undefined);
     if (fixed) throw new OptionError(`${fixed} is built into a prepared scene; give it to prepareScene`);
     const settings = resolveSettings(options);
-    const sets = lightSets(settings, () => this.groups);
-    const result = await this.use((world) => {
+    checkVariant(this.origin.source, options.variant);
+    const work = async (world: World): Promise<RenderResult> => {
+      const sets = lightSets(settings, () => this.groups);
       const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress);
-      return renderWorld(world, settings, own, sets);
-    }, options.signal);
-    return { ...result, notices: [...this.notices, ...result.notices] };
+      const result = await renderWorld(world, settings, own, sets);
+      return { ...result, notices: [...this.notices, ...result.notices] };
+    };
+    return this.use(work, options.signal, options.variant);
   }
 
   dispose(): Promise<void> {
@@ -134,7 +159,19 @@ export class PreparedWorld implements PreparedScene {
     return this.disposal;
   }
 
-  private async lend<T>(work: (world: World) => Promise<T>, signal: AbortSignal): Promise<T> {
+  /** Materials decide what emits, what rays pass and which default light is added, so all is built again. */
+  private async changeVariant({ engine }: World, variant: string | undefined, signal: AbortSignal): Promise<World> {
+    const { source, options, geometry, bottom } = this.origin;
+    const { scene, notices } = await stageScenePaced(source, { ...options, variant, signal });
+    this.built = undefined;
+    engine.heap.top = bottom;
+    const world = await buildWorld(engine, scene, new Timeline(), geometry);
+    signal.throwIfAborted();
+    Object.assign(this, { world, scene, notices, knownGroups: undefined, built: { variant } });
+    return world;
+  }
+
+  private async lend<T>(work: (world: World) => Promise<T>, signal: AbortSignal, variant?: string): Promise<T> {
     const { world } = this;
     signal.throwIfAborted();
     if (!world) throw new OptionError('this scene has been disposed; prepare it again');
@@ -143,7 +180,9 @@ export class PreparedWorld implements PreparedScene {
     engine.signal = signal;
     engine.hold(true);
     try {
-      return await engine.heap.scoped(() => work(world));
+      const isBuilt = this.built && this.built.variant === variant;
+      const current = isBuilt ? world : await this.changeVariant(world, variant, signal);
+      return await engine.heap.scoped(() => work(current));
     } finally {
       engine.signal = undefined;
       engine.hold(false);

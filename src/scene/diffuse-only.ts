@@ -1,6 +1,7 @@
 import { createMaterial, MATERIAL_PARAMETERS, type Material } from './material.ts';
 import type { Rgb } from './math.ts';
 import type { Scene } from './scene.ts';
+import { materialsOf } from './variants.ts';
 
 /** Glass that is mostly transmissive all over. A map may leave opaque parts, such as a window's frame. */
 function isClearGlass(material: Material): boolean {
@@ -30,11 +31,16 @@ function lambertian(material: Material): Material {
  * Emission and coverage stay. Meshes and textures are shared with `scene`, which is not changed.
  */
 export function diffuseOnly(scene: Scene): Scene {
-  const materials = new Set(scene.instances.map(({ material }) => material));
+  const materials = new Set(scene.instances.flatMap(materialsOf));
   const replacements = new Map([...materials].filter((old) => !isClearGlass(old)).map((old) => [old, lambertian(old)]));
   const instances = scene.instances.flatMap((instance) => {
     const material = replacements.get(instance.material);
-    return material ? [{ ...instance, material }] : [];
+    // An instance is there in all variants or in none, so a variant's glass is made invisible.
+    const variants = instance.variants?.map(({ name, material }) => ({
+      name,
+      material: replacements.get(material) ?? createMaterial({ name: material.name, opacity: 0 }),
+    }));
+    return material ? [{ ...instance, material, ...(variants && { variants }) }] : [];
   });
   return { ...scene, instances, warnings: [...scene.warnings] };
 }

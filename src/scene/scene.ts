@@ -19,6 +19,8 @@ export interface Instance {
   name: string;
   mesh: Mesh;
   material: Material;
+  /** What takes the place of `material` in some of the scene's variants. */
+  variants?: { name: string; material: Material }[];
   transform: Mat4;
   /** If the animation moves or deforms it. */
   rig?: Rig;
@@ -90,6 +92,8 @@ export interface Scene {
   cameras: Camera[];
   /** Played by sequences. A still shows the fields above as they are. */
   animation?: Animation;
+  /** The names of other sets of materials, which the `variant` option chooses among. */
+  variants?: string[];
   /** The picture size that the file asks for. */
   size?: { width: number; height: number };
   /** Display exposure in stops, where the format has a convention. Otherwise it is automatic. */

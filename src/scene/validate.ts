@@ -3,7 +3,7 @@ import { TriangleTally } from './instancing.ts';
 import { LIMITS } from './limits.ts';
 import type { Material, Texture } from './material.ts';
 import { mapsOf } from './material.ts';
-import type { Mesh, Scene } from './scene.ts';
+import type { Instance, Mesh, Scene } from './scene.ts';
 import {
   cameraProblem,
   environmentProblem,
@@ -14,6 +14,7 @@ import {
   numbersProblem,
   type Problem,
 } from './validate-fields.ts';
+import { materialsOf } from './variants.ts';
 
 function finiteProblem(name: string, values: Float32Array): Problem {
   for (let i = 0; i < values.length; i++) if (!Number.isFinite(values[i])) return `${name}[${i}] is ${values[i]}`;
@@ -65,6 +66,15 @@ function textureProblem(texture: Texture): Problem {
   return sizeProblem(texture) ?? (data instanceof Float32Array ? finiteProblem('data', data) : undefined);
 }
 
+function variantsProblem({ variants }: Instance, names: Set<string>): Problem {
+  if (variants === undefined) return undefined;
+  if (!Array.isArray(variants) || !variants.every((variant) => isObject(variant?.material))) {
+    return 'variants must be a list of names with materials';
+  }
+  const stray = variants.find(({ name }) => !names.has(name));
+  return stray && `its variant ${JSON.stringify(stray.name)} is not among the scene's`;
+}
+
 function placeOf(kind: string, item: unknown, index?: number): string {
   const name = isObject(item) && 'name' in item && item.name ? JSON.stringify(item.name) : undefined;
   return [kind, index, name].filter((part) => part !== undefined).join(' ');
@@ -84,21 +94,30 @@ export function validateScene(scene: Scene, source = 'the scene', sound: Iterabl
   if (!lists.every(Array.isArray)) check('not a scene; make one with createScene, or await loadScene');
   if (scene.instances.length > LIMITS.instances) check(`more than the limit of ${LIMITS.instances} instances`);
 
+  const { variants = [] } = scene;
+  if (!Array.isArray(variants) || variants.some((name) => typeof name !== 'string')) {
+    check('variants must be a list of names');
+  }
+
+  const variantNames = new Set(variants);
   const seen = new Set<object>(sound);
   const materials = new Set<Material>();
   const tally = new TriangleTally();
   for (const [index, instance] of scene.instances.entries()) {
     const checkPart = (problem: Problem): void => check(problem, 'instance', instance, index);
     if (!isObject(instance?.mesh) || !isObject(instance.material)) checkPart('it needs a mesh and a material');
-    const { mesh, material, transform } = instance;
+    const { mesh, transform } = instance;
     const limit = tally.add(mesh);
     if (limit) check(`more than the limit of ${limit}`);
     checkPart(numbersProblem('transform', transform, 16));
     if (!seen.has(mesh)) checkPart(meshProblem(mesh, seen));
     seen.add(mesh);
-    if (!materials.has(material))
+    checkPart(variantsProblem(instance, variantNames));
+    for (const material of materialsOf(instance)) {
+      if (materials.has(material)) continue;
       check(materialProblem(material), `${placeOf('instance', instance, index)}, material`, material);
-    materials.add(material);
+      materials.add(material);
+    }
   }
   for (const [index, light] of scene.lights.entries()) check(lightProblem(light), 'light', light, index);
   for (const [index, camera] of scene.cameras.entries()) check(cameraProblem(camera), 'camera', camera, index);
@@ -119,7 +138,7 @@ export function validateScene(scene: Scene, source = 'the scene', sound: Iterabl
 
 /** Each texture once, the sky's included. */
 export function texturesOf({ instances, environment }: Scene): Set<Texture> {
-  const materials = [...new Set(instances.map(({ material }) => material))];
+  const materials = [...new Set(instances.flatMap(materialsOf))];
   const textures = new Set(materials.flatMap((material) => mapsOf(material).map(([, map]) => map.texture)));
   return environment?.map ? textures.add(environment.map) : textures;
 }

@@ -14,6 +14,7 @@ import type { RigReader } from './rig.ts';
 import { readPose } from './skin.ts';
 import type { TextureReader } from './textures.ts';
 import { isSurface, triangleCount } from './topology.ts';
+import { type VariantNames, variantsOf } from './variants.ts';
 
 /** Triangles times the morph targets that move them. */
 const MOST_MORPH_WORK = 10 * LIMITS.triangles;
@@ -49,21 +50,47 @@ function checkSize(nodes: Node[], report: Report): void {
   }
 }
 
+/** A primitive's materials, and the UV sets that they read between them. */
+type Dress = MaterialUse & Pick<Instance, 'variants'>;
+
+function mergeUvSets(uses: MaterialUse[], report: Report): MaterialUse['uvSets'] {
+  return uses[0].uvSets.map((own, slot) => {
+    const needed = uses.map(({ uvSets }) => uvSets[slot]).filter((set) => set.needed);
+    if (needed.some(({ texCoord }) => texCoord !== needed[0].texCoord)) {
+      report.warn('the variants of a mesh need different UV sets past the second, so some read the wrong one');
+    }
+    return needed[0] ?? own;
+  });
+}
+
 /** All at once, so that their images decode side by side. */
 async function readMaterials(
   nodes: Node[],
+  names: VariantNames,
   readTexture: TextureReader,
   report: Report,
-): Promise<Map<GltfMaterial | null, MaterialUse>> {
-  const drawn = nodes.flatMap(primitivesOf).filter((primitive) => triangleCount(primitive) > 0);
-  const sources = [...new Set(drawn.map((primitive) => primitive.getMaterial()))];
+): Promise<Map<Primitive, Dress>> {
+  const drawn = [...new Set(nodes.flatMap(primitivesOf))].filter((primitive) => triangleCount(primitive) > 0);
+  const choices = drawn.map((primitive) => variantsOf(primitive, names));
+  const own = drawn.map((primitive) => primitive.getMaterial());
+  const sources = [...new Set([...own, ...choices.flat().map(({ source }) => source)])];
   const uses = await Promise.all(sources.map((source) => readMaterial(source, readTexture, report)));
-  return new Map(sources.map((source, index) => [source, uses[index]]));
+  const known = new Map(sources.map((source, index) => [source, uses[index]]));
+  const useOf = (source: GltfMaterial | null) => known.get(source) as MaterialUse;
+  const dress = (use: MaterialUse, others: (typeof choices)[number]): Dress => ({
+    material: use.material,
+    uvSets: mergeUvSets([use, ...others.map(({ source }) => useOf(source))], report),
+    variants: others.map(({ name, source }) => ({ name, material: useOf(source).material })),
+  });
+  return new Map(
+    drawn.map((primitive, i) => [primitive, choices[i].length > 0 ? dress(useOf(own[i]), choices[i]) : useOf(own[i])]),
+  );
 }
 
 /** An instance for each primitive of each copy of a node. Those in the same pose share their mesh. */
 export async function readInstances(
   nodes: Node[],
+  variantNames: VariantNames,
   worldOf: (node: Node) => Mat4,
   readRigs: RigReader | undefined,
   readTexture: TextureReader,
@@ -71,7 +98,7 @@ export async function readInstances(
   signal?: AbortSignal,
 ): Promise<Instance[]> {
   checkSize(nodes, report);
-  const materials = await readMaterials(nodes, readTexture, report);
+  const materials = await readMaterials(nodes, variantNames, readTexture, report);
   const poses = new Map<Skin, Pose & { id: number }>();
   const meshes = new Map<Primitive, Map<string, Mesh>>();
   const poseOf = (skin: Skin) => {
@@ -90,19 +117,18 @@ export async function readInstances(
       await pause(signal);
       hasPointsOrLines ||= !isSurface(primitive);
       if (triangleCount(primitive) === 0) continue;
-      const use = materials.get(primitive.getMaterial()) as MaterialUse;
+      const { uvSets, ...dress } = materials.get(primitive) as Dress;
       const pose = skin && primitive.getAttribute('JOINTS_0') ? poseOf(skin) : undefined;
       const shapes = meshes.get(primitive) ?? new Map<string, Mesh>();
       const shapeKey = `${pose?.id} ${morphWeights}`;
-      const mesh =
-        shapes.get(shapeKey) ?? readMesh(primitive, { uvSets: use.uvSets, morphWeights, pose, place }, report);
+      const mesh = shapes.get(shapeKey) ?? readMesh(primitive, { uvSets, morphWeights, pose, place }, report);
       meshes.set(primitive, shapes.set(shapeKey, mesh));
       if (mesh.indices.length === 0) continue;
 
       const rigs = readRigs?.(node, primitive, place);
       for (const [copy, transform] of copyTransforms(node, pose?.frame ?? worldOf(node)).entries()) {
         const rigged = rigs && { rig: rigs[copy] };
-        if (allFinite(transform)) instances.push({ name, mesh, material: use.material, transform, ...rigged });
+        if (allFinite(transform)) instances.push({ name, mesh, ...dress, transform, ...rigged });
         else report.warn(`${place} has a transform that is not finite, and is dropped`);
       }
     }

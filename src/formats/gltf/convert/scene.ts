@@ -14,6 +14,7 @@ import { readLight } from './light.ts';
 import { createWorldTransforms, listNodes } from './placement.ts';
 import { createRigReader } from './rig.ts';
 import { createTextureReader } from './textures.ts';
+import { nameVariants } from './variants.ts';
 
 const MOST_STOPS = 128;
 
@@ -49,8 +50,11 @@ export async function documentToScene(
   const readTexture = createTextureReader(path, context, report);
   const played = readAnimation(root, matrices, report);
   const readRigs = played && createRigReader(played, report);
-  const instances = await readInstances(shown, worldOf, readRigs, readTexture, report, context.signal);
+  const variants = nameVariants(document);
+  const instances = await readInstances(shown, variants, worldOf, readRigs, readTexture, report, context.signal);
   const scene = createScene({ instances, ...readFilm(source), ...(played && { animation: played.animation }) });
+
+  if (variants.size > 0) scene.variants = [...variants.values()];
 
   for (const { node, visible } of nodes) {
     const [lens, lamp] = [node.getCamera(), visible && node.getExtension<GltfLight>('KHR_lights_punctual')];

@@ -9,6 +9,7 @@ import {
   KHRMaterialsSpecular,
   KHRMaterialsTransmission,
   KHRMaterialsUnlit,
+  KHRMaterialsVariants,
   KHRMaterialsVolume,
   KHRNodeVisibility,
   KHRTextureTransform,
@@ -27,6 +28,7 @@ export const DOCUMENT_EXTENSIONS = [
   KHRMaterialsSpecular,
   KHRMaterialsTransmission,
   KHRMaterialsUnlit,
+  KHRMaterialsVariants,
   KHRMaterialsVolume,
   KHRNodeVisibility,
   KHRTextureTransform,
@@ -41,8 +43,7 @@ const SUPPORTED = new Set<string>([
   'KHR_texture_basisu',
   'KHR_mesh_quantization',
   'KHR_animation_pointer',
-  // These leave the picture of the default state as it is.
-  'KHR_materials_variants',
+  // It leaves the picture as it is.
   'KHR_xmp_json_ld',
 ]);
 

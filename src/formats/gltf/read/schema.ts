@@ -123,13 +123,20 @@ const material = record({
 const SEMANTICS = /^(POSITION|NORMAL|COLOR_0|(TEXCOORD|JOINTS|WEIGHTS)_\d)$/;
 const attributes = mapOf(SEMANTICS, accessorIndex);
 const draco = record({}, { bufferView: viewIndex, attributes: mapOf(SEMANTICS, count) });
+const mapping = record(
+  {},
+  { material: indexOf('materials'), variants: listOf(indexOf('extensions', 'KHR_materials_variants', 'variants')) },
+);
 const primitive = record(
   {
     indices: accessorIndex,
     material: indexOf('materials'),
     mode: oneOf(0, 1, 2, 3, 4, 5, 6),
     targets: listOf(attributes),
-    extensions: record({ KHR_draco_mesh_compression: draco }),
+    extensions: record({
+      KHR_draco_mesh_compression: draco,
+      KHR_materials_variants: record({}, { mappings: listOf(mapping) }),
+    }),
   },
   { attributes },
 );
@@ -204,7 +211,10 @@ const body = record({
   animations: listOf(animation),
   scenes: listOf(record({ extras, nodes: listOf(nodeIndex) })),
   scene: indexOf('scenes'),
-  extensions: record({ KHR_lights_punctual: record({ lights: listOf(light) }) }),
+  extensions: record({
+    KHR_lights_punctual: record({ lights: listOf(light) }),
+    KHR_materials_variants: record({ variants: listOf(record({ name })) }),
+  }),
 });
 
 /** The version and the declared extensions, which decide whether the rest can be understood. */

@@ -13,15 +13,21 @@ export function checkObjectCount(json: GLTF.IGLTF, report: Report): void {
   const lights = (json.extensions?.KHR_lights_punctual as { lights?: unknown[] } | undefined)?.lights;
   const primitives = json.meshes?.flatMap((mesh) => mesh.primitives) ?? [];
   const targets = primitives.flatMap((primitive) => primitive.targets ?? []);
+  const variants = (json.extensions?.KHR_materials_variants as { variants?: unknown[] } | undefined)?.variants;
+  const mappings = primitives.flatMap(
+    ({ extensions }) => (extensions?.KHR_materials_variants as { mappings: { variants: number[] }[] })?.mappings ?? [],
+  );
   const lists = [json.accessors, json.bufferViews, json.cameras, json.images, json.meshes, json.nodes, json.skins];
   const tracks = json.animations?.flatMap(({ channels, samplers }) => [...channels, ...samplers]);
   const objects = sum<unknown[] | undefined>(
-    [...lists, lights, primitives, targets, tracks],
+    [...lists, lights, primitives, targets, tracks, variants, mappings],
     (list) => list?.length ?? 0,
   );
   const materials = sum(json.materials, (material) => 1 + Object.keys(material.extensions ?? {}).length);
   const links =
-    sum(json.skins, (skin) => skin.joints.length) + sum(primitives, ({ attributes }) => Object.keys(attributes).length);
+    sum(mappings, (mapping) => mapping.variants.length) +
+    sum(json.skins, (skin) => skin.joints.length) +
+    sum(primitives, ({ attributes }) => Object.keys(attributes).length);
   if (objects * HEAP_BYTES.object + materials * HEAP_BYTES.material + links * HEAP_BYTES.link > MOST_HEAP_BYTES) {
     report.refuse(
       `its ${objects + materials} nodes, accessors, materials and other objects are too many; merge or instance them`,
