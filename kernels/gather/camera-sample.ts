@@ -62,6 +62,7 @@ export class CameraSampler extends Walker {
   static prepare(camera: Camera, routing: Routing): CameraSampler {
     const sampler = scratchRecord<CameraSampler>();
     sampler.equip();
+    sampler.bsdf.carriesRadiance = true;
     sampler.camera = camera;
     sampler.pixel = Pixel.create();
     sampler.shadows = SharpShadows.create();
@@ -162,7 +163,8 @@ export class CameraSampler extends Walker {
     }
     // The last one pushed is followed first, and the view straight through deserves the first gather point.
     for (let i = 0; i < bsdf.specularCount && groups & SPECULAR; i++) {
-      this.push(ray, bsdf.specular[i].direction, mul(ray.weight, bsdf.specular[i].albedo));
+      bsdf.takeDelta(i, this.scattered);
+      this.push(ray, this.scattered.direction, mul(ray.weight, this.scattered.weight));
     }
     if (max3(bsdf.straight) > 0) this.pushStraight(ray, bsdf.straight);
   }

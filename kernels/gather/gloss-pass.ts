@@ -93,6 +93,7 @@ class GlossSampler extends Walker {
   static prepare(job: GlossJob): GlossSampler {
     const sampler = scratchRecord<GlossSampler>();
     sampler.equip();
+    sampler.bsdf.carriesRadiance = true;
     sampler.job = job;
     sampler.tracer = GlossTracer.prepare(job.cache);
     sampler.white = job.cache.typical * INVERSE_PI + 1e-18;

@@ -1,5 +1,7 @@
 // Short paths, for rough gloss and the near field. They end in the irradiance cache wherever it is good enough.
 import { transmittance } from '../bvh/any-hit';
+import { CausticRule, castingGroups, emitterShare, goesStraight, sampledShare, skyShare } from '../caustics/rule';
+import { isSet, none } from '../core/arrays';
 import { hashedLanes } from '../core/random';
 import { greatest, least } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
@@ -78,6 +80,8 @@ export class GlossTracer extends Walker {
   private ceiling: f32;
   /** The cache's finest level that is of use. */
   private level: i32;
+  /** Set for as long as caustic photons could have come this way, and brought the bright share of the lights. */
+  private rule: CausticRule;
 
   static prepare(cache: IrradianceCache): GlossTracer {
     const tracer = scratchRecord<GlossTracer>();
@@ -103,10 +107,11 @@ export class GlossTracer extends Walker {
     return this.radiance;
   }
 
-  /** One sample of the radiance that a surface reflects toward a diffuse receiver, with so much say in its pixel. */
-  reflected(start: Surface, bsdf: Bsdf, importance: f32, level: i32, seed: u32): v128 {
+  /** One sample of the radiance that a surface reflects toward a diffuse receiver, with so much say in its pixel. It has no caustics. */
+  reflected(start: Surface, bsdf: Bsdf, rule: CausticRule, importance: f32, level: i32, seed: u32): v128 {
     this.begin(bsdf, importance, level);
     this.media = zero();
+    this.rule = rule;
     if (this.shade(start, DIFFUSE | ROUGH | SPECULAR, seed, true))
       this.follow(start, hashedLanes(seed + 2), seed + 3, DIFFUSE_SPREAD);
     return this.radiance;
@@ -115,6 +120,8 @@ export class GlossTracer extends Walker {
   @inline
   private begin(bsdf: Bsdf, importance: f32, level: i32): void {
     this.bsdf.copyFrom(bsdf);
+    this.bsdf.carriesRadiance = true;
+    this.rule = none<CausticRule>();
     this.radiance = zero();
     this.weight = splat(1);
     this.importance = importance;
@@ -146,7 +153,19 @@ export class GlossTracer extends Walker {
     bsdf.keep(cached ? groups & ~DIFFUSE : groups);
     if (bsdf.keptAlbedo === 0) return false;
     this.vertex.set(surface, bsdf);
-    if (bsdf.hasPdf) this.addLight(this.lights.estimate(surface, bsdf, this.vertex, hashedLanes(seed + 1)));
+    if (!bsdf.hasPdf) return true;
+    let light = this.lights.estimate(surface, bsdf, this.vertex, hashedLanes(seed + 1));
+    if (castingGroups(this.rule, surface, bsdf) & ROUGH && max3(light) > 0) {
+      const direction = this.lights.direction;
+      const whole = brightness(bsdf.f(direction));
+      bsdf.keep(ROUGH);
+      light = scale(
+        light,
+        greatest(0, 1 - (sampledShare(this.rule, this.lights) * brightness(bsdf.f(direction))) / whole),
+      );
+      bsdf.keep(cached ? groups & ~DIFFUSE : groups);
+    }
+    this.addLight(light);
     return true;
   }
 
@@ -165,6 +184,9 @@ export class GlossTracer extends Walker {
       this.weight = scale(mul(this.weight, scattered.weight), 1 / survival);
       if (depth > 0 || this.ceiling < HUGE) this.importance *= least(1, bsdf.keptAlbedo);
       if (scattered.group === DIFFUSE) this.importance *= BLURRED;
+      if (!goesStraight(from, scattered) && !(castingGroups(this.rule, from, bsdf) & scattered.group)) {
+        this.rule = none<CausticRule>();
+      }
       // A ray that passes straight through still belongs to the vertex before.
       if (scattered.group === NULL) {
         vertex.position = before;
@@ -176,12 +198,17 @@ export class GlossTracer extends Walker {
       const direction = scattered.direction;
       if (scattered.group !== NULL) this.media = from.mediaToward(direction, this.media);
       if (!this.travel(from.originToward(direction), direction, 0, spread)) {
-        this.addLight(weightedSky(direction, vertex));
+        const sky = scene.sources.sky;
+        const share: f32 =
+          isSet(this.rule) && isSet(sky) ? skyShare(this.rule, sky.lookUp(direction, vertex.pdf === 0)) : 0;
+        this.addLight(scale(weightedSky(direction, vertex), 1 - share));
         return;
       }
       from = surface;
       this.weight = this.attenuate(this.weight);
-      if (surface.material.emits) this.addLight(weightedEmission(surface, vertex));
+      if (surface.material.emits) {
+        this.addLight(scale(weightedEmission(surface, vertex), 1 - emitterShare(this.rule, surface.emission())));
+      }
       if (surface.material.unlit && this.ceiling === HUGE) this.addLight(scale(surface.baseColor(), surface.coverage));
       if (!this.shade(surface, ALL_LOBES, seed, false)) return;
     }

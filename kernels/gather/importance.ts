@@ -4,7 +4,7 @@ import { Camera } from '../cameras/camera';
 import { Records, Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
 import { clamp, greatest, least } from '../core/scalar';
-import { addScaled, dot, splat, withTag, xOf, yOf, zOf } from '../core/vector';
+import { addScaled, dot, neg, splat, withTag, xOf, yOf, zOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { DIFFUSE } from '../lobes/lobe';
 import { Surface } from '../shading/surface';
@@ -99,7 +99,7 @@ export function readDensities(job: DensityJob, _item: i32): void {
 }
 
 /** No surface is ruled out, since the survey is only a sample. */
-const LEAST_IMPORTANCE: f32 = 0.002;
+export const LEAST_IMPORTANCE: f32 = 0.002;
 const AIR_IMPORTANCE: f32 = 0.7;
 
 /** How much a VPL matters to the picture, from nearly 0 to 1. */
@@ -123,5 +123,11 @@ export class Importance {
       addScaled(surface.position, surface.outgoing, least(depth, surface.hit.distance * 0.5)),
     )[0];
     return greatest(seen, clamp(f32(air - 1) * 0.1, LEAST_IMPORTANCE, AIR_IMPORTANCE));
+  }
+
+  /** For a surface that sends light to both sides. */
+  atEitherSide(surface: Surface): f32 {
+    const behind = neg(surface.geometricNormal);
+    return clamp(this.grid.density(surface.originToward(behind), behind) / this.saturation, this.at(surface), 1);
   }
 }

@@ -1,4 +1,5 @@
 // Gives back the light that clamping takes from VPLs, with short rays (Kollig and Keller 2004).
+import { CausticRule, isClearGlass, isInsideClearGlass } from '../caustics/rule';
 import { isSet, Records, reserve, Span } from '../core/arrays';
 import { GOLDEN, hash, hashedLanes, secondPhase, toUnit } from '../core/random';
 import { greatest, least, square } from '../core/scalar';
@@ -19,6 +20,8 @@ export class NearFieldJob {
   count: i32;
   batch: i32;
   cache: IrradianceCache;
+  /** Says what light the caustic photons carry, which is not clamped. */
+  rule: CausticRule;
   radius: f32;
   /** The further rays of a row that is shut in. */
   samples: f32;
@@ -57,9 +60,9 @@ class NearTracer extends Walker {
   private reflectedLight(row: Row, share: f32, seed: u32): v128 {
     const surface = this.surface;
     const level = cacheLevelOf(row);
-    if (surface.material.transmission === 0) {
+    if (!isClearGlass(surface)) {
       return scale(
-        this.gloss.reflected(surface, this.bsdf, share * this.job.importance, level, hash(seed)),
+        this.gloss.reflected(surface, this.bsdf, this.job.rule, share * this.job.importance, level, hash(seed)),
         PI * share,
       );
     }
@@ -84,7 +87,7 @@ class NearTracer extends Walker {
       distance += this.hit.distance;
       const material = surface.material;
       this.nearness = greatest(this.nearness, 1 - square(distance / reach));
-      if (surface.front || material.transmission === 0 || material.thin) {
+      if (!isInsideClearGlass(surface)) {
         sum = add(sum, mul(this.reflectedLight(row, 1 - square(distance / reach), seed), passed));
       }
       const emission = surface.emission();

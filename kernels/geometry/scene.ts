@@ -29,6 +29,15 @@ export class Instance {
   triangleCount: i32;
   /** None if it is flattened. */
   placement: Placement;
+  /** About the most that its sharp lobes turn aside of light along its normal. */
+  glint: f32;
+  /** It is glass that bends light too much for shadow rays to pass. Four bytes, to keep the records aligned. */
+  lens: i32;
+
+  @inline
+  get isLens(): bool {
+    return this.lens !== 0;
+  }
   /** Set if each of its sides is one emitter: running sums of the pmf with which its triangles are drawn. */
   triangleCdf: Span<f64>;
   /** Keeps the records' vectors aligned. */

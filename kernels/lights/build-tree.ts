@@ -28,6 +28,7 @@ import {
   zero,
 } from '../core/vector';
 import { emitterCorner, emitterInstance } from './emitters';
+import { peakOverDiffuse } from './kinds/bounce';
 import { isOriented, Light, LightKind } from './light';
 import { LightNode, LightTree } from './tree';
 
@@ -230,7 +231,9 @@ function fillLeaf(job: LightTreeJob, node: LightNode, kind: LightKind): void {
   node.axis = withTag(light.normal, kind);
   node.intensity = light.intensity;
   node.centroid = withW(light.position, lengthSquared(sub(high, low)) / 12);
-  node.meanNormal = withW(light.normal, wOf(light.position));
+  // A model with one cosine must have a glossy VPL's flux, not its peak.
+  const share: f32 = kind === LightKind.Bounce ? 1 / peakOverDiffuse(tagOf(light.normal)) : 1;
+  node.meanNormal = withW(scale(light.normal, share), wOf(light.position));
   node.leftCount = 0;
   node.representative = node.first;
 }

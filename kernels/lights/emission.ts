@@ -1,4 +1,5 @@
 // Starts light paths. A learnt guide aims them at what the picture needs.
+import { CausticRule, emitterShare, skyShare } from '../caustics/rule';
 import { findInterval, Span } from '../core/arrays';
 import { sobolPairs } from '../core/random';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
@@ -89,6 +90,12 @@ export class Emission {
       emitFrom(light, root.kind, numbers, this);
     }
     this.flux = withW(scale(this.flux, 1 / pdf), 0);
+  }
+
+  /** The share of the path's light that is bright enough to make caustics. */
+  causticShare(rule: CausticRule): f32 {
+    if (this.channel === Channel.Sky) return skyShare(rule, this.skySample.radiance);
+    return this.channel === Channel.Emitters ? emitterShare(rule, this.point.radiance) : 1;
   }
 
   /** Starts a path of parallel light outside the scene, at the place that the first two numbers choose. */

@@ -1,14 +1,22 @@
 // Instant radiosity (Keller 1997). Roulette and splitting give all VPLs about the same flux times importance.
-import { copyRecord, Records, reserve, Span } from '../core/arrays';
+import { closestHit } from '../bvh/closest-hit';
+import { Hit } from '../bvh/ray';
+import { CausticRule, castingGroups, goesStraight, isClearGlass, isInsideClearGlass } from '../caustics/rule';
+import { copyRecord, Records, reserve, Span, swapRecords } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { clamp, greatest, least } from '../core/scalar';
 import { scratchRecord, scratchRecords } from '../core/thread';
-import { brightness, mul, scale, tagOf, withW, wOf } from '../core/vector';
+import { brightness, HUGE, max3, mul, scale, tagOf, withW, wOf, zero } from '../core/vector';
+import { aroundAxis } from '../core/warps';
 import { DensityGrid } from '../gather/grid';
 import { Importance } from '../gather/importance';
+import { ALL_LOBES, ROUGH, SPECULAR } from '../lobes/lobe';
+import { Bsdf } from '../shading/bsdf';
+import { decay } from '../shading/coverage';
+import { reflect } from '../shading/microfacet';
 import { Walker } from '../shading/walker';
 import { DIMENSIONS, Emission, EmissionGuide } from './emission';
-import { peakOverDiffuse, shapeVpl } from './kinds/bounce';
+import { MAX_SQUARINGS, peakOverDiffuse, shapeDiffuseVpl, shapeGlossyVpl, sharpen } from './kinds/bounce';
 import { Light } from './light';
 
 /** What one trial path did, for the guide to learn from. */
@@ -25,7 +33,11 @@ export class TrialPath {
 export class PhotonJob {
   guide: EmissionGuide;
   importance: Importance;
+  /** Says what light the caustic photons carry. */
+  rule: CausticRule;
   seed: u32;
+  /** See `Effort`. */
+  precision: f32;
   /** Paths for each item, and the item that this run starts at. */
   batch: i32;
   firstItem: i32;
@@ -50,11 +62,14 @@ class Photon {
   origin: v128;
   direction: v128;
   flux: v128;
+  media: v128;
   depth: i32;
   /** Picks its random sequence, which differs between the branches of a split. */
   seed: u32;
   /** That of the surface it left: what that surface sees matters too. */
   importance: f32;
+  /** The share of its flux that would be a caustic after one more sharp lobe. */
+  causticShare: f32;
 }
 
 const MAX_DEPTH = 512;
@@ -63,11 +78,27 @@ const MAX_PENDING = 64;
 const MOST_CLAMP_GROWTH: f32 = 25;
 /** Textures are read as blurred as this angle makes them, which evens out the VPLs' colours. */
 const SPREAD: f32 = 0.02;
+/** Schlick's term has its mean over the hemisphere at this cosine: (1 − μ)⁵ = 1/21. */
+const MEAN_FRESNEL_COSINE: f32 = 0.456;
+/** At a precision of 1, a lobe as rough as this counts as diffuse. */
+const BROAD_ALPHA: f32 = 0.6;
+/** Of one photon at one surface. */
+const MAX_GLOSSY_DRAWS: f32 = 16;
+/** The albedo from which gloss is more than a coat, and gets the narrower VPLs. */
+const STRONG_GLOSS: f32 = 0.25;
+/** At a precision of 1: lobes with deviations of 7° and 14°. Narrower ones would add more noise than they save bias. */
+const STRONG_SQUARINGS = 6;
+const WEAK_SQUARINGS = 4;
+const GLOSS_BOOST: f32 = 3;
 
 @unmanaged
 class PhotonTracer extends Walker {
   job: PhotonJob;
   emission: Emission;
+  meanBsdf: Bsdf;
+  farSide: Hit;
+  /** The squarings that the precision adds. */
+  narrowing: i32;
   pending: Records<Photon>;
   vpls: Records<Light>;
   vplCount: i32;
@@ -80,7 +111,10 @@ class PhotonTracer extends Walker {
     tracer.job = job;
     tracer.emission = Emission.create(job.guide);
     tracer.pending = scratchRecords<Photon>(MAX_PENDING + i32(MAX_SPLIT) + 1);
-    tracer.vpls = scratchRecords<Light>(job.itemCapacity);
+    tracer.vpls = scratchRecords<Light>(job.itemCapacity + 1);
+    tracer.farSide = scratchRecord<Hit>();
+    tracer.narrowing = max(-2, i32(Mathf.log2(job.precision) * 0.75));
+    tracer.meanBsdf = Bsdf.create();
     tracer.vplCount = 0;
     return tracer;
   }
@@ -91,8 +125,10 @@ class PhotonTracer extends Walker {
     first.origin = this.emission.origin;
     first.direction = this.emission.direction;
     first.flux = this.emission.flux;
+    first.media = zero();
     first.depth = 0;
     first.importance = 0;
+    first.causticShare = this.emission.causticShare(this.job.rule);
     first.seed = this.job.seed + 2;
     this.score = 0;
     this.rays = 0;
@@ -106,19 +142,27 @@ class PhotonTracer extends Walker {
     const seed = photon.seed;
     const surface = this.surface;
     const bsdf = this.bsdf;
-    if (depth > MAX_DEPTH || !this.advance(photon.origin, photon.direction, 0, SPREAD)) return count;
-    const flux = surface.attenuate(photon.flux);
-    // Shading normals would make or lose energy on a path that starts at the light.
-    bsdf.diffuseNormal = surface.geometricNormal;
+    const media = photon.media;
+    this.media = media;
+    if (depth > MAX_DEPTH || !this.travel(photon.origin, photon.direction, 0, SPREAD)) return count;
+    const flux = this.attenuate(photon.flux);
+    this.faceLight();
 
-    // Gloss and mirrors send their share into the VPL too, so caustics keep their energy and rough direction, and lose their shape.
-    const reflected = mul(flux, bsdf.reflectance);
-    const insideGlass = !surface.front && surface.material.transmission > 0 && !surface.material.thin;
-    const importance = this.job.importance.at(surface);
-    const worth: f32 = insideGlass ? 0 : brightness(reflected) * greatest(importance, photon.importance * 0.5);
-    const wanted = worth / this.job.target;
-    this.score += worth;
-    if (uniform(seed, path) < wanted) this.deposit(scale(flux, 1 / least(1, wanted)), uniform(seed + 1, path));
+    const importance = surface.instance.isLens
+      ? this.job.importance.atEitherSide(surface)
+      : this.job.importance.at(surface);
+    const casting = castingGroups(this.job.rule, surface, bsdf);
+    const causticShare = photon.causticShare;
+    let wanted: f32 = 0;
+    if (!isInsideClearGlass(surface)) {
+      const worth = greatest(importance, photon.importance * 0.5);
+      wanted = this.depositDiffuse(flux, worth, uniform(seed, path));
+      if (!surface.material.lambertian) {
+        const random = hashPair(seed + 1, path);
+        wanted += this.depositGloss(flux, (ROUGH | SPECULAR) & ~casting, worth, random);
+        if (casting !== 0) wanted += this.depositGloss(scale(flux, 1 - causticShare), casting, worth, random + 1);
+      }
+    }
 
     const albedo = brightness(mul(flux, bsdf.diffuse)) / brightness(flux) + bsdf.roughAlbedo + bsdf.deltaAlbedo;
     const plain = least(depth < 32 ? 1 : 0.98, albedo);
@@ -133,20 +177,93 @@ class PhotonTracer extends Walker {
       next.origin = this.exit;
       next.direction = this.scattered.direction;
       next.flux = scale(mul(flux, this.scattered.weight), 1 / children);
+      this.media = media;
+      this.cross();
+      next.media = this.media;
       next.depth = depth + 1;
       next.seed = childSeed;
       next.importance = importance;
+      next.causticShare = goesStraight(surface, this.scattered) || casting & this.scattered.group ? causticShare : 0;
       count += i32(brightness(next.flux) > 0);
     }
     return count;
   }
 
+  /** Makes the BSDF that of a path which starts at the light. */
+  private faceLight(): void {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    // Shading normals would make or lose energy.
+    bsdf.diffuseNormal = surface.geometricNormal;
+    if (surface.material.lambertian) return;
+    if (bsdf.diffuseAlbedo > 0) {
+      // What the gloss leaves to the diffuse lobe depends on where the light goes, not on where it came from.
+      const outgoing = surface.outgoing;
+      surface.outgoing = aroundAxis(surface.normal, MEAN_FRESNEL_COSINE, 0);
+      this.meanBsdf.prepare(surface);
+      surface.outgoing = outgoing;
+      bsdf.diffuse = this.meanBsdf.diffuse;
+    }
+    bsdf.foldGloss(BROAD_ALPHA * sqrt<f32>(this.job.precision));
+  }
+
+  /** Returns how many VPLs the light is worth. */
   @inline
-  private deposit(flux: v128, pick: f32): void {
-    if (this.vplCount === this.job.itemCapacity) return;
-    const vpl = this.vpls[this.vplCount];
-    shapeVpl(vpl, this.surface, this.bsdf, flux, pick);
-    this.vplCount += i32(wOf(vpl.intensity) < 1e30);
+  private depositDiffuse(flux: v128, importance: f32, random: f32): f32 {
+    const reflected = mul(flux, this.bsdf.diffuse);
+    const worth = brightness(reflected) * importance;
+    const wanted = worth / this.job.target;
+    this.score += worth;
+    if (random < wanted) {
+      shapeDiffuseVpl(this.vpls[this.vplCount], this.surface, scale(reflected, 1 / least(1, wanted)));
+      this.keepVpl();
+    }
+    return wanted;
+  }
+
+  /** The same for some groups of lobes. It leaves `GLOSS_BOOST` times as many, since each lights fewer rows. */
+  private depositGloss(flux: v128, groups: i32, importance: f32, seed: u32): f32 {
+    const surface = this.surface;
+    const bsdf = this.bsdf;
+    const scattered = this.scattered;
+    const albedo = bsdf.albedoOf(groups);
+    if (!(albedo > 0)) return 0;
+    // What clear glass lets through is left to shadow rays.
+    const isClear = isClearGlass(surface);
+    const share = isClear ? least(albedo, brightness(bsdf.reflectance)) : albedo;
+    const worth = brightness(flux) * share * importance;
+    this.score += worth * GLOSS_BOOST;
+    const draws = least(MAX_GLOSSY_DRAWS, (brightness(flux) * albedo * importance * GLOSS_BOOST) / this.job.target);
+    const count = i32(draws + uniform(seed, 0));
+    const squarings = min(MAX_SQUARINGS, (share > STRONG_GLOSS ? STRONG_SQUARINGS : WEAK_SQUARINGS) + this.narrowing);
+    bsdf.keep(groups);
+    for (let i = 0; i < count; i++) {
+      if (!this.turn(sobolPairs(i, seed)) || goesStraight(surface, scattered)) continue;
+      const sent = this.absorbAhead(scale(mul(flux, scattered.weight), 1 / draws));
+      let axis = scattered.direction;
+      if (scattered.group === ROUGH && !scattered.transmits) {
+        axis = sharpen(axis, reflect(surface.outgoing, bsdf.normal), bsdf.alpha, squarings);
+      }
+      shapeGlossyVpl(this.vpls[this.vplCount], surface, sent, axis, squarings, !isClear);
+      this.keepVpl();
+    }
+    bsdf.keep(ALL_LOBES);
+    return worth / this.job.target;
+  }
+
+  /** Shadow rays within a lens absorb nothing, so a VPL that shines into one is dimmed for the way along its axis. */
+  private absorbAhead(flux: v128): v128 {
+    const absorption = this.surface.material.absorption;
+    if (max3(absorption) === 0 || this.scattered.transmits !== this.surface.front) return flux;
+    if (!closestHit(this.exit, this.scattered.direction, HUGE, this.farSide)) return flux;
+    return mul(flux, decay(scale(absorption, this.farSide.distance)));
+  }
+
+  /** Keeps the VPL just shaped, if there is room and it is of use. */
+  @inline
+  private keepVpl(): void {
+    const peak = wOf(this.vpls[this.vplCount].intensity);
+    this.vplCount += i32(this.vplCount < this.job.itemCapacity && peak > 0 && peak < 1e30);
   }
 }
 
@@ -187,6 +304,9 @@ export class CollectJob {
   squaredClamp: f32;
   /** A brighter VPL would show as a spot, so it is clamped further out. That light is lost, but such VPLs are rare. */
   heavy: f32;
+  /** All the VPLs, and how many of them are diffuse. */
+  count: i32;
+  diffuseCount: i32;
 }
 
 export function countPhotons(job: CollectJob, item: i32): void {
@@ -207,5 +327,13 @@ export function collectPhotons(job: CollectJob, item: i32): void {
     );
     light.normal = vpls[i].normal;
     light.intensity = withW(intensity, greatest(1e-37, wOf(intensity)));
+  }
+}
+
+/** Moves the glossy VPLs behind the diffuse ones. They get a tree of their own, lest they take all of a cluster's rays. */
+export function partPhotons(job: CollectJob, _item: i32): void {
+  job.diffuseCount = 0;
+  for (let i = 0; i < job.count; i++) {
+    if (tagOf(job.lights[i].normal) === 0) swapRecords(job.lights[job.diffuseCount++], job.lights[i]);
   }
 }

@@ -26,6 +26,7 @@ import { dielectricFresnel, isFrosted, sheetReflectance } from './microfacet';
 export enum Passage {
   SmoothSheets,
   SmoothGlass,
+  /** All but lenses, whose light VPLs and photons carry. */
   AllGlass,
 }
 
@@ -77,7 +78,9 @@ export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage
   if (coverage === 0 || (passage !== Passage.AllGlass && repeatsCrossing(hit))) return splat(1);
   const uncovered = splat(1 - coverage);
   if (material.transmission === 0 || (passage === Passage.SmoothSheets && !material.thin)) return uncovered;
-  if (passage !== Passage.AllGlass) {
+  if (passage === Passage.AllGlass) {
+    if (instance.isLens) return uncovered;
+  } else {
     const roughness = material.roughness * sharpChannelAt(material.roughnessMap, instance, hit);
     if (isFrosted(square(roughness), material.ior)) return uncovered;
   }

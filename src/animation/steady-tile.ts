@@ -5,6 +5,7 @@ import { filterBands } from '../backends/filter.ts';
 import { GLOSS_PASSES, matrixOf, NEAR_FILTER_TOLERANCE, type TileContext } from '../gather/light-tile.ts';
 import { gatherNearField } from '../gather/near-field.ts';
 import { rowCountOf } from '../gather/tile.ts';
+import { addCaustics } from '../lights/caustics/caustics.ts';
 import { weaveWith } from '../methods/weave.ts';
 import { weaveSettings } from '../methods/weave-settings.ts';
 import type { Bands } from './key-frame.ts';
@@ -101,6 +102,7 @@ export async function settleTile(
       return filter(own.tile, await gatherNearField(engine, lighting, options));
     });
     await solveMatrix(context, own.tile, own.boost, irradiance);
+    await addCaustics(engine, lighting.caustics, heap.get('Tile', own.tile, 'rows'), count, irradiance);
     const job = heap.create('SettleJob', { loans, count, batch: BATCH, irradiance, near, gloss, solvedAll });
     await engine.run('settleLight', job, Math.ceil(count / BATCH));
   });

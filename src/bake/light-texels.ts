@@ -38,19 +38,16 @@ function bakeEffort(settings: Settings, { atlasCount, size }: Layout): Effort {
   return { ...effort, surveyPoints, spacing: 1, nearSamples: CORNER_BOOST * nearSamples };
 }
 
-/** The same lighting with only its bounce VPLs, whose tree is the last. */
+/** The same lighting with only its bounce VPLs, whose trees are the last. */
 function bouncesOf({ engine: { heap } }: World, lighting: Lighting): Lighting {
   const tree = heap.getAll('LightTree', lighting.tree);
-  const last = tree.roots + 4 * (tree.rootCount - 1);
-  const hasBounces =
-    tree.rootCount > 0 &&
-    tagOf(heap.get('LightNode', (heap.integers(last, 1)[0] >>> 0) as Address<'LightNode'>, 'axis')) ===
-      LightKind.Bounce;
-  return {
-    ...lighting,
-    indirectOnly: true,
-    tree: heap.create('LightTree', { ...tree, roots: last, rootCount: Number(hasBounces) }),
-  };
+  const rootCount = heap
+    .integers(tree.roots, tree.rootCount)
+    .filter(
+      (root) => tagOf(heap.get('LightNode', (root >>> 0) as Address<'LightNode'>, 'axis')) === LightKind.Bounce,
+    ).length;
+  const roots = tree.roots + 4 * (tree.rootCount - rootCount);
+  return { ...lighting, indirectOnly: true, tree: heap.create('LightTree', { ...tree, roots, rootCount }) };
 }
 
 export function atlasTiles({ size, atlasCount }: Layout): SheetTile[] {

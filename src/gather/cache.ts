@@ -2,6 +2,7 @@ import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, elementOf } from '../backends/cpu/heap.ts';
 import type { MatrixTask } from '../backends/matrix-task.ts';
 import { Timeline } from '../core/timeline.ts';
+import { addCaustics } from '../lights/caustics/caustics.ts';
 import { quantile, SURVEY_BATCH, type Survey } from '../lights/survey.ts';
 import { weaveWith } from '../methods/weave.ts';
 import type { WeaveSettings } from '../methods/weave-settings.ts';
@@ -104,6 +105,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
       { engine, matrix, tile: 0, diagonal: lighting.diagonal, bumpy: false, settings, timeline: new Timeline() },
       SOLVER,
     );
+    await addCaustics(engine, lighting.caustics, seeds, count, irradiance);
     heap.set('CacheJob', placed, { irradiance });
     const values = heap.floats(irradiance, 4 * count);
     const fill = (): Promise<void> => {

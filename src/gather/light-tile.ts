@@ -5,6 +5,7 @@ import { fillBands, filterBands } from '../backends/filter.ts';
 import type { MatrixTask } from '../backends/matrix-task.ts';
 import type { Effort, Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
+import { addCaustics } from '../lights/caustics/caustics.ts';
 import { SOLVERS, type VplMethod } from '../methods/index.ts';
 import type { World } from '../world/world.ts';
 import type { Lighting } from './lighting.ts';
@@ -83,6 +84,8 @@ export async function lightTile(context: TileContext, tile: Address<'Tile'>): Pr
   await timeline.stage('film', async () => {
     const irradiance = engine.heap.get('Matrix', task.matrix, 'irradiance');
     await fillBands(engine, tile, [irradiance]);
+    const rows = engine.heap.get('Tile', tile, 'rows');
+    await addCaustics(engine, context.lighting.caustics, rows, rowCountOf(engine, tile), irradiance);
     await develop(context, tile, irradiance, 0, true);
   });
   return task.matrix;

@@ -1,6 +1,7 @@
 import type { Address } from '../backends/cpu/heap.ts';
 import type { Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
+import type { Caustics } from '../lights/caustics/caustics.ts';
 import type { Survey } from '../lights/survey.ts';
 import { createVpls } from '../lights/vpls.ts';
 import { buildLightTree } from '../world/light-tree.ts';
@@ -19,6 +20,7 @@ export interface Lighting {
   clampRadius: number;
   /** The kernels' `IrradianceCache`. */
   cache: Address<'IrradianceCache'>;
+  caustics: Caustics;
   /** Of the surveyed surroundings. */
   diagonal: number;
 }
@@ -32,14 +34,24 @@ export async function createLighting(
   timeline: Timeline,
 ): Promise<Lighting> {
   const { engine } = world;
-  const { seed } = settings;
+  const { precision, seed } = settings;
   const { diagonal } = survey;
-  const vpls = await timeline.stage('vpls', (report) => createVpls(world, survey, settings.vpls, seed, report));
+  const vpls = await timeline.stage('vpls', (report) =>
+    createVpls(world, survey, { wanted: settings.vpls, precision, seed }, report),
+  );
   const tree = await timeline.stage('lightTree', () =>
     buildLightTree(engine, { ...vpls, normalScale: diagonal, seed }),
   );
   const clamp = engine.heap.create('Clamp', { radius: vpls.clampRadius, footprint: 2 * survey.footprint });
-  const lighting: Lighting = { tree, vpls: vpls.count, clamp, clampRadius: vpls.clampRadius, cache: 0, diagonal };
+  const lighting: Lighting = {
+    tree,
+    vpls: vpls.count,
+    clamp,
+    clampRadius: vpls.clampRadius,
+    cache: 0,
+    caustics: vpls.caustics,
+    diagonal,
+  };
   // Any first few of the survey's points are spread evenly.
   const seeds = { ...survey, count: Math.ceil(settings.share * survey.count) };
   await timeline.stage('cache', () => fillCache(engine, lighting, { survey: seeds, glossCamera, settings }));

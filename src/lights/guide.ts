@@ -1,6 +1,6 @@
 // Learns where to aim light paths, from trial paths and what they brought to the picture.
 import { Channel } from '../backends/cpu/generated/layouts.ts';
-import type { Address } from '../backends/cpu/heap.ts';
+import type { Address, Fields } from '../backends/cpu/heap.ts';
 import { length, type Vec3 } from '../scene/math.ts';
 import type { World } from '../world/world.ts';
 import type { Survey } from './survey.ts';
@@ -15,6 +15,11 @@ export interface Guide {
   usefulFlux: number;
   raysEachPath: number;
 }
+
+/** The fields of a `PhotonJob` that trial paths share with the others. */
+export type Tracing = Pick<Fields<'PhotonJob'>, 'importance' | 'precision' | 'seed'> & {
+  rule?: Address<'CausticRule'>;
+};
 
 const CHANNELS = Object.keys(Channel).length;
 /** As in kernels/lights/emission.ts. */
@@ -55,7 +60,7 @@ function sceneRadius({ engine }: World, focus: Vec3): number {
   return 1.01 * length(focus.map((at, axis) => Math.max(at - low[axis], high[axis] - at)) as Vec3) + 1e-6;
 }
 
-export async function learnGuide(world: World, survey: Survey, trialPaths: number, seed: number): Promise<Guide> {
+export async function learnGuide(world: World, survey: Survey, trialPaths: number, tracing: Tracing): Promise<Guide> {
   const { engine, sources } = world;
   const { heap } = engine;
   const present = [sources.points, sources.emitters, sources.suns, sources.sky].map((count) =>
@@ -80,7 +85,7 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
     const trialNumbers = heap.allocate(4 * DIMENSIONS * paths);
     const trialJob = {
       guide: address,
-      importance: survey.importance,
+      ...tracing,
       batch: BATCH,
       trials,
       trialNumbers,
@@ -89,7 +94,7 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
     for (let round = 1; ; round++) {
       await engine.run(
         'tryPhotons',
-        heap.create('PhotonJob', { ...trialJob, seed: seed + 1000 * round }),
+        heap.create('PhotonJob', { ...trialJob, seed: tracing.seed + 1000 * round }),
         paths / BATCH,
       );
       const records = heap.floats(trials, 4 * paths);

@@ -1,6 +1,6 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, sizeOf } from '../backends/cpu/heap.ts';
-import type { Guide } from './guide.ts';
+import type { Guide, Tracing } from './guide.ts';
 
 /** The VPLs of the first so many items of a `PhotonJob`. */
 export interface Photons {
@@ -18,16 +18,15 @@ const ITEMS = 512;
 const RAYS_EACH_VPL = 8;
 const MOST_ITEMS = 3 * ITEMS;
 const TYPICAL_ALBEDO = 0.5;
-/** In VPLs of a typical path's first surface. */
+/** In VPLs of a typical path's first surface, at a precision of 1. */
 const HEAVY = 3;
 
 /** Traces as many light paths as leave at most `wanted` VPLs. */
 export async function tracePhotons(
   engine: Engine,
   guide: Guide,
-  importance: Address<'Importance'>,
+  tracing: Tracing,
   wanted: number,
-  seed: number,
   onProgress: (fraction: number) => void,
 ): Promise<Photons> {
   const { heap } = engine;
@@ -40,7 +39,7 @@ export async function tracePhotons(
   const poolSize = Math.ceil(1.25 * wanted) + itemCapacity;
   const [starts, counts, pooled] = [MOST_ITEMS, MOST_ITEMS, 1].map((count) => heap.zeros(4 * count));
   const job = heap.create('PhotonJob', {
-    ...{ guide: guide.address, importance, seed, batch, starts, counts, pooled, itemCapacity, poolSize },
+    ...{ ...tracing, guide: guide.address, batch, starts, counts, pooled, itemCapacity, poolSize },
     target: (guide.score * planned) / wanted,
     pool: heap.records('Light', poolSize),
   });
@@ -69,5 +68,11 @@ export async function tracePhotons(
     heap.integers(pooled, 1)[0] = 0;
     await run(0, items);
   }
-  return { job, items, paths: items * batch, count, heavy: (HEAVY * guide.usefulFlux * TYPICAL_ALBEDO) / Math.PI };
+  return {
+    job,
+    items,
+    paths: items * batch,
+    count,
+    heavy: (HEAVY * Math.max(1, tracing.precision) ** 2 * guide.usefulFlux * TYPICAL_ALBEDO) / Math.PI,
+  };
 }

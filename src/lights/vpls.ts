@@ -3,6 +3,7 @@ import { LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, elementOf, sizeOf } from '../backends/cpu/heap.ts';
 import type { LightTreeOptions } from '../world/light-tree.ts';
 import type { World } from '../world/world.ts';
+import { type Caustics, createCaustics, NO_CAUSTICS } from './caustics/caustics.ts';
 import { learnGuide } from './guide.ts';
 import { type Photons, tracePhotons } from './photons.ts';
 import { createGrid, medianDensity, type Survey } from './survey.ts';
@@ -11,6 +12,15 @@ export interface Vpls extends Pick<LightTreeOptions, 'lights' | 'groups' | 'real
   count: number;
   /** Nearer than this, a VPL is clamped. */
   clampRadius: number;
+  /** The light that they leave out. */
+  caustics: Caustics;
+}
+
+export interface VplOptions {
+  wanted: number;
+  /** See `Effort`. */
+  precision: number;
+  seed: number;
 }
 
 /** The clamping distance holds this many VPLs on a typical surface: with fewer they show as spots. */
@@ -58,8 +68,7 @@ async function chooseClampRadius({ engine }: World, survey: Survey, photons: Pho
 export async function createVpls(
   world: World,
   survey: Survey,
-  wanted: number,
-  seed: number,
+  { wanted, precision, seed }: VplOptions,
   onProgress: (fraction: number) => void,
 ): Promise<Vpls> {
   const { engine, sources } = world;
@@ -82,11 +91,14 @@ export async function createVpls(
   };
   addReal(LightKind.Point, heap.get('Sources', sources.address, 'points'), sources.points);
   addReal(LightKind.Distant, heap.get('Sources', sources.address, 'suns'), sources.suns);
-  if (realCount + budget.sky + budget.emitters === 0) return { lights, groups, realCount, count, clampRadius: 0 };
+  if (realCount + budget.sky + budget.emitters === 0)
+    return { lights, groups, realCount, count, clampRadius: 0, caustics: NO_CAUSTICS };
 
+  const tracing = { importance: survey.importance, precision, seed };
+  const guide = await learnGuide(world, survey, Math.min(16_384, 2048 + wanted / 16), tracing);
+  const caustics = await createCaustics(world, { survey, sceneFlux: guide.score, precision, seed });
   return heap.scoped(async () => {
-    const guide = await learnGuide(world, survey, Math.min(16_384, 2048 + wanted / 16), seed);
-    const photons = await tracePhotons(engine, guide, survey.importance, bounces, seed, onProgress);
+    const photons = await tracePhotons(engine, guide, { ...tracing, rule: caustics.rule }, bounces, onProgress);
     const clampRadius = await chooseClampRadius(world, survey, photons);
     const squaredClamp = clampRadius ** 2;
     const addDirect = async (
@@ -112,12 +124,12 @@ export async function createVpls(
       places: heap.copy(places),
       inversePaths: 1 / photons.paths,
     };
-    await engine.run(
-      'collectPhotons',
-      heap.create('CollectJob', { ...collect, squaredClamp, heavy: photons.heavy }),
-      photons.items,
-    );
-    addGroup(LightKind.Bounce, photons.count);
-    return { lights, groups, realCount, count, clampRadius };
+    const job = heap.create('CollectJob', { ...collect, squaredClamp, heavy: photons.heavy, count: photons.count });
+    await engine.run('collectPhotons', job, photons.items);
+    await engine.run('partPhotons', job, 1);
+    const diffuse = heap.get('CollectJob', job, 'diffuseCount');
+    addGroup(LightKind.Bounce, diffuse);
+    addGroup(LightKind.Bounce, photons.count - diffuse);
+    return { lights, groups, realCount, count, clampRadius, caustics };
   });
 }

@@ -74,7 +74,7 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
     uploadMaterial(heap, textures, frame, source, id),
   );
   const array = once<Float32Array | Uint32Array>((source) => heap.copy(source));
-  const records = heap.records('Instance', instances.length);
+  const records = heap.zeroedRecords('Instance', instances.length);
   const firstTriangles = new Int32Array(instances.length);
   let triangles = 0;
   for (const [i, { mesh, transform, material: source }] of instances.entries()) {

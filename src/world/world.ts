@@ -4,6 +4,7 @@ import type { Vec3 } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
 import { chooseFrame, type Frame, toWorldSpace } from './frame.ts';
 import { Geometry, type GeometryOptions } from './geometry.ts';
+import { markLenses } from './lenses.ts';
 import { isLambertian } from './materials.ts';
 import { type Sources, uploadSources } from './sources.ts';
 import { BYTE_VALUES } from './textures.ts';
@@ -27,6 +28,8 @@ export interface World {
   glossy: boolean;
   /** Whether any material has a normal or bump map. */
   bumpy: boolean;
+  /** For each instance, how strong a caustic it can cast: the kernels' `glint`. */
+  glints: Float32Array;
 }
 
 /** As in kernels/shading/microfacet.ts. */
@@ -50,8 +53,9 @@ export async function buildWorld(
   });
   await timeline.stage('bvh', (onProgress) => geometry.buildTrees(onProgress));
   const sources = await timeline.stage('sources', () => uploadSources(engine, frame, scene));
+  const glints = await timeline.stage('sources', () => markLenses(engine, scene.instances, sources));
   const { low, high } = heap.getAll('Scene', engine.scene);
   const bounds = { low: toWorldSpace(frame, low), high: toWorldSpace(frame, high) };
   const bumpy = scene.instances.some(({ material }) => material.normalMap ?? material.bumpMap);
-  return { engine, scene, frame, geometry, bounds, triangles, sources, glossy, bumpy };
+  return { engine, scene, frame, geometry, bounds, triangles, sources, glossy, bumpy, glints };
 }

@@ -1,13 +1,14 @@
 // A bounce VPL shines with a power of the cosine: the first for diffuse light, and a higher one for gloss.
 // The normal's tag says how many times the cosine is squared.
 import { isUnit } from '../../core/checks';
-import { greatest, safeSqrt } from '../../core/scalar';
+import { greatest, least } from '../../core/scalar';
 import {
-  addScaled,
   brightness,
   dot,
   dotLanes,
   INVERSE_PI,
+  lengthSquared,
+  mix,
   mul,
   normalize,
   positive,
@@ -21,26 +22,27 @@ import {
   withTag,
   withW,
 } from '../../core/vector';
-import { Bsdf } from '../../shading/bsdf';
-import { reflect } from '../../shading/microfacet';
 import { Surface } from '../../shading/surface';
 import { Light } from '../light';
+
+/** Smaller powers are dropped, before they become denormal and slow. */
+const FAINT: f32 = 1e-3;
 
 // @inline
 export function bounceProfile(light: Light, direction: v128): f32 {
   let share = greatest(0, dot(light.normal, direction));
-  for (let i = tagOf(light.normal); i > 0; i--) share *= share;
+  for (let i = tagOf(light.normal); i > 0; i--) share = share > FAINT ? share * share : 0;
   return share;
 }
 
 // @inline
 export function bounceBeam(light: Light, x: v128, y: v128, z: v128): v128 {
   const cosines = dotLanes(splatX(light.normal), splatY(light.normal), splatZ(light.normal), x, y, z);
-  // The term has one cosine already. Faint ones are dropped before their powers become denormal.
-  let power = v128.and(cosines, f32x4.gt(cosines, splat(0.1)));
+  // The term has one cosine already.
+  let power = positive(cosines);
   let product = power;
   for (let i = tagOf(light.normal); i > 1; i--) {
-    power = mul(power, power);
+    power = v128.and(mul(power, power), f32x4.gt(power, splat(FAINT)));
     product = mul(product, power);
   }
   return product;
@@ -52,37 +54,43 @@ export function peakOverDiffuse(squarings: i32): f32 {
   return (f32(1 << squarings) + 1) * 0.5;
 }
 
-/** Even a mirror gets a wide lobe: with a narrower one too few VPLs would reach each point, and show as spots. */
-// @inline
-function squaringsFor(alpha: f32): i32 {
-  return alpha < 0.15 ? 4 : alpha < 0.25 ? 3 : alpha < 0.4 ? 2 : alpha < 0.6 ? 1 : 0;
+/** A lobe under two degrees wide. A narrower one would lose its cosine to rounding. */
+export const MAX_SQUARINGS = 10;
+
+export function shapeDiffuseVpl(vpl: Light, surface: Surface, flux: v128): void {
+  vpl.position = surface.above;
+  vpl.normal = withTag(surface.geometricNormal, 0);
+  vpl.intensity = withW(scale(flux, INVERSE_PI), brightness(flux) * INVERSE_PI);
 }
 
-/** Makes a VPL of all the flux that a surface reflects, in its diffuse lobe or its glossy ones, as `pick` chooses. */
-export function shapeVpl(vpl: Light, surface: Surface, bsdf: Bsdf, flux: v128, pick: f32): void {
-  const normal = surface.geometricNormal;
-  const all = mul(flux, bsdf.reflectance);
-  const diffuse = mul(flux, bsdf.diffuse);
-  // Behind glass nothing would stop the part of a tilted lobe that points into the surface.
-  const plain = surface.material.lambertian || surface.material.transmission > 0;
-  const glossy = !plain && pick * brightness(all) >= brightness(diffuse);
-  const part = plain ? all : glossy ? positive(sub(all, diffuse)) : diffuse;
-  const squarings = glossy ? squaringsFor(bsdf.alpha) : 0;
-  let factor = (brightness(all) / brightness(part)) * INVERSE_PI;
-  let axis = normal;
-  if (squarings > 0) {
-    // True lobes fade toward the surface, so the axis stays a deviation above it. The rest is made up for.
-    const width = f32(1) / sqrt<f32>(f32(1 << squarings) + 1);
-    const mirrored = reflect(surface.outgoing, bsdf.normal);
-    const height = greatest(width, dot(mirrored, normal));
-    const along = normalize(addScaled(mirrored, normal, -dot(mirrored, normal)));
-    axis = addScaled(scale(normal, height), along, safeSqrt(1 - height * height));
-    const aboveSurface: f32 = 0.5 + Mathf.tanh((Mathf.asin(min<f32>(1, height)) / width) * 0.9) * 0.5;
-    factor *= peakOverDiffuse(squarings) / aboveSurface;
-  }
-  const intensity = scale(part, factor);
-  assert(isUnit(axis), 'a VPL has a unit axis');
-  vpl.position = surface.above;
+/**
+ * Moves a direction drawn from a GGX lobe uphill, by half the VPL's variance times the gradient of the lobe's
+ * logarithm. That undoes the VPL's blur to first order (data sharpening: Choi and Hall 1999).
+ */
+export function sharpen(direction: v128, mirrored: v128, alpha: f32, squarings: i32): v128 {
+  const variance = f32(1) / f32((1 << squarings) + 2);
+  const shift = (variance * 2) / (alpha * alpha * 4 + lengthSquared(sub(direction, mirrored)));
+  return normalize(mix(direction, mirrored, least(1, shift)));
+}
+
+/**
+ * A VPL that sends `flux` in a narrow lobe about a direction drawn from the BSDF. Many of them add up to the true
+ * lobe, blurred by their own: a kernel density estimate. `hidden` says that the surface stops what points into it.
+ */
+export function shapeGlossyVpl(
+  vpl: Light,
+  surface: Surface,
+  flux: v128,
+  axis: v128,
+  squarings: i32,
+  hidden: bool,
+): void {
+  assert(isUnit(axis) && squarings > 0 && squarings <= MAX_SQUARINGS, 'a glossy VPL has an axis and a lobe');
+  // The lobe is nearly Gaussian, and tanh is nearly the integral of that.
+  const deviations = abs<f32>(dot(axis, surface.geometricNormal)) * sqrt<f32>(f32(1 << squarings) + 2);
+  const aboveSurface: f32 = hidden && deviations < 4 ? 0.5 + Mathf.tanh(deviations * 0.85) * 0.5 : 1;
+  const intensity = scale(flux, (peakOverDiffuse(squarings) * INVERSE_PI) / aboveSurface);
+  vpl.position = surface.originToward(axis);
   vpl.normal = withTag(axis, squarings);
   vpl.intensity = withW(intensity, brightness(intensity));
 }

@@ -1,4 +1,4 @@
-// What a surface does to a shadow ray that passes all glass.
+// What a surface does to a shadow ray that passes all glass but lenses.
 
 struct SurfaceHit {
   triangle: u32,
@@ -71,7 +71,7 @@ fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f, before: Passing)
   if (instance.colors != 0u) { vertexColour = attributeAt(instance, instance.colors, 4u, hit); }
   let alpha = material.opacity * maps[1].x * select(1.0, vertexColour.a, material.vertexAlpha);
   let coverage = select(saturate(alpha), f32(alpha >= material.alphaCutoff), material.alphaCutoff >= 0.0);
-  if (coverage == 0.0 || material.transmission == 0.0) {
+  if (coverage == 0.0 || material.transmission == 0.0 || instance.lens != 0u) {
     return Passing(before.light * (1.0 - coverage), before.opticalDepth);
   }
 
