@@ -4,7 +4,7 @@ import { Timeline } from '../core/timeline.ts';
 import { chooseSize } from '../core/view.ts';
 import { groupLights, type LightGroup } from '../relight/groups.ts';
 import { lightSets } from '../relight/sets.ts';
-import { cameraNotice } from '../render/defaults.ts';
+import { cameraNotice, toneMappingOf } from '../render/defaults.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { viewCosts } from '../render/render-world.ts';
 import type { Light, Scene } from '../scene/scene.ts';
@@ -109,7 +109,12 @@ export async function prepareSequence(scene: Scene, options: SequenceOptions): P
       async renderFrame(frame, { signal, onProgress } = {}) {
         checkFrame(frame, frames);
         const result = await prepared.use(() => render(frame, new Timeline(costs, onProgress)), signal);
-        return { ...result, exposure, notices: [...notices, ...result.notices] };
+        return {
+          ...result,
+          exposure,
+          toneMapping: toneMappingOf(prepared.scene),
+          notices: [...notices, ...result.notices],
+        };
       },
       dispose: () => prepared.dispose(),
     };

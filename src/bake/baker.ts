@@ -94,7 +94,7 @@ export class Baker {
     const { threads, diffuseOnly, signal } = options;
     const lit = withLights(scene, options);
     const timeline = new Timeline(bakeCosts(lit, options), options.onProgress);
-    const prepared = await PreparedWorld.build(lit, { threads, diffuseOnly, signal }, () => timeline);
+    const prepared = await PreparedWorld.build(lit, { threads, diffuseOnly, signal, studio: false }, () => timeline);
     try {
       const layout = await timeline.stage('unwrap', (report) => layOut(prepared.scene.instances, options, report));
       if (layout.texelSize === 0) throw new InputError('the scene', 'it has no surface that takes light');

@@ -2,8 +2,9 @@ import { type Command, Option } from 'commander';
 import { DEFAULT_FPS, type FrameRange } from '../animation/options.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
-import type { Vec3 } from '../scene/math.ts';
+import type { Rgb, Vec3 } from '../scene/math.ts';
 import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+import { parseBackground } from './background.ts';
 import { parseFrames } from './frames-names.ts';
 import type { QueueFlags } from './queue-flags.ts';
 
@@ -28,14 +29,17 @@ export interface SequenceFlags {
   resume?: boolean;
 }
 
-export type RenderFlags = RenderOptions & SkyFlags & OutputFlags & SequenceFlags & QueueFlags & { root?: string };
+export type RenderFlags = Omit<RenderOptions, 'sun' | 'background'> & { background?: Rgb | string } & SkyFlags &
+  OutputFlags &
+  SequenceFlags &
+  QueueFlags & { root?: string };
 
 const choices = (names: readonly string[], usual?: string): string =>
   names.map((name) => (name === usual ? `${name} (default)` : name)).join(', ');
 
 /** Flags only parse. Their ranges are in `checkOptions` and their defaults in the renderer, as for the library. */
 export function addRenderFlags(command: Command): Command {
-  const toneMapHelp = `for PNG, JPEG and WebP; default ${DEFAULT_TONE_MAPPING}`;
+  const toneMapHelp = `for PNG, JPEG and WebP; default ${DEFAULT_TONE_MAPPING}, or neutral in the studio`;
   return command
     .optionsGroup('Picture:')
     .requiredOption('-o, --output <file>', 'a .png, .jpg, .webp, .exr, .hdr or .pfm file', parsePath)
@@ -44,6 +48,13 @@ export function addRenderFlags(command: Command): Command {
     .option('--exposure <stops>', "added to the scene's or the automatic exposure", parseNumber)
     .addOption(new Option('--tone-map <name>', toneMapHelp).choices(TONE_MAPPINGS))
     .option('--transparent', 'leave out the background, and write alpha')
+    .option(
+      '--background <colour|file>',
+      'in place of the sky: white, #rrggbb, linear r,g,b, or an image',
+      parseBackground,
+    )
+    .option('--ground', 'catch shadows on a plane under the model')
+    .option('--no-ground', "leave out the studio's ground")
     .option('--layers <list>', `more layers for an EXR file: ${LAYERS.join(',')}`, parseList)
     .option('--light-groups', 'a layer for each group of lights, for an EXR file; each costs a render')
 
@@ -61,6 +72,8 @@ export function addRenderFlags(command: Command): Command {
     .option('--resume', 'skip the frames whose files exist')
 
     .optionsGroup('Light and materials:')
+    .option('--studio', 'soft boxes, a ground and a plain background; default for a lone object')
+    .option('--no-studio', 'light a lone object as any other scene')
     .option('--env <file>', 'light with this latitude-longitude map', parsePath)
     .addOption(new Option('--sky', 'light with soft daylight').conflicts(['env', 'sun']))
     .addOption(
@@ -69,6 +82,8 @@ export function addRenderFlags(command: Command): Command {
         .conflicts('env'),
     )
     .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
+    .option('--env-rotation <degrees>', 'turn the sky or the studio about its zenith', parseNumber)
+    .option('--env-intensity <factor>', 'dim or brighten the sky or the studio', parseNumber)
     .option('--light-gains <name=gain>', 'scale a light group, as in sky=0 or lamp=2,1.5,1; may be repeated', parseGain)
     .option('--variant <name>', "one of the scene's sets of materials, which info lists")
     .option('--diffuse-only', 'make every surface Lambertian, and drop clear glass')

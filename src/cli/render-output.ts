@@ -15,7 +15,7 @@ export function writePicture(
   const { image, layers } = result;
   if (debugView) return writeImage(path, image, { layers, toneMapping: 'linear', exposure: 0 });
   const stops = exposure ? (result.exposure ?? autoExposure(image)) + exposure : result.exposure;
-  return writeImage(path, image, { layers, toneMapping: toneMap, exposure: stops });
+  return writeImage(path, image, { layers, toneMapping: toneMap ?? result.toneMapping, exposure: stops });
 }
 
 export async function writeStats(path: string | undefined, stats: object, terminal: Terminal): Promise<void> {

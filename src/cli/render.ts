@@ -12,7 +12,7 @@ import { showProgress } from './progress.ts';
 import { queueOptions } from './queue-flags.ts';
 import type { RenderFlags } from './render-flags.ts';
 import { STANDARD_OUTPUT, writePicture, writeStats } from './render-output.ts';
-import { checkSkyFlags, loadSky, withSky } from './sky.ts';
+import { checkSkyFlags, loadSurroundings } from './sky.ts';
 import type { Terminal } from './terminal.ts';
 
 const MOST_STOPS = 64;
@@ -71,30 +71,37 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
 }
 
 export async function renderCommand(source: string, flags: RenderFlags, terminal: Terminal): Promise<void> {
-  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, ...rest } = flags;
+  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, background, ...rest } = flags;
   const { frames, fps, orbit, resume, queue, queueWait, ...options } = rest;
   const remote = queueOptions(flags, terminal);
-  checkOptions(options, flagOf);
+  checkOptions({ ...options, background: typeof background === 'string' ? [0, 0, 0] : background }, flagOf);
   checkSkyFlags(flags);
   checkOutputFlags(flags);
   const statsFile = statsPath === STANDARD_OUTPUT ? undefined : statsPath;
-  const plan = await planFrames(flags, options, [source, env, statsFile]);
-  await checkOutputs([plan ? undefined : output, statsFile], [source, env]);
+  const inputs = [source, env, typeof background === 'string' ? background : undefined];
+  const plan = await planFrames(flags, options, [...inputs, statsFile]);
+  await checkOutputs([plan ? undefined : output, statsFile], inputs);
   if (plan?.wanted.length === 0) return terminal.say('Every frame is there already.');
   for (const warning of idleFlagWarnings(flags)) terminal.warn(warning);
 
   const start = now();
   if (!remote) (await import('../backends/cpu/engines.ts')).warmEngine(options.threads);
-  const [newSky, loaded] = await Promise.all([loadSky(flags), loadAndWarn(source, root, terminal)]);
-  const scene = newSky ? withSky(loaded, newSky) : loaded;
+  const [surroundings, scene] = await Promise.all([loadSurroundings(flags), loadAndWarn(source, root, terminal)]);
   const load = now() - start;
 
   await interruptible(terminal, async () => {
     if (plan) {
       const source = remote && (await import('./queue-frames.ts')).framesFromQueue(remote);
-      return renderFrames(scene, plan, flags, terminal, load, source);
+      return renderFrames(
+        scene,
+        { ...plan, options: { ...plan.options, ...surroundings } },
+        flags,
+        terminal,
+        load,
+        source,
+      );
     }
-    const watched = { ...options, onProgress: showProgress(terminal) };
+    const watched = { ...options, ...surroundings, onProgress: showProgress(terminal) };
     const result = remote
       ? await (await import('../queue/kinds/picture.ts')).renderOnQueue(scene, watched, remote)
       : await (await import('../render/render.ts')).render(scene, watched);

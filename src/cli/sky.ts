@@ -1,7 +1,17 @@
+import type { RenderOptions } from '../core/options.ts';
 import { loadEnvironment } from '../node/load-scene.ts';
 import { OptionError } from '../scene/errors.ts';
-import { identity, length, type Mat4, normalize, rotation, transformVector, transpose } from '../scene/math.ts';
-import type { DirectionalLight, Environment, Scene } from '../scene/scene.ts';
+import {
+  identity,
+  length,
+  type Mat4,
+  normalize,
+  type Rgb,
+  rotation,
+  transformVector,
+  transpose,
+} from '../scene/math.ts';
+import type { DirectionalLight, Environment } from '../scene/scene.ts';
 import type { SkyFlags } from './render-flags.ts';
 
 interface Sky {
@@ -12,7 +22,9 @@ interface Sky {
 /** Skies are made with +Y up. */
 const skyToWorld = ({ skyUp }: SkyFlags): Mat4 => (skyUp === 'z' ? rotation([1, 0, 0], 90) : identity());
 
-export function checkSkyFlags({ env, sky, sun, skyUp }: SkyFlags): void {
+export function checkSkyFlags({ env, sky, sun, skyUp, studio }: SkyFlags & { studio?: boolean }): void {
+  if (studio && (env || sky || sun))
+    throw new OptionError('--studio is a light of its own, so it excludes --env, --sky and --sun');
   if (skyUp && !env && !sky && !sun) throw new OptionError('--sky-up needs --env, --sky or --sun');
   if (sun && !(sun[skyUp === 'z' ? 2 : 1] > 0 && Number.isFinite(length(sun)))) {
     throw new OptionError(`--sun must point above the horizon, with ${skyUp ?? 'y'} above 0 (see --sky-up)`);
@@ -36,8 +48,12 @@ export async function loadSky(flags: SkyFlags): Promise<Sky | undefined> {
   return { environment: { ...sky.environment, transform }, sun };
 }
 
-/** A new sun takes the place of the scene's directional lights, so that there are not two sets of shadows. */
-export function withSky(scene: Scene, { environment, sun }: Sky): Scene {
-  const lights = sun ? [...scene.lights.filter(({ type }) => type !== 'directional'), sun] : scene.lights;
-  return { ...scene, environment, lights };
+/** The options that the sky's flags and `--background` stand for, with their files read. */
+export async function loadSurroundings({
+  background,
+  ...flags
+}: SkyFlags & { background?: Rgb | string }): Promise<Pick<RenderOptions, 'environment' | 'sun' | 'background'>> {
+  const sky = await loadSky(flags);
+  if (typeof background !== 'string') return { ...sky, background };
+  return { ...sky, background: { ...(await loadEnvironment(background)), transform: skyToWorld(flags) } };
 }

@@ -1,8 +1,8 @@
 import { OptionError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
 import { length, subtract, type Vec3 } from '../scene/math.ts';
-import type { Environment } from '../scene/scene.ts';
-import { environmentProblem, isObject } from '../scene/validate-fields.ts';
+import type { Background, Environment, Light } from '../scene/scene.ts';
+import { backgroundProblem, environmentProblem, isObject, lightProblem } from '../scene/validate-fields.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from './options.ts';
 
 interface Rule {
@@ -62,6 +62,15 @@ const RULES: Record<keyof RenderOptions, Rule> = {
     (value) => isObject(value) && !environmentProblem(value as Environment),
   ),
   variant: rule('a name', (value) => typeof value === 'string'),
+  sun: rule('a directional light', (value) => Object(value).type === 'directional' && !lightProblem(value as Light)),
+  studio: flag,
+  ground: flag,
+  background: rule(
+    'three numbers from 0 to 1, or an Environment',
+    (value) => isObject(value) && !backgroundProblem(value as Background),
+  ),
+  envRotation: number('a number of degrees', Number.isFinite),
+  envIntensity: number(`a number from 0 to ${MOST_GAIN}`, isGain),
   diffuseOnly: flag,
   transparent: flag,
   layers: rule(
@@ -125,6 +134,9 @@ export function checkOptions(options: RenderOptions, nameOf: (key: keyof RenderO
   }
   if (debugView && options.lightGroups) {
     throw new OptionError(`${nameOf('debugView')} and ${nameOf('lightGroups')} exclude each other`);
+  }
+  if (options.transparent && options.background) {
+    throw new OptionError(`${nameOf('transparent')} and ${nameOf('background')} exclude each other`);
   }
   if (eye && target && length(subtract(eye, target)) === 0) {
     throw new OptionError(`${nameOf('eye')} and ${nameOf('target')} must be different points`);

@@ -1,5 +1,5 @@
 import type { Rgb, Vec3 } from '../scene/math.ts';
-import type { Environment } from '../scene/scene.ts';
+import type { Background, DirectionalLight, Environment } from '../scene/scene.ts';
 
 export const METHODS = ['weave', 'sparse', 'lightcuts', 'lightslice', 'mrcs', 'brute', 'path'] as const;
 export const QUALITIES = ['draft', 'normal', 'high'] as const;
@@ -74,11 +74,23 @@ export interface RenderOptions {
   fov?: number;
   /** Replaces the scene's sky. */
   environment?: Environment;
+  /** Replaces the scene's directional lights. */
+  sun?: DirectionalLight;
+  /** Soft boxes in place of the sky, a ground and a plain background. Default: for a lone object with no camera or sky. */
+  studio?: boolean;
+  /** A shadow catcher under the model. Default: the scene's own, or in the studio unless `transparent`. */
+  ground?: boolean;
+  /** What the camera sees in place of the sky. The light stays as it is. */
+  background?: Background;
+  /** Turns the sky or studio, `sun` and a background panorama, in degrees counter-clockwise as seen from above. */
+  envRotation?: number;
+  /** A factor on the light of the sky or studio, and of `sun`. Default 1. */
+  envIntensity?: number;
   /** One of `scene.variants`: the materials to show. Default: the scene's own. */
   variant?: string;
   /** Makes every surface Lambertian in its base colour, and drops clear glass. */
   diffuseOnly?: boolean;
-  /** Leaves the sky out where the camera sees it directly, and adds an alpha channel. */
+  /** Leaves the sky out where the camera sees it directly or through clear glass, and adds an alpha channel. */
   transparent?: boolean;
   /** Extra images of the first surface in each pixel. */
   layers?: Layer[];

@@ -1,4 +1,5 @@
 import type { Image } from '../film/image.ts';
+import type { ToneMapping } from '../film/tone-mapping.ts';
 import type { Layer, LightLayer, Method, Quality } from './options.ts';
 
 export interface RenderStats {
@@ -45,6 +46,8 @@ export interface RenderResult {
   layers: Partial<Record<Layer | LightLayer, Image>>;
   /** Display exposure in stops, if the scene has a convention for it, or is a model under a sky. */
   exposure?: number;
+  /** The tone mapping that the light was made for, if any: 'neutral' in the studio. */
+  toneMapping?: ToneMapping;
   /** Defaults that were filled in, and the likely cause of a black picture. */
   notices: string[];
   /** What did not go as asked, such as a GPU that failed and left the rest to the CPU. */

@@ -40,9 +40,11 @@ export { InputError, OptionError } from '../scene/errors.ts';
 export { createMaterial, type Material, type Texture, type TextureMap, type Wrap } from '../scene/material.ts';
 export type { Mat4, Rgb, Vec3 } from '../scene/math.ts';
 export type {
+  Background,
   Camera,
   DirectionalLight,
   Environment,
+  Ground,
   Instance,
   Light,
   Mesh,

@@ -1,29 +1,34 @@
 // Makes the first picture of any scene a useful one, and says what was assumed.
 
 import type { RenderOptions } from '../core/options.ts';
-import { frontOf, pickCamera, roomInView } from '../core/view.ts';
+import { pickCamera, roomInView } from '../core/view.ts';
 import { incidentExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
+import type { ToneMapping } from '../film/tone-mapping.ts';
 import { pause } from '../pace.ts';
 import { boundsOf, contains } from '../scene/bounds.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
+import { isLoneObject, MAX_ESCAPING } from '../scene/lone-object.ts';
 import type { Material } from '../scene/material.ts';
-import { column, dot, length, lookAt, multiply, rotation, subtract, type Vec3 } from '../scene/math.ts';
+import { column, dot, length, subtract, type Vec3 } from '../scene/math.ts';
 import { measureOwnLight } from '../scene/own-light.ts';
 import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
+import { isStudio } from '../scene/studio.ts';
 import { withVariant } from '../scene/variants.ts';
 import { Voxels } from '../scene/voxels.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
+import { groundUnder, lightStudio, turnSky, upOf, upright } from './set.ts';
 
 export interface StagedScene {
   scene: Scene;
   notices: string[];
 }
 
-/** A cubic room that lacks a wall loses up to a fifth of its light. A model that loses more is not lit by its own. */
-const MOST_ESCAPING = 1 / 4;
+/** The options that change a scene's light, ground or background, and none of its geometry. */
+export const LIGHT_OPTIONS = ['sun', 'studio', 'ground', 'background', 'envRotation', 'envIntensity'] as const;
+
 /** The fill sky sends this much light toward the model for each unit that the scene's own lights do. */
 const FILL_SHARE = 0.5;
 
@@ -35,11 +40,7 @@ const hasLamps = ({ lights, instances }: Scene): boolean =>
   lights.some(({ type }) => type !== 'directional') ||
   instances.some(({ material }) => emits(material) && !onlyGlows(material));
 
-function uprightSky(up: Vec3 | undefined, strength: number): Environment {
-  const sky: Environment = { ...defaultSky(), radiance: [strength, strength, strength] };
-  // This turns +Y into `up`, and the sky's bright side toward the model's front.
-  return up ? { ...sky, transform: multiply(lookAt([0, 0, 0], up, frontOf(up)), rotation([1, 0, 0], -90)) } : sky;
-}
+const uprightSky = (up: Vec3 | undefined, strength: number): Environment => upright(defaultSky(), up, strength);
 
 function addDefaultLight(scene: Scene, options: RenderOptions): StagedScene {
   if (scene.environment || scene.lights.some(({ type }) => type === 'directional')) return { scene, notices: [] };
@@ -63,7 +64,7 @@ function addDefaultLight(scene: Scene, options: RenderOptions): StagedScene {
   }
   // Whoever placed a camera has composed the picture, dark parts and all.
   const own = scene.cameras.length > 0 || options.eye ? undefined : measureOwnLight(scene);
-  if (!own || own.escaping <= MOST_ESCAPING) return { scene, notices: [] };
+  if (!own || own.escaping <= MAX_ESCAPING) return { scene, notices: [] };
   return {
     scene: { ...scene, environment: uprightSky(options.up, FILL_SHARE * own.radiance) },
     notices: ["Much of the scene's light misses the model, so a default sky fills in. Give an eye to leave it out."],
@@ -73,10 +74,31 @@ function addDefaultLight(scene: Scene, options: RenderOptions): StagedScene {
 /** A model that stands under the sky is exposed for the light that falls on it, so that white is white. */
 function outdoorExposure(scene: Scene, options: RenderOptions): number | undefined {
   if (!scene.environment || hasLamps(scene) || roomInView(scene, options)) return undefined;
+  return looksFromWithin(scene, options) ? undefined : incidentExposure(scene.environment, scene.lights);
+}
+
+function looksFromWithin(scene: Scene, options: RenderOptions): boolean {
   const camera = pickCamera(scene, options.camera);
   const eye = options.eye ?? (camera && column(camera.transform, 3));
-  if (eye && contains(boundsOf(scene.instances), eye)) return undefined;
-  return incidentExposure(scene.environment, scene.lights);
+  return eye !== undefined && contains(boundsOf(scene.instances), eye);
+}
+
+/** Nothing but the model decides it, unless the options do. */
+const mayWantStudio = ({ cameras, environment }: Scene, { studio, sun }: RenderOptions): boolean =>
+  studio === undefined && cameras.length === 0 && !environment && !sun;
+
+function addLight(scene: Scene, options: RenderOptions, up: Vec3): StagedScene {
+  const isLit = scene.lights.length > 0 || hasLamps(scene);
+  const isAssumed = mayWantStudio(scene, options) && isLoneObject(scene, up, isLit);
+  if (!options.studio && !isAssumed) {
+    const { scene: lit, notices } = addDefaultLight(scene, options);
+    return { scene: { ...lit, exposure: lit.exposure ?? outdoorExposure(lit, options) }, notices };
+  }
+  const lit = lightStudio(scene, up, isLit);
+  return {
+    scene: looksFromWithin(scene, options) ? { ...lit, exposure: scene.exposure } : lit,
+    notices: isAssumed ? ['The scene is a lone object with no camera or sky, so it stands in a studio.'] : [],
+  };
 }
 
 function plainScene(source: Scene, options: RenderOptions): Scene {
@@ -86,10 +108,17 @@ function plainScene(source: Scene, options: RenderOptions): Scene {
   return { ...plain, instances, environment: options.environment ?? plain.environment };
 }
 
-function withDefaults(plain: Scene, options: RenderOptions): StagedScene {
-  const { scene, notices } = addDefaultLight(plain, options);
+/** Gives a plain scene its light, ground and background. The instances stay the same list. */
+export function withDefaults(plain: Scene, options: RenderOptions): StagedScene {
+  const { sun, background = plain.background } = options;
+  const lights = sun ? [...plain.lights.filter(({ type }) => type !== 'directional'), sun] : plain.lights;
+  const up = upOf(plain, options);
+  const { scene, notices } = addLight({ ...plain, lights, background }, options, up);
   if (scene.instances.length === 0) notices.unshift('The scene has no triangles.');
-  return { scene: { ...scene, exposure: scene.exposure ?? outdoorExposure(scene, options) }, notices };
+  if (!scene.environment && !sun && (options.envRotation || (options.envIntensity ?? 1) !== 1)) {
+    notices.push('The scene has no sky to turn or to dim.');
+  }
+  return { scene: turnSky({ ...scene, ground: groundUnder(scene, options, up) }, options), notices };
 }
 
 /** The scene as it is to be rendered. A black sky counts as a choice, and is kept. */
@@ -97,14 +126,19 @@ export const stageScene = (source: Scene, options: RenderOptions): StagedScene =
   withDefaults(plainScene(source, options), options);
 
 /** As `stageScene`, without holding up the caller's thread. The long part is the search for a view. */
-export async function stageScenePaced(source: Scene, options: RenderOptions): Promise<StagedScene> {
+export async function stageScenePaced(source: Scene, options: RenderOptions): Promise<StagedScene & { plain: Scene }> {
   const plain = plainScene(source, options);
   await pause(options.signal);
-  if (plain.cameras.length === 0 && !options.eye) await Voxels.prepare(plain.instances, options.signal);
+  const needsVoxels = mayWantStudio(plain, options) || (plain.cameras.length === 0 && !options.eye);
+  if (needsVoxels) await Voxels.prepare(plain.instances, options.signal);
   const staged = withDefaults(plain, options);
   await pause(options.signal);
-  return staged;
+  return { ...staged, plain };
 }
+
+/** The studio is lit so that colours are true, which only this curve keeps. */
+export const toneMappingOf = ({ environment }: Scene): ToneMapping | undefined =>
+  isStudio(environment) ? 'neutral' : undefined;
 
 export function cameraNotice(scene: Scene, options: RenderOptions): string[] {
   if (scene.cameras.length > 0 || options.eye) return [];

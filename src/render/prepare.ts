@@ -16,12 +16,13 @@ import { validateScene } from '../scene/validate.ts';
 import { checkVariant } from '../scene/variants.ts';
 import type { GeometryOptions } from '../world/geometry.ts';
 import { type Bounds, buildWorld, type World } from '../world/world.ts';
-import { stageScenePaced } from './defaults.ts';
+import { LIGHT_OPTIONS, stageScenePaced } from './defaults.ts';
 import { renderWorld, viewCosts } from './render-world.ts';
+import { restage, withLightsOf } from './restage.ts';
 
 /** The options that are built into a prepared scene. */
 const FIXED = ['threads', 'environment', 'diffuseOnly'] as const;
-const PREPARING = [...FIXED, 'variant', 'signal', 'onProgress'] as const;
+const PREPARING = [...FIXED, ...LIGHT_OPTIONS, 'variant', 'signal', 'onProgress'] as const;
 
 export type PrepareOptions = Pick<RenderOptions, (typeof PREPARING)[number]>;
 export type ViewOptions = Omit<RenderOptions, (typeof FIXED)[number]>;
@@ -34,7 +35,8 @@ export interface PreparedScene {
   readonly lightLayers: LightLayer[];
   /**
    * Gives the same picture as `render`. Calls that overlap take turns. The variant is by default that given to
-   * `prepareScene`. Changing it takes about as long as preparing did.
+   * `prepareScene`. Changing it takes about as long as preparing did. The studio, sun, ground, background and the
+   * sky's turn and strength have their defaults from there too, and cost next to nothing to change.
    */
   render(options?: ViewOptions): Promise<RenderResult>;
   /** Rejects the renders that are under way, and frees the memory and the threads. */
@@ -61,6 +63,8 @@ export class PreparedWorld implements PreparedScene {
   private constructor(
     private world: World | undefined,
     public scene: Scene,
+    /** Before it was given any light. */
+    private plain: Scene,
     readonly bounds: Bounds,
     public notices: string[],
     private readonly origin: Origin,
@@ -80,13 +84,13 @@ export class PreparedWorld implements PreparedScene {
     const engine = acquireEngine(usableThreads(options.threads));
     try {
       validateScene(source);
-      const { scene, notices } = await stageScenePaced(source, options);
+      const { scene, plain, notices } = await stageScenePaced(source, options);
       engine.signal = options.signal;
       const origin = { source, options, geometry, bottom: engine.heap.top };
       const world = await buildWorld(engine, scene, timelineFor(scene), geometry);
       engine.signal = undefined;
       engine.hold(false);
-      return new PreparedWorld(world, scene, world.bounds, notices, origin);
+      return new PreparedWorld(world, scene, plain, world.bounds, notices, origin);
     } catch (error) {
       releaseEngine(engine);
       throw error;
@@ -143,10 +147,12 @@ export class PreparedWorld implements PreparedScene {
     const settings = resolveSettings(options);
     checkVariant(this.origin.source, options.variant);
     const work = async (world: World): Promise<RenderResult> => {
-      const sets = lightSets(settings, () => this.groups);
+      const staged = restage(this.plain, this.scene, this.origin.options, options);
+      const sets = lightSets(settings, () => (staged ? groupLights(staged.scene) : this.groups));
       const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress);
-      const result = await renderWorld(world, settings, own, sets);
-      return { ...result, notices: [...this.notices, ...result.notices] };
+      const draw = (lit: World): Promise<RenderResult> => renderWorld(lit, settings, own, sets);
+      const result = await (staged ? withLightsOf(world, staged.scene, draw) : draw(world));
+      return { ...result, notices: [...(staged ?? this).notices, ...result.notices] };
     };
     return this.use(work, options.signal, options.variant);
   }
@@ -162,12 +168,12 @@ export class PreparedWorld implements PreparedScene {
   /** Materials decide what emits, what rays pass and which default light is added, so all is built again. */
   private async changeVariant({ engine }: World, variant: string | undefined, signal: AbortSignal): Promise<World> {
     const { source, options, geometry, bottom } = this.origin;
-    const { scene, notices } = await stageScenePaced(source, { ...options, variant, signal });
+    const { scene, plain, notices } = await stageScenePaced(source, { ...options, variant, signal });
     this.built = undefined;
     engine.heap.top = bottom;
     const world = await buildWorld(engine, scene, new Timeline(), geometry);
     signal.throwIfAborted();
-    Object.assign(this, { world, scene, notices, knownGroups: undefined, built: { variant } });
+    Object.assign(this, { world, scene, plain, notices, knownGroups: undefined, built: { variant } });
     return world;
   }
 

@@ -20,7 +20,7 @@ import type { LightSet } from '../relight/sets.ts';
 import type { Camera, Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
 import { estimateCosts } from './costs.ts';
-import { blackNotice, cameraNotice } from './defaults.ts';
+import { blackNotice, cameraNotice, toneMappingOf } from './defaults.ts';
 import { renderLayers } from './layers.ts';
 import { methodStats, pictureStats, resolveColour } from './resolve.ts';
 
@@ -74,6 +74,7 @@ async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: L
     image,
     layers,
     exposure: world.scene.exposure,
+    toneMapping: toneMappingOf(world.scene),
     notices: [...cameraNotice(world.scene, settings), ...blackNotice(world, view, image)],
     warnings: [],
     stats: pictureStats(shot, methodStats(film, settings), addRays(film.rays, world.engine.rays)),

@@ -22,6 +22,8 @@ export interface OwnLight {
   radiance: number;
   /** The share that meets no surface. */
   escaping: number;
+  /** The mean distance that the rest goes. */
+  reach: number;
 }
 
 interface Source {
@@ -70,7 +72,7 @@ export function measureOwnLight({ instances, lights }: Scene): OwnLight | undefi
   const [x, y, z] = subtract(high, low);
   const area = 2 * (x * y + y * z + z * x);
   const lamps = lights.filter((light) => light.type !== 'directional');
-  let [total, escaping, nearby] = [0, 0, 0];
+  let [total, escaping, nearby, travelled] = [0, 0, 0, 0];
   for (const { position, intensity } of [...lamps.map(lampSource), ...emitterSources(instances)]) {
     // From afar a box covers a quarter of its area, on average.
     const distance = length(subtract(position, scale(add(low, high), 0.5)));
@@ -79,9 +81,12 @@ export function measureOwnLight({ instances, lights }: Scene): OwnLight | undefi
       const flux = (intensity(direction) * 4 * Math.PI) / DIRECTIONS.length;
       total += flux;
       nearby += flux * covered;
-      if (flux > 0 && !voxels.cast(position, direction, OWN_CELLS)) escaping += flux;
+      const hit = flux > 0 && voxels.cast(position, direction, OWN_CELLS);
+      if (hit) travelled += flux * hit.distance;
+      else escaping += flux;
     }
   }
   const radiance = nearby / (Math.PI * area);
-  return radiance > 0 && radiance < Infinity ? { radiance, escaping: escaping / total } : undefined;
+  if (!(radiance > 0 && radiance < Infinity)) return undefined;
+  return { radiance, escaping: escaping / total, reach: travelled / (total - escaping) || 0 };
 }

@@ -70,6 +70,20 @@ export interface Environment {
   transform?: Mat4;
 }
 
+/**
+ * What the camera sees in place of the sky. It lights nothing. A colour is linear, from 0 to 1, and is shown as it is
+ * under any exposure. A map twice as wide as high is a panorama, and any other covers the picture.
+ */
+export type Background = Rgb | Environment;
+
+/** An endless plane that shows only the shadows that fall on it. */
+export interface Ground {
+  point: Vec3;
+  normal: Vec3;
+  /** How dark a full shadow is. Default 1. */
+  opacity?: number;
+}
+
 export interface Camera extends Carried {
   name: string;
   /** Camera to world. The camera looks down -Z, with +X to the picture's right and +Y to its top. May mirror. */
@@ -89,6 +103,8 @@ export interface Scene {
   instances: Instance[];
   lights: Light[];
   environment?: Environment;
+  background?: Background;
+  ground?: Ground;
   cameras: Camera[];
   /** Played by sequences. A still shows the fields above as they are. */
   animation?: Animation;

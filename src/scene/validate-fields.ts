@@ -1,5 +1,5 @@
 import { MATERIAL_PARAMETERS, type Material, mapsOf, type TextureMap } from './material.ts';
-import type { Camera, Environment, Light } from './scene.ts';
+import type { Background, Camera, Environment, Ground, Light } from './scene.ts';
 
 /** What is wrong, or undefined if nothing is. */
 export type Problem = string | undefined;
@@ -88,4 +88,19 @@ export function cameraProblem(camera: Camera): Problem {
 
 export function environmentProblem({ radiance, transform }: Environment): Problem {
   return numbersProblem('radiance', radiance, 3) ?? (transform && numbersProblem('transform', transform, 16));
+}
+
+export function backgroundProblem(background: Background): Problem {
+  if (!Array.isArray(background)) return environmentProblem(Object(background));
+  const inRange = background.every((value) => value >= 0 && value <= 1);
+  return numbersProblem('the colour', background, 3) ?? (inRange ? undefined : 'the colour must be from 0 to 1');
+}
+
+export function groundProblem({ point, normal, opacity = 1 }: Ground): Problem {
+  return (
+    numbersProblem('point', point, 3) ??
+    numbersProblem('normal', normal, 3) ??
+    (Math.hypot(...normal) > 0 ? undefined : 'normal must not be zero') ??
+    (opacity >= 0 && opacity <= 1 ? undefined : `opacity must be from 0 to 1, not ${opacity}`)
+  );
 }

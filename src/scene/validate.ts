@@ -5,9 +5,11 @@ import type { Material, Texture } from './material.ts';
 import { mapsOf } from './material.ts';
 import type { Instance, Mesh, Scene } from './scene.ts';
 import {
+  backgroundProblem,
   cameraProblem,
   environmentProblem,
   firstProblem,
+  groundProblem,
   isObject,
   lightProblem,
   materialProblem,
@@ -122,6 +124,8 @@ export function validateScene(scene: Scene, source = 'the scene', sound: Iterabl
   for (const [index, light] of scene.lights.entries()) check(lightProblem(light), 'light', light, index);
   for (const [index, camera] of scene.cameras.entries()) check(cameraProblem(camera), 'camera', camera, index);
   if (scene.environment) check(environmentProblem(scene.environment), 'environment');
+  if (scene.background) check(backgroundProblem(scene.background), 'background');
+  if (scene.ground) check(groundProblem(scene.ground), 'ground');
   if (scene.exposure !== undefined && !Number.isFinite(scene.exposure)) check(`exposure is ${scene.exposure}`);
   // A size past the limits is for the renderer to refuse, as its options may replace it.
   if (scene.size && ![scene.size.width, scene.size.height].every((side) => Number.isInteger(side) && side > 0)) {

@@ -1,5 +1,6 @@
 import { expect, test } from 'vitest';
-import { loadSky, withSky } from '../../src/cli/sky.ts';
+import { loadSky } from '../../src/cli/sky.ts';
+import { stageScene } from '../../src/render/defaults.ts';
 import { identity, transformVector } from '../../src/scene/math.ts';
 import { createScene } from '../../src/scene/scene.ts';
 
@@ -15,9 +16,9 @@ test.each([
 });
 
 test('only a new sun replaces directional lights', async () => {
-  const scene = createScene({ lights: [{ type: 'directional' }, { type: 'point' }] });
+  const scene = createScene({ lights: [{ type: 'directional' }, { type: 'point' }], exposure: 0 });
   const sunny = await loadSky({ sun: [0, 1, 0] });
-  expect(withSky(scene, sunny).lights).toEqual([{ type: 'point' }, sunny.sun]);
-  expect(withSky(scene, await loadSky({ sky: true })).lights).toEqual(scene.lights);
+  expect(stageScene(scene, sunny).scene.lights).toEqual([{ type: 'point' }, sunny.sun]);
+  expect(stageScene(scene, await loadSky({ sky: true })).scene.lights).toEqual(scene.lights);
   expect(await loadSky({})).toBeUndefined();
 });

@@ -7,6 +7,7 @@ import { column, multiply, rotation, scaling, translation } from '../../src/scen
 import { findRoom } from '../../src/scene/room.ts';
 import { createScene } from '../../src/scene/scene.ts';
 import { cube, sphere } from '../../src/scene/shapes.ts';
+import { defaultSky } from '../../src/scene/sky.ts';
 import { camera, card, expectNear, grey, pointLight, put, room, texture } from '../stage.ts';
 import { den, mean, pixel, snap } from './pictures.ts';
 
@@ -39,7 +40,7 @@ describe('the default sky', () => {
     ['a small lamp on its outside', { instances: gadget }, /fills in/],
     ['a lamp beside it', { instances: [put(cube())], lights: [pointLight([3, 3, 3], 1)] }, /fills in/],
   ])('lights a model with %s, and says so', (_, fields, notice) => {
-    const { scene, notices } = stage(fields);
+    const { scene, notices } = stage(fields, { studio: false });
     expect(scene.environment.radiance[0]).toBeGreaterThan(0);
     expect(notices).toEqual([expect.stringMatching(notice)]);
   });
@@ -48,7 +49,7 @@ describe('the default sky', () => {
     ['a room that lacks a wall', { instances: [...STAGE, BOX, PANEL] }, {}],
     ['a closed room', { instances: den().instances }, {}],
     ['a scene with a camera', { instances: gadget, cameras: FRONT }, {}],
-    ['a view from a given eye', { instances: gadget }, { eye: [0, 0, 5] }],
+    ['a view from a given eye', { instances: gadget }, { eye: [0, 0, 5], studio: false }],
   ])('stays out of %s, if there is a lamp', (_, fields, options) => {
     const { scene, notices } = stage(fields, options);
     expect([scene.environment, notices]).toEqual([undefined, []]);
@@ -56,7 +57,7 @@ describe('the default sky', () => {
 
   test('fills in proportion to the lamps', () => {
     const [dim, bright] = [1, 10_000].map(
-      (radiance) => stage({ instances: [put(cube()), led(radiance)] }).scene.environment,
+      (radiance) => stage({ instances: [put(cube()), led(radiance)] }, { studio: false }).scene.environment,
     );
     expectNear(bright.radiance[0] / dim.radiance[0], 10_000, 1e-3);
   });
@@ -78,7 +79,7 @@ describe('exposure under a sky', () => {
     map: texture(64, 32, (x, y) => [...grey(x >> 2 === 11 && y >> 2 === 3 ? 1 : 1e-4), 1]),
   };
   test.each([
-    ['the default sky', undefined],
+    ['the default sky', defaultSky()],
     ['a dim sky', { radiance: grey(1e-3) }],
     ['a dark studio with one lamp', lamp],
   ])('shows a white ball as white, unclipped, under %s', async (_, environment) => {

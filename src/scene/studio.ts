@@ -1,0 +1,71 @@
+// The light of a product shot: four soft boxes in a grey room with a pale floor, as a sky with +Y up and +Z in front.
+import type { Texture } from './material.ts';
+import { cross, dot, normalize, type Rgb, radians, type Vec3 } from './math.ts';
+import type { Environment } from './scene.ts';
+import { paintSky } from './sky.ts';
+
+/** As a display shows it. Short of white, so that white things keep their outline. */
+export const STUDIO_BACKGROUND: Rgb = [0.87, 0.87, 0.87];
+
+interface SoftBox {
+  /** In degrees: from the front toward +X, and above the horizon. */
+  azimuth: number;
+  elevation: number;
+  /** Half its width and height, at distance 1. */
+  size: [number, number];
+  radiance: number;
+}
+
+/** They are neutral, and give the sides that the default view sees an irradiance near π, at which colours are true. */
+const BOXES: Record<string, SoftBox> = {
+  key: { azimuth: -28, elevation: 44, size: [0.36, 0.28], radiance: 5.6 },
+  fill: { azimuth: 82, elevation: 18, size: [0.2, 0.44], radiance: 3 },
+  rim: { azimuth: -140, elevation: 28, size: [0.12, 0.45], radiance: 4.5 },
+  top: { azimuth: 170, elevation: 74, size: [0.42, 0.24], radiance: 2.6 },
+};
+/** Of a box's half side, the share over which it fades. It spans a few texels, so that mirrors show no steps. */
+const FEATHER = 0.22;
+/** A box is this much darker in its corners, as real ones are. */
+const VIGNETTE = 0.3;
+const [FLOOR, WALL, CEILING] = [0.72, 0.42, 0.22];
+const MAP_HEIGHT = 128;
+
+function smoothstep(from: number, to: number, at: number): number {
+  const t = Math.max(0, Math.min(1, (at - from) / (to - from)));
+  return t * t * (3 - 2 * t);
+}
+
+function shapeOf({ azimuth, elevation, size, radiance }: SoftBox): (direction: Vec3) => number {
+  const [turn, rise] = [radians(azimuth), radians(elevation)];
+  const axis: Vec3 = [Math.sin(turn) * Math.cos(rise), Math.sin(rise), Math.cos(turn) * Math.cos(rise)];
+  const across = normalize(cross([0, 1, 0], axis));
+  const along = cross(axis, across);
+  const edge = (at: number): number => smoothstep(1 + FEATHER / 2, 1 - FEATHER / 2, Math.abs(at));
+  return (direction) => {
+    const depth = dot(direction, axis);
+    if (depth < 0.5) return 0;
+    const u = dot(direction, across) / (depth * size[0]);
+    const v = dot(direction, along) / (depth * size[1]);
+    return radiance * edge(u) * edge(v) * (1 - (VIGNETTE / 2) * (u * u + v * v));
+  };
+}
+
+function paintStudio(): Texture {
+  const shapes = Object.values(BOXES).map(shapeOf);
+  return paintSky(MAP_HEIGHT, (direction) => {
+    const up = direction[1];
+    let radiance = WALL + (FLOOR - WALL) * smoothstep(0.08, -0.2, up) + (CEILING - WALL) * smoothstep(0, 0.8, up);
+    for (const shape of shapes) radiance += Math.max(0, shape(direction));
+    return [radiance, radiance, radiance];
+  });
+}
+
+let map: Texture | undefined;
+
+export function studioSky(): Environment {
+  map ??= paintStudio();
+  return { radiance: [1, 1, 1], map };
+}
+
+/** However it is turned or dimmed. */
+export const isStudio = (sky: Environment | undefined): boolean => map !== undefined && sky?.map === map;
