@@ -6,6 +6,7 @@ export { borrowLight } from './animation/borrow';
 export { listMissingRows } from './animation/missing';
 export { traceRealLights } from './animation/real-lights';
 export { settleLight } from './animation/settle';
+export { traceBackdrop } from './backdrop/backdrop';
 export * from './bake/index';
 export * from './bvh/index';
 export * from './caustics/index';

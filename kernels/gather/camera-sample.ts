@@ -8,7 +8,7 @@ import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, brightness, dot, max3, mul, scale, splat, withW, wOf, zero } from '../core/vector';
 import { gatherOrigin } from '../lights/terminator';
 import { MAX_SPECULAR_LOBES } from '../lobes/index';
-import { DELTA, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
+import { DELTA, keepsView, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Walker } from '../shading/walker';
 import { highlights } from './gloss';
 import { Pixel } from './pixel';
@@ -28,6 +28,8 @@ class Branch {
   depth: i32;
   /** It has not turned since the camera. */
   straight: i32;
+  /** What it would see of the sky is left to the backdrop's pass. */
+  seesBackdrop: i32;
 }
 
 const MAX_DEPTH = 24;
@@ -83,6 +85,7 @@ export class CameraSampler extends Walker {
     first.spread = ray.spread;
     first.depth = 0;
     first.straight = 1;
+    first.seesBackdrop = i32(this.transparent);
     this.signature = 0;
     this.pixel.radiance = add(this.pixel.radiance, withW(zero(), 1));
     for (this.pending = 1; this.pending > 0; ) {
@@ -100,7 +103,7 @@ export class CameraSampler extends Walker {
     if (!this.travel(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
       if (this.transparent && ray.straight)
         pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
-      else if (isSet(sky)) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
+      else if (isSet(sky) && !ray.seesBackdrop) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
       return;
     }
     const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
@@ -172,6 +175,7 @@ export class CameraSampler extends Walker {
   private pushStraight(ray: Branch, albedo: v128): void {
     const next = this.push(ray, ray.direction, mul(ray.weight, albedo));
     next.straight = ray.straight;
+    next.seesBackdrop = ray.seesBackdrop;
     next.media = ray.media;
   }
 
@@ -185,6 +189,7 @@ export class CameraSampler extends Walker {
     next.media = this.surface.mediaToward(direction, ray.media);
     next.depth++;
     next.straight = 0;
+    next.seesBackdrop &= i32(keepsView(this.scattered));
     return next;
   }
 }

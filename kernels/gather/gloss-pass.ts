@@ -28,6 +28,7 @@ import {
   zOf,
 } from '../core/vector';
 import { tentOffset } from '../core/warps';
+import { keepsView } from '../lobes/lobe';
 import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { GlossTracer } from './gloss';
@@ -47,6 +48,7 @@ export class GlossJob {
   samples: f32;
   /** The gloss of a cell with none of these traits skips the rows' filter, and goes straight to the cell. */
   filtered: i32;
+  transparent: bool;
   seed: u32;
 }
 
@@ -152,6 +154,7 @@ class GlossSampler extends Walker {
     let direction = ray.direction;
     let width = ray.width;
     let weight = splat(1);
+    let seesBackdrop = this.job.transparent;
     this.media = zero();
     for (let depth = 0; depth < MAX_DEPTH; depth++) {
       if (!this.travel(origin, direction, width * TEXTURE_WIDTH, ray.spread * TEXTURE_WIDTH)) return;
@@ -162,12 +165,14 @@ class GlossSampler extends Walker {
       bsdf.keep(sampledGroups(followed));
       if (bsdf.keptAlbedo > 0) {
         this.tracer.media = this.media;
+        this.tracer.seesBackdrop = seesBackdrop;
         const radiance = this.tracer.sample(surface, bsdf, this.numbers(index, 0), this.numbers(index, 1), seed);
         this.record(mul(weight, radiance), mul(weight, sampledAlbedo(bsdf, followed)), width);
       }
       bsdf.keep(followed);
       if (!(bsdf.keptAlbedo > 0 && this.turn(hashedLanes(~seed)))) return;
       weight = mul(weight, this.scattered.weight);
+      seesBackdrop = seesBackdrop && keepsView(this.scattered);
       origin = this.exit;
       this.cross();
       direction = this.scattered.direction;

@@ -22,7 +22,7 @@ import {
 } from '../core/vector';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { geometryTerm, reachOf, towardLight } from '../lights/light';
-import { ALL_LOBES, DIFFUSE, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
+import { ALL_LOBES, DIFFUSE, keepsView, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
@@ -70,6 +70,8 @@ export function highlights(surface: Surface, bsdf: Bsdf): v128 {
 @unmanaged
 export class GlossTracer extends Walker {
   cache: IrradianceCache;
+  /** Whether the sky beyond clear glass is left to the backdrop's pass. Set it before each `sample`, or never. */
+  seesBackdrop: bool;
 
   // Of the current path.
   private radiance: v128;
@@ -87,6 +89,7 @@ export class GlossTracer extends Walker {
     const tracer = scratchRecord<GlossTracer>();
     tracer.equip();
     tracer.cache = cache;
+    tracer.seesBackdrop = false;
     tracer.lights.thrifty = true;
     return tracer;
   }
@@ -182,6 +185,7 @@ export class GlossTracer extends Walker {
       const survival = least(1, (max3(this.weight) * bsdf.keptAlbedo) / sure);
       if (!(wOf(random) < survival) || !this.turn(random)) return;
       this.weight = scale(mul(this.weight, scattered.weight), 1 / survival);
+      this.seesBackdrop = this.seesBackdrop && keepsView(scattered);
       if (depth > 0 || this.ceiling < HUGE) this.importance *= least(1, bsdf.keptAlbedo);
       if (scattered.group === DIFFUSE) this.importance *= BLURRED;
       if (!goesStraight(from, scattered) && !(castingGroups(this.rule, from, bsdf) & scattered.group)) {
@@ -198,6 +202,7 @@ export class GlossTracer extends Walker {
       const direction = scattered.direction;
       if (scattered.group !== NULL) this.media = from.mediaToward(direction, this.media);
       if (!this.travel(from.originToward(direction), direction, 0, spread)) {
+        if (this.seesBackdrop) return;
         const sky = scene.sources.sky;
         const share: f32 =
           isSet(this.rule) && isSet(sky) ? skyShare(this.rule, sky.lookUp(direction, vertex.pdf === 0)) : 0;

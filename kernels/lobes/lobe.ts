@@ -63,3 +63,9 @@ export class BsdfSample {
   /** The ray leaves on the other side of the surface. */
   transmits: bool;
 }
+
+/** Whether the backdrop is still seen beyond this sample: it goes on through a hole or through clear glass. */
+// @inline
+export function keepsView(sample: BsdfSample): bool {
+  return sample.pdf === 0 && sample.transmits;
+}

@@ -10,7 +10,7 @@ import { scene, scratchRecord } from '../core/thread';
 import { add, brightness, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { weightedEmission, weightedSky } from '../lights/direct';
-import { DIFFUSE, NULL } from '../lobes/lobe';
+import { DIFFUSE, keepsView, NULL } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
 import { absorbToLight } from '../shading/media';
@@ -86,13 +86,14 @@ class PathTracer extends Walker {
     // Undoes what refraction did to the weight, which says nothing of how much light is to come.
     let squaredEta: f32 = 1;
     let straight = true;
+    let seesBackdrop = this.job.transparent;
     let diffused = false;
     vertex.pdf = 0;
     this.media = this.cameraMedia;
 
     for (let bounce = 0; bounce < MAX_BOUNCES; bounce++) {
       if (!this.travel(origin, direction, width, spread)) {
-        if (straight && this.job.transparent) return withW(radiance, 1 - brightness(weight));
+        if (seesBackdrop) return withW(radiance, straight ? 1 - brightness(weight) : 1);
         return withW(add(radiance, mul(weight, weightedSky(direction, vertex))), 1);
       }
       const surface = this.surface;
@@ -112,6 +113,7 @@ class PathTracer extends Walker {
       }
       const random = sobolPairs(sample, seed + 2 * bounce + 2);
       if (!this.turn(random)) return withW(radiance, 1);
+      seesBackdrop = seesBackdrop && keepsView(scattered);
       origin = this.exit;
       direction = scattered.direction;
       if (isSet(caustics) && scattered.pdf > 0) {

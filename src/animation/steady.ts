@@ -9,6 +9,8 @@ import type { Film } from '../pipeline/film.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
 import { type GroupLighting, type RowLighter, readCells, withLighting } from '../pipeline/many-lights.ts';
 import { runPipeline } from '../pipeline/pipeline.ts';
+import { leavesBackdrop } from '../scene/background.ts';
+import { addBackdrop } from '../render/backdrop.ts';
 import { blackNotice } from '../render/defaults.ts';
 import { renderLayers } from '../render/layers.ts';
 import { planPicture } from '../render/render-world.ts';
@@ -80,7 +82,12 @@ export function createSteadyRenderer(stage: Stage): (frame: number, timeline: Ti
     world.engine.rays = { shadow: 0, other: 0 };
     const film = await filmOf(frame, timeline);
     // A key frame's film is kept, so the caller gets a copy.
-    const { image, layers: lights } = structuredClone(resolveColour(film, setsOf(world.scene, settings)));
+    let picture = structuredClone(resolveColour(film, setsOf(world.scene, settings)));
+    if (leavesBackdrop(world.scene, settings)) {
+      const shot = await stage.viewOf(frame, timeline);
+      picture = await addBackdrop(shot, picture, setsOf(shot.world.scene, settings));
+    }
+    const { image, layers: lights } = picture;
     const layers = settings.layers?.length ? await renderLayers(await stage.viewOf(frame, timeline), size) : {};
     timeline.finish();
     const { vpls, gatherPoints } = methodStats(film, settings);

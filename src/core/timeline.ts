@@ -17,6 +17,7 @@ const LABELS = {
   filter: 'Filtering',
   film: 'Developing',
   denoise: 'Denoising',
+  backdrop: 'Drawing the backdrop',
   layers: 'Tracing layers',
   unwrap: 'Unwrapping',
   texels: 'Placing texels',

@@ -40,6 +40,22 @@ function exposeRow({ width, channels, data }: Image, y: number, gain: number, rg
   }
 }
 
+/** The model's light is tone-mapped into the room that the backdrop leaves below white, so edges and glass stay smooth. */
+function showOverBackdrop(image: Image, y: number, gain: number, toneMapping: ToneMapping, rgb: Float32Array): void {
+  const { data, white } = image.backdrop as NonNullable<Image['backdrop']>;
+  const [all, behind] = [image.data, data].map((values) => values.subarray(y * rgb.length, (y + 1) * rgb.length));
+  const rooms = new Float32Array(image.width);
+  for (let i = 0; i < rgb.length; i += 3) {
+    const room = Math.max(1e-6, 1 - (behind[i] + behind[i + 1] + behind[i + 2]) / (3 * white));
+    rooms[i / 3] = room;
+    for (let k = i; k < i + 3; k++) rgb[k] = inRange(((all[k] - behind[k]) * gain) / room);
+  }
+  toneMap(rgb, toneMapping);
+  for (let i = 0; i < rgb.length; i += 3) {
+    for (let k = i; k < i + 3; k++) rgb[k] = Math.min(1, inRange(rgb[k])) * rooms[i / 3] + behind[k] / white;
+  }
+}
+
 function quantizeRow(codes: Float32Array, y: number, { width, channels, data }: DisplayImage): void {
   // The R2 sequence over the pixel grid, in 32-bit fixed point: an even dither with no visible pattern.
   let phase = Math.imul(y, 0x91e10da5);
@@ -68,8 +84,11 @@ function startDisplay(image: Image, options: DisplayOptions): [DisplayImage, (y:
   const curve = srgbCodes;
   const clamped = new Uint8ClampedArray(display.data.buffer);
   const showRow = (y: number): void => {
-    exposeRow(image, y, 2 ** exposure, row);
-    toneMap(row, toneMapping);
+    if (image.backdrop) showOverBackdrop(image, y, 2 ** exposure, toneMapping, row);
+    else {
+      exposeRow(image, y, 2 ** exposure, row);
+      toneMap(row, toneMapping);
+    }
     applyCurve(row, curve);
     quantizeRow(row, y, display);
     if (channels < 4) return;

@@ -31,9 +31,10 @@ const WHITE = 0.9;
 /** The incident meter sums a sky into a grid of this many rows, and twice as many columns. */
 const SKY_ROWS = 16;
 
-/** Not finite for a black, broken or mostly transparent pixel. */
-function stopsAt({ data, channels }: Image, pixel: number): number {
+/** Not finite for a black, broken or mostly transparent pixel, or one that shows a backdrop. */
+function stopsAt({ data, channels, backdrop }: Image, pixel: number): number {
   const i = pixel * channels;
+  if (backdrop && backdrop.data[i] + backdrop.data[i + 1] + backdrop.data[i + 2] > 0) return Number.NaN;
   if (channels === 1) return Math.log2(data[i]);
   const alpha = channels === 4 ? data[i + 3] : 1;
   return alpha >= 0.5 ? Math.log2(luminance([data[i], data[i + 1], data[i + 2]]) / alpha) : Number.NaN;

@@ -4,6 +4,11 @@ export interface Image {
   height: number;
   channels: 1 | 3 | 4;
   data: Float32Array;
+  /**
+   * Of an RGB picture: the part of `data` that is a background colour or photograph, and the number that stands for
+   * white in it. A display shows that part as it is, whatever the exposure and the tone mapping.
+   */
+  backdrop?: { data: Float32Array; white: number };
 }
 
 export function createImage(width: number, height: number, channels: Image['channels']): Image {

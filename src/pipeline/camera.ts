@@ -7,6 +7,7 @@ import type { Image } from '../film/image.ts';
 import type { TileContext } from '../gather/light-tile.ts';
 import { createTile, planTiles, trimTile } from '../gather/tile.ts';
 import { surveyView } from '../lights/survey.ts';
+import { leavesBackdrop } from '../scene/background.ts';
 import type { World } from '../world/world.ts';
 import { coverageOf } from './blocks.ts';
 import { drawGuides, readErrors } from './buffers.ts';
@@ -79,7 +80,8 @@ async function placePixels(
     flatOnly: effort.rawGloss,
   });
   const { edgeSamples, randomSamples, skipCorners } = effort;
-  const { transparent, seed } = first.settings;
+  const { seed } = first.settings;
+  const transparent = leavesBackdrop(first.world.scene, first.settings);
   const job = heap.create('CameraJob', {
     ...{ camera, routing, block: BLOCK, spareRows: SPARE_ROWS, clamp: first.lighting.clamp, white: whiteOf(first) },
     ...{ edgeSamples, randomSamples, skipCorners, transparent, seed },
@@ -105,7 +107,7 @@ async function placePixels(
       const filtered =
         settings.denoise === false && effort.spacing === 1 ? 0 : effort.rawGloss ? TRAITS.broad : TRAITS.wanted;
       const gloss = heap.create('GlossJob', {
-        ...{ camera, tile, routing, filtered, block: BLOCK },
+        ...{ camera, tile, routing, filtered, transparent, block: BLOCK },
         ...{ cache: lighting.cache, samples: effort.glossSamples, seed: settings.seed + 11 },
       });
       await timeline.stage('gloss', (onProgress) => engine.run('sampleGloss', gloss, items, { onProgress }));
@@ -125,7 +127,7 @@ export function cameraReceivers(shot: Shot): Receivers {
     ...{ world, settings, timeline },
     effortOf: (own) => effortFor(own, size.width * size.height),
     tiles: cameraTiles(size, settings),
-    channels: settings.transparent ? 4 : 3,
+    channels: leavesBackdrop(world.scene, settings) ? 4 : 3,
     glossCamera: world.glossy ? camera : 0,
     survey: (seed, { surveyPoints }) =>
       timeline.stage('survey', () => surveyView(world.engine, camera, surveyPoints, seed)),

@@ -6,6 +6,7 @@ import { emptyTotals } from '../gather/report.ts';
 import { type Rectangle, strided } from '../gather/tile.ts';
 import { type DimmedWorld, dimWorld } from '../relight/dim.ts';
 import type { LightSet } from '../relight/sets.ts';
+import { leavesBackdrop } from '../scene/background.ts';
 import type { Shot } from './camera.ts';
 import { seedOfPass } from './job.ts';
 import type { Integrator } from './local.ts';
@@ -32,7 +33,8 @@ async function traceBand(
   pass: number,
 ): Promise<{ colour: Image; dropped: number }> {
   const { engine } = world;
-  const { spp: samples, stride, transparent } = settings;
+  const { spp: samples, stride } = settings;
+  const transparent = leavesBackdrop(world.scene, settings);
   const { top, width, height } = band;
   const count = width * height;
   const batch = Math.ceil(ITEM_PATHS / samples);

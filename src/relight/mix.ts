@@ -43,6 +43,10 @@ export function mixLights(layers: RenderResult['layers'], gains: LightGains = {}
       sum[i + 2] += blue * data[i + 2];
     }
   }
+  for (const [name, { backdrop }] of lights) {
+    const gain = gainOfLayer(gains, name);
+    if (backdrop) mixed.backdrop = { ...backdrop, data: backdrop.data.map((value, i) => value * gain[i % 3]) };
+  }
   if (channels === 4) for (let i = 3; i < sum.length; i += 4) sum[i] = first[i];
   return mixed;
 }

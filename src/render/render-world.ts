@@ -19,6 +19,7 @@ import { refineController } from '../pipeline/refine.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { Camera, Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
+import { addBackdrop } from './backdrop.ts';
 import { estimateCosts } from './costs.ts';
 import { blackNotice, cameraNotice, toneMappingOf } from './defaults.ts';
 import { renderLayers } from './layers.ts';
@@ -66,8 +67,8 @@ export interface PictureTask {
 
 async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: LightSet[]): Promise<RenderResult> {
   const { world, view, settings, timeline } = shot;
-  const { image, layers: lights } = resolveColour(film, sets);
   world.engine.rays = { shadow: 0, other: 0 };
+  const { image, layers: lights } = await addBackdrop(shot, resolveColour(film, sets), sets);
   const layers = { ...(await renderLayers(shot, image)), ...lights };
   timeline.finish();
   return {

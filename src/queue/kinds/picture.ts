@@ -9,6 +9,7 @@ import { lightSets } from '../../relight/sets.ts';
 import { stageScene } from '../../render/defaults.ts';
 import { PreparedWorld } from '../../render/prepare.ts';
 import { aimCamera, type PictureTask, pictureExecutor, planPicture, renderPicture } from '../../render/render-world.ts';
+import { leavesBackdrop } from '../../scene/background.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
 import type { QueueOptions } from '../options.ts';
@@ -43,13 +44,14 @@ export async function renderOnQueue(scene: Scene, options: RenderOptions, queue:
   validateScene(scene);
   const settings = resolveSettings({ ...options, backend: 'cpu' });
   const size = chooseSize(scene, settings);
-  const sets = lightSets(settings, () => groupLights(stageScene(scene, options).scene));
+  const staged = stageScene(scene, options).scene;
+  const sets = lightSets(settings, () => groupLights(staged));
   const plan = planPicture(size, settings, sets.length);
   if (plan.tiles.length * plan.groups === 1) {
     queue.onNotice?.('The picture is one tile, for one worker. A smaller tile size spreads it.');
   }
   const executor = queuedExecutor(
-    { kind: 'picture', scene, options, plan, channels: options.transparent ? 4 : 3 },
+    { kind: 'picture', scene, options, plan, channels: leavesBackdrop(staged, options) ? 4 : 3 },
     queue,
   );
 
