@@ -169,14 +169,20 @@ class BackdropTracer extends Walker {
       this.escaped = true;
     }
     // The method's own coverage decides how much goes straight, so that the two leave no seam. This only tints it.
-    return addScaled(straightWeight > 0 ? scale(straight, open / straightWeight) : plain, refracted, f32(1) / f32(count));
+    return addScaled(
+      straightWeight > 0 ? scale(straight, open / straightWeight) : plain,
+      refracted,
+      f32(1) / f32(count),
+    );
   }
 
   addSharpShade(catcher: ShadowCatcher, x: i32, y: i32, shade: Shade): void {
-    if (this.job.coverage[y * this.job.width + x] > 0) return catcher.addSharp(shade, 1);
-    for (let i = 0; i < SHARP_SAMPLES; i++) {
+    const isOpen = this.job.coverage[y * this.job.width + x] <= 0;
+    if (!isOpen) catcher.addSharp(shade, 1);
+    for (let i = 0; i < SHARP_SAMPLES && isOpen; i++) {
       this.aim(x, y, i);
-      if (catcher.meet(this.cameraRay.origin, this.cameraRay.direction)) catcher.addSharp(shade, f32(1) / f32(SHARP_SAMPLES));
+      if (catcher.meet(this.cameraRay.origin, this.cameraRay.direction))
+        catcher.addSharp(shade, f32(1) / f32(SHARP_SAMPLES));
     }
   }
 }
@@ -229,7 +235,8 @@ export function traceBackdrop(job: BackdropJob, item: i32): void {
       if (met[at] > 0) {
         let total: f32 = 0;
         for (let j = -halo; j <= halo; j++) {
-          for (let i = -halo; i <= halo; i++) total += tapWeight(i, period) * tapWeight(j, period) * met[at + j * side + i];
+          for (let i = -halo; i <= halo; i++)
+            total += tapWeight(i, period) * tapWeight(j, period) * met[at + j * side + i];
         }
         for (let j = -halo; j <= halo; j++) {
           for (let i = -halo; i <= halo; i++) {

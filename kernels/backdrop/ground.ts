@@ -186,7 +186,12 @@ export class ShadowCatcher {
     if (!(max3(irradiance) > 0)) return;
     // A model's own lamp only ever adds light. Counted here, its shade would darken all the ground.
     const isLocal = light.distance < HUGE;
-    if (isLocal && this.isOutdoors && (light.pdf > 0 || isInBox(addScaled(this.position, light.direction, light.distance)))) return;
+    if (
+      isLocal &&
+      this.isOutdoors &&
+      (light.pdf > 0 || isInBox(addScaled(this.position, light.direction, light.distance)))
+    )
+      return;
     const passed = transmittance(this.position, light.direction, light.distance * 0.999, Passage.AllGlass);
     shade.whole = add(shade.whole, irradiance);
     shade.lost = addScaled(shade.lost, mul(irradiance, sub(splat(1), passed)), this.strength);

@@ -60,7 +60,7 @@ function createStage(world: World, options: SequenceOptions): Stage {
   const cameraAt = cameraPath(scene, bounds, size, options);
   // Under `auto`, a frame would depend on the machine that rendered it.
   const backend = still.backend === 'webgpu' ? 'webgpu' : 'cpu';
-  const settings = resolveSettings({ ...still, ...size, backend });
+  const settings = resolveSettings({ ...still, ...size, backend }, scene);
   return new Stage({ world, motion, cameraAt, size, options, settings, setsOf: steadySets(scene) });
 }
 

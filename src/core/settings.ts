@@ -1,3 +1,5 @@
+import type { Scene } from '../scene/scene.ts';
+import { isStudio } from '../scene/studio.ts';
 import type { Method, Quality, RenderOptions } from './options.ts';
 
 interface Preset {
@@ -26,10 +28,17 @@ export type Settings = RenderOptions &
     round: number;
   };
 
-export function resolveSettings(options: RenderOptions): Settings {
+/** A lone object's light is nearly all direct, and few light paths meet it, so each of its VPLs costs more and gives less. */
+const STUDIO_VPL_SHARE = 1 / 16;
+const MIN_STUDIO_VPLS = 4000;
+
+/** @param staged The scene with its default light. */
+export function resolveSettings(options: RenderOptions, staged?: Scene): Settings {
   const given: RenderOptions = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
   const quality = given.quality ?? 'normal';
-  return { method: 'weave', quality, seed: 0, stride: 1, share: 1, round: 0, ...PRESETS[quality], ...given };
+  const preset = { ...PRESETS[quality] };
+  if (isStudio(staged?.environment)) preset.vpls = Math.max(MIN_STUDIO_VPLS, preset.vpls * STUDIO_VPL_SHARE);
+  return { method: 'weave', quality, seed: 0, stride: 1, share: 1, round: 0, ...preset, ...given };
 }
 
 /**

@@ -8,7 +8,7 @@ import type { Shot } from '../pipeline/camera.ts';
 import { dimWorld, type GainOf } from '../relight/dim.ts';
 import type { LightSet } from '../relight/sets.ts';
 import { isPanorama, leavesBackdrop } from '../scene/background.ts';
-import type { Texture } from '../scene/material.ts';
+import type { Texture, TextureMap } from '../scene/material.ts';
 import { add, length, normalize, type Rgb, scale, subtract } from '../scene/math.ts';
 import type { Environment } from '../scene/scene.ts';
 import { isStudio, STUDIO_BACKGROUND } from '../scene/studio.ts';
@@ -47,7 +47,7 @@ async function uploadPicture({ engine }: World, texture: Texture, film: Size): P
   const texels = Math.min(texture.width / film.width, texture.height / film.height);
   const [u, v] = [texels / texture.width, texels / texture.height];
   const store = new TextureStore(engine);
-  const transform = [u, 0, 0, v, (1 - u * film.width) / 2, (1 - v * film.height) / 2];
+  const transform: TextureMap['transform'] = [u, 0, 0, v, (1 - u * film.width) / 2, (1 - v * film.height) / 2];
   const map = store.uploadMap({ texture, transform, wrapU: 'clamp', wrapV: 'clamp' });
   await store.fill();
   return map;
@@ -75,7 +75,7 @@ async function traceBackdrop(
   take: (pixel: number, seen: Float32Array, lit: Float32Array, at: number) => void,
 ): Promise<void> {
   const { world, camera, size, settings, timeline } = shot;
-  const { engine, scene } = world;
+  const { engine } = world;
   const { heap } = engine;
   const { quality, stride, seed } = settings;
   const [seen, lit] = [0, 1].map(() => heap.allocate(16 * width * BLOCK));

@@ -144,10 +144,10 @@ export class PreparedWorld implements PreparedScene {
     checkOptions(options);
     const fixed = FIXED.find((key) => (options as RenderOptions)[key] !== undefined);
     if (fixed) throw new OptionError(`${fixed} is built into a prepared scene; give it to prepareScene`);
-    const settings = resolveSettings(options);
     checkVariant(this.origin.source, options.variant);
     const work = async (world: World): Promise<RenderResult> => {
       const staged = restage(this.plain, this.scene, this.origin.options, options);
+      const settings = resolveSettings(options, (staged ?? this).scene);
       const sets = lightSets(settings, () => (staged ? groupLights(staged.scene) : this.groups));
       const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress);
       const draw = (lit: World): Promise<RenderResult> => renderWorld(lit, settings, own, sets);

@@ -3,15 +3,18 @@ import type { RenderOptions } from '../core/options.ts';
 import { frontOf, nearestAxis } from '../core/view.ts';
 import { boundsOf } from '../scene/bounds.ts';
 import {
+  add,
   column,
   dot,
   identity,
+  length,
   lookAt,
   luminance,
   multiply,
   normalize,
   rotation,
   scale,
+  subtract,
   transformVector,
   type Vec3,
 } from '../scene/math.ts';
@@ -21,7 +24,7 @@ import { isStudio, STUDIO_BACKGROUND, studioSky } from '../scene/studio.ts';
 
 const Y: Vec3 = [0, 1, 0];
 /** The studio is at least this many times as strong as the model's own suns, and as its own lamps. */
-const OVER_SUNS = 5;
+const OVER_SUNS = 4;
 const OVER_LAMPS = 2;
 
 /** The axis on which the model stands. A view from straight above has another `up`, and that must not tip it over. */
@@ -39,11 +42,21 @@ export function upright(sky: Environment, up: Vec3 | undefined, strength: number
   return up ? { ...scaled, transform: multiply(lookAt([0, 0, 0], up, frontOf(up)), rotation([1, 0, 0], -90)) } : scaled;
 }
 
+/** The radiance that it takes to outshine the model's own lights. */
+function strengthOver(scene: Scene): number {
+  const { low, high } = boundsOf(scene.instances);
+  const [centre, radius] = [scale(add(low, high), 0.5), length(subtract(high, low)) / 2];
+  const weighted = (light: Light): number =>
+    light.type === 'directional'
+      ? OVER_SUNS * luminance(light.irradiance)
+      : (OVER_LAMPS * luminance(light.intensity)) / Math.max(radius, length(subtract(light.position, centre))) ** 2;
+  const glow = measureOwnLight({ ...scene, lights: [] })?.radiance ?? 0;
+  return scene.lights.reduce((sum, light) => sum + weighted(light) / Math.PI, OVER_LAMPS * glow) || 0;
+}
+
 /** The model's own lights keep their numbers. The studio outshines them, and the exposure makes up for that. */
 export function lightStudio(scene: Scene, up: Vec3, isLit: boolean): Scene {
-  const suns = scene.lights.reduce((sum, sun) => sum + (sun.type === 'directional' ? luminance(sun.irradiance) : 0), 0);
-  const lamps = (isLit && measureOwnLight(scene)?.radiance) || 0;
-  const { exposure = Math.log2(1 / Math.max(1, (OVER_SUNS * suns) / Math.PI + OVER_LAMPS * lamps)) } = scene;
+  const { exposure = Math.log2(1 / Math.max(1, isLit ? strengthOver(scene) : 0)) } = scene;
   return {
     ...scene,
     environment: upright(studioSky(), up, 2 ** -exposure),

@@ -1,5 +1,4 @@
 // Tells a model that wants a studio from a scene that someone has lit.
-import { contains } from './bounds.ts';
 import { add, cross, dot, length, luminance, scale, subtract, type Vec3 } from './math.ts';
 import { measureOwnLight } from './own-light.ts';
 import { findRoom } from './room.ts';
@@ -10,8 +9,6 @@ import { Voxels } from './voxels.ts';
 export const MAX_ESCAPING = 1 / 4;
 /** In cells. Light that is caught sooner is in a housing, not in a room. */
 const MIN_ROOM_REACH = 8;
-/** A lamp that the model carries is no further outside its box than this share of the diagonal. */
-const CARRIED_MARGIN = 0.05;
 /** Seen from above, a scene with a floor of its own shows at least this share of it bare. */
 const MIN_BARE_FLOOR = 0.4;
 const FLOOR_PROBES = 12;
@@ -45,10 +42,12 @@ export function isLoneObject(scene: Scene, up: Vec3, isLit: boolean): boolean {
 
   const { low, high } = voxels.bounds;
   const extent = subtract(high, low);
-  const margin = scale([1, 1, 1], CARRIED_MARGIN * length(extent));
-  const around = { low: subtract(low, margin), high: add(high, margin) };
+  const centre = scale(add(low, high), 0.5);
+  // A lamp belongs to the model if it is no further from its middle than the model is large.
   const carriesAll = lights.every((light) =>
-    light.type === 'directional' ? luminance(light.irradiance) > 0 : contains(around, light.position),
+    light.type === 'directional'
+      ? luminance(light.irradiance) > 0
+      : length(subtract(light.position, centre)) <= length(extent),
   );
   const isAllLamp = instances.every(({ material }) => luminance(material.emission) > 0 && !material.emissionMap);
   if (!carriesAll || isAllLamp || Math.min(...extent) < voxels.cell / 4 || hasFloor(voxels, up)) return false;

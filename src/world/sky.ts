@@ -11,7 +11,10 @@ const WHITE: Texture = { name: '', width: 1, height: 1, data: Float32Array.of(1,
 const COLUMNS_EACH_STEP = 16;
 
 /** A `Sky` that can be looked at, but not sampled. */
-export function uploadPanorama(heap: Heap, { map = WHITE, transform = identity(), radiance }: Environment): Address<'Sky'> {
+export function uploadPanorama(
+  heap: Heap,
+  { map = WHITE, transform = identity(), radiance }: Environment,
+): Address<'Sky'> {
   const [xAxis, yAxis, zAxis] = [0, 1, 2].map((axis) => normalize(column(transform, axis)));
   const texture = uploadTexture(heap, map);
   if (map.data instanceof Float32Array) {
@@ -19,7 +22,13 @@ export function uploadPanorama(heap: Heap, { map = WHITE, transform = identity()
     const texels = heap.floats(heap.get('Texture', texture, 'texels'), map.data.length);
     for (let i = 0; i < texels.length; i++) if (!(texels[i] >= 0 && texels[i] < Infinity)) texels[i] = 0;
   }
-  return heap.create('Sky', { xAxis, yAxis, zAxis, radiance: radiance.map((value) => Math.max(0, value)), map: texture });
+  return heap.create('Sky', {
+    xAxis,
+    yAxis,
+    zAxis,
+    radiance: radiance.map((value) => Math.max(0, value)),
+    map: texture,
+  });
 }
 
 /** Returns a `Sky` with its sampling tables, or 0 if it is black. */

@@ -18,11 +18,11 @@ import { queuedExecutor, serveJobs } from './tiles.ts';
 
 export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threads) => {
   checkOptions(options);
-  const settings = resolveSettings(options);
-  const size = chooseSize(scene, settings);
+  const size = chooseSize(scene, options);
   const timeline = new Timeline();
   const prepared = await PreparedWorld.build(scene, { ...options, threads }, () => timeline);
   try {
+    const settings = resolveSettings(options, prepared.scene);
     const sets = lightSets(settings, () => prepared.groups);
     const executor = prepared.executor((world) => pictureExecutor(aimCamera(world, settings, timeline), sets));
     const render = serveJobs(jobs, planPicture(size, settings, sets.length), executor);
@@ -42,9 +42,9 @@ export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threa
 export async function renderOnQueue(scene: Scene, options: RenderOptions, queue: QueueOptions): Promise<RenderResult> {
   checkOptions(options);
   validateScene(scene);
-  const settings = resolveSettings({ ...options, backend: 'cpu' });
-  const size = chooseSize(scene, settings);
   const staged = stageScene(scene, options).scene;
+  const settings = resolveSettings({ ...options, backend: 'cpu' }, staged);
+  const size = chooseSize(scene, settings);
   const sets = lightSets(settings, () => groupLights(staged));
   const plan = planPicture(size, settings, sets.length);
   if (plan.tiles.length * plan.groups === 1) {
