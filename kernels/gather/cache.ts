@@ -12,6 +12,8 @@ const LEVELS = 8;
 const SEEDS_EACH_CELL: f32 = 2;
 /** Fewer seeds say too little of how uneven a cell's light is, so it takes the word of the cell around it. */
 const MIN_WITNESSES: f32 = 6;
+/** A ray that is short beside a cell ends in a crevice, which may lack this share of the cell's light. */
+const CREVICE: f32 = 0.7;
 
 @unmanaged
 export class IrradianceCache {
@@ -52,15 +54,21 @@ export class IrradianceCache {
     return slot;
   }
 
-  /** From the finest level on, from `level`, that has a cell here. `random` blends between neighbouring cells. */
-  lookUp(position: v128, normal: v128, level: i32, random: v128): v128 {
+  /**
+   * From the finest level on, from `level`, that has a cell here. `random` blends between neighbouring cells.
+   * The spare lane says how far off that may be, for a ray that came this `distance`.
+   */
+  lookUp(position: v128, normal: v128, level: i32, random: v128, distance: f32 = HUGE): v128 {
     const shake = withW(sub(random, splat(0.5)), 0);
     const sideways = addScaled(shake, normal, -dot(shake, normal));
     for (const end = level + LEVELS; level < end; level++) {
-      const moved = addScaled(position, sideways, this.cellSize * f32(1 << level));
+      const size = this.cellSize * f32(1 << level);
+      const moved = addScaled(position, sideways, size);
       let slot = this.find(this.keyAt(moved, addScaled(normal, shake, 0.6), level));
       if (this.keys[slot] === 0) slot = this.find(this.keyAt(position, normal, level));
-      if (this.keys[slot] !== 0) return this.cells[slot];
+      if (this.keys[slot] === 0) continue;
+      const cell = this.cells[slot];
+      return withW(cell, wOf(cell) + brightness(cell) * CREVICE * greatest(0, 1 - distance / (size * 2)));
     }
     return withW(zero(), HUGE);
   }

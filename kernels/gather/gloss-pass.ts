@@ -60,6 +60,7 @@ const MAX_EFFORT: f32 = 4;
 /** A row with this share of its pixel's gloss is worth some more tries to meet it. */
 const MAJOR_ROW: f32 = 0.2;
 const MAX_TRIES = 6;
+const FEW_SAMPLES: f32 = 6;
 /** Pixels whose gloss is filtered share the first points of a sequence, each with offsets of its own. */
 const SHARED_POINTS = 32;
 /** The width, in pixels, over which textures are filtered. */
@@ -212,9 +213,11 @@ class GlossSampler extends Walker {
       allLight = add(allLight, this.sums[k].light);
       allAlbedo = add(allAlbedo, this.sums[k].albedo);
     }
+    // Samples are not always credited to the right row, so many of them do better as one estimate for the whole pixel.
+    const byRow = this.isFiltered || wOf(allAlbedo) < FEW_SAMPLES;
     let sum = zero();
     for (let index = cell, k = 0; k === 0 || index !== 0; index = tile.rows[index].next, k++) {
-      const met = wOf(this.sums[k].albedo) > 0;
+      const met = byRow && wOf(this.sums[k].albedo) > 0;
       const gloss = this.ratio(met ? this.sums[k].light : allLight, met ? this.sums[k].albedo : allAlbedo);
       if (!this.isFiltered) sum = add(sum, mul(gloss, tile.glossWeights[index]));
       else if (max3(tile.glossWeights[index]) > 0 && wOf(allAlbedo) > 0) tile.gloss[index] = gloss;

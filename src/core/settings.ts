@@ -98,6 +98,11 @@ export interface Effort {
   spacing: number;
 }
 
+// At `normal`.
+const SURVEY_POINTS = 40_000;
+const GLOSS_SAMPLES = 12;
+const NEAR_SAMPLES = 6;
+
 export function effortFor(settings: Settings, pixels: number): Effort {
   const { quality, precision, round, share } = settings;
   // A small picture takes so long to set up that more rays come almost free, and its denoiser has less to average.
@@ -117,13 +122,13 @@ export function effortFor(settings: Settings, pixels: number): Effort {
   }
   return {
     precision,
-    surveyPoints: Math.round(Math.min(40_000, 4096 + pixels / 4) * Math.min(6, precision ** 0.75)),
+    surveyPoints: Math.round(Math.min(SURVEY_POINTS, 4096 + pixels / 4) * Math.min(6, precision ** 0.75)),
     edgeSamples: 16 * Math.round(Math.sqrt(precision)),
     randomSamples: round === 0 ? 0 : 4 * Math.round(Math.sqrt(precision)),
     skipCorners: false,
-    glossSamples: 12 * boost * precision,
+    glossSamples: GLOSS_SAMPLES * boost * precision,
     rawGloss: settings.method === 'weave' || settings.denoise === true,
-    nearSamples: 6 * boost * precision,
+    nearSamples: NEAR_SAMPLES * boost * precision,
     nearPasses: 3,
     spacing: 1,
   };

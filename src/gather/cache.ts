@@ -26,7 +26,7 @@ const NEAR_SAMPLES = [0, 1, 3];
 /** As in kernels/gather/cache.ts. */
 const LEVELS = 8;
 /** See `IrradianceCache.tolerance`. */
-const TOLERANCE = 0.3;
+const TOLERANCE = 0.15;
 /** A seed's error reaches the picture through two more surfaces. */
 const SEED_IMPORTANCE = 0.15;
 
@@ -83,7 +83,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     mask: slots - 1,
     room: Math.floor(0.7 * slots),
     cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,
-    tolerance: TOLERANCE / Math.sqrt(options.settings.precision),
+    tolerance: TOLERANCE / options.settings.precision,
   });
   await heap.scoped(async () => {
     const seeds = heap.records('Row', total);

@@ -6,7 +6,7 @@ const BATCH = 2048;
 /** As in kernels/gather/near-field.ts. */
 const BLOCK_SIDE = 4;
 
-const RECEIVER_ALBEDO = 0.6;
+const RECEIVER_ALBEDO = 0.4;
 
 export interface NearFieldOptions {
   rows: Address<'Row'>;
