@@ -1,8 +1,8 @@
 // A coarse record of irradiance, for rays whose ends are blurred anyway: rough gloss, and the near field.
 import { Records, Span } from '../core/arrays';
-import { greatest, roughLog2, safeSqrt, square } from '../core/scalar';
+import { greatest, roughLog2, square } from '../core/scalar';
 import { scratchZeros } from '../core/thread';
-import { add, addScaled, brightness, dot, HUGE, scale, splat, sub, withW, wOf, zero } from '../core/vector';
+import { add, addScaled, brightness, dot, HUGE, positive, scale, splat, sub, withW, wOf, zero } from '../core/vector';
 import { cellKey } from './grid';
 import { Row } from './row';
 
@@ -10,16 +10,23 @@ import { Row } from './row';
 const LEVELS = 8;
 /** Further seeds in a finest cell are dropped. */
 const SEEDS_EACH_CELL: f32 = 2;
-/** Fewer seeds say too little of how uneven a cell's light is, so it takes the word of the cell around it. */
+/** Fewer seeds say too little of how uneven the light is. */
 const MIN_WITNESSES: f32 = 6;
+/** The seeds' own noise is no unevenness of the light. It counts so many times their estimate of it. */
+const KNOWN_NOISE: f32 = 1.5;
+/** The levels whose cells hold too few seeds to average their noise away, and the least say that they keep. */
+const SHRUNK_LEVELS = 4;
+const MIN_TRUST: f32 = 0.15;
 /** A ray that is short beside a cell ends in a crevice, which may lack this share of the cell's light. */
 const CREVICE: f32 = 0.7;
 
 @unmanaged
 export class IrradianceCache {
-  /** An open-addressed table: each cell's key or 0, and its mean irradiance with its seeds' deviation in the spare lane. */
+  /** An open-addressed table: each cell's key or 0, and its mean irradiance with the deviation around it in the spare lane. */
   keys: Span<u32>;
   cells: Span<v128>;
+  /** The mean brightness around each cell. */
+  surroundings: Span<f32>;
   mask: i32;
   cellSize: f32;
   /** How many more cells fit before searches grow slow. */
@@ -68,7 +75,7 @@ export class IrradianceCache {
       if (this.keys[slot] === 0) slot = this.find(this.keyAt(position, normal, level));
       if (this.keys[slot] === 0) continue;
       const cell = this.cells[slot];
-      return withW(cell, wOf(cell) + brightness(cell) * CREVICE * greatest(0, 1 - distance / (size * 2)));
+      return withW(cell, wOf(cell) + this.surroundings[slot] * CREVICE * greatest(0, 1 - distance / (size * 2)));
     }
     return withW(zero(), HUGE);
   }
@@ -116,31 +123,73 @@ export function placeSeeds(job: CacheJob, _item: i32): void {
   }
 }
 
+/** Over a cell's seeds. The squares are in units of the typical light, so that none overflows. */
+@unmanaged
+class CellSums {
+  /** With their number in the spare lane. */
+  light: v128;
+  /** Of their brightness; and of its noise, as they estimate that themselves. */
+  squares: f32;
+  noise: f32;
+  isDone: i32;
+  private padding: i32;
+}
+
+/** The variance among some seeds that their noise does not explain. */
+// @inline
+function unevenness(light: v128, squares: f32, noise: f32, unit: f32): f32 {
+  return greatest(0, (squares - noise * KNOWN_NOISE) / wOf(light) - square(brightness(light) / wOf(light) / unit));
+}
+
+/** A cell's mean, moved toward its parent's value by as much as noise explains their difference. */
+function shrunkMean(own: CellSums, parent: CellSums, parentValue: v128, unit: f32): v128 {
+  const signal = unevenness(parent.light, parent.squares, parent.noise, unit);
+  const noise = parent.noise / (wOf(parent.light) * wOf(own.light));
+  const trust = greatest(MIN_TRUST, (signal + 1e-12) / (signal + noise + 1e-12));
+  const difference = sub(scale(own.light, 1 / wOf(own.light)), scale(parent.light, 1 / wOf(parent.light)));
+  return positive(addScaled(parentValue, difference, trust));
+}
+
+/**
+ * A cell is judged by the seeds around it, never by its own. Otherwise the cells that noise has made bright would be
+ * passed over and the others kept, and light would be lost.
+ */
+function judgeCell(cache: IrradianceCache, sums: Records<CellSums>, slots: Span<i32>, level: i32, unit: f32): f32 {
+  const own = sums[slots[level]];
+  cache.surroundings[slots[level]] = 0;
+  for (let above = level + 1; above < LEVELS; above++) {
+    if (slots[above] < 0 || wOf(sums[slots[above]].light) < wOf(own.light) + MIN_WITNESSES) continue;
+    const all = sums[slots[above]];
+    const others = sub(all.light, own.light);
+    cache.surroundings[slots[level]] = greatest(0, brightness(others) / wOf(others));
+    return unit * sqrt<f32>(unevenness(others, all.squares - own.squares, all.noise - own.noise, unit));
+  }
+  return HUGE;
+}
+
 export function fillCache(job: CacheJob, _item: i32): void {
   const cache = job.cache;
-  const sums = scratchZeros<v128>(cache.mask + 1);
-  const squares = scratchZeros<f32>(cache.mask + 1);
-  // In units of the typical light, so that no square overflows.
-  const unit = cache.typical + 1e-30;
+  const sums = changetype<Records<CellSums>>(scratchZeros<v128>(2 * (cache.mask + 1)));
+  const unit = cache.typical + 1e-18;
   for (let i = 0; i < job.count; i++) {
-    const value = withW(job.irradiance[i], 1);
-    const squared = square(brightness(value) / unit);
+    const value = job.irradiance[i];
     for (let k = LEVELS * i; k < LEVELS * (i + 1); k++) {
-      const slot = job.slots[k];
-      if (slot < 0) continue;
-      sums[slot] = add(sums[slot], value);
-      squares[slot] += squared;
+      if (job.slots[k] < 0) continue;
+      const cell = sums[job.slots[k]];
+      cell.light = add(cell.light, withW(value, 1));
+      cell.squares += square(brightness(value) / unit);
+      cell.noise += greatest(0, wOf(value)) / unit / unit;
     }
   }
   for (let i = 0; i < job.count; i++) {
-    let deviation = HUGE;
-    for (let k = LEVELS * (i + 1) - 1; k >= LEVELS * i; k--) {
-      const slot = job.slots[k];
-      if (slot < 0) continue;
-      const count = wOf(sums[slot]);
-      const mean = scale(sums[slot], 1 / count);
-      if (count >= MIN_WITNESSES) deviation = unit * safeSqrt(squares[slot] / count - square(brightness(mean) / unit));
-      cache.cells[slot] = withW(mean, deviation);
+    const slots = job.slots.from(LEVELS * i);
+    for (let level = LEVELS - 1; level >= 0; level--) {
+      if (slots[level] < 0 || sums[slots[level]].isDone) continue;
+      const own = sums[slots[level]];
+      const parent = level < SHRUNK_LEVELS ? slots[level + 1] : -1;
+      const value = parent < 0 ? scale(own.light, 1 / wOf(own.light)) : shrunkMean(own, sums[parent], cache.cells[parent], unit);
+      cache.cells[slots[level]] = withW(value, judgeCell(cache, sums, slots, level, unit));
+      own.isDone = 1;
     }
   }
 }

@@ -34,7 +34,7 @@ import { IrradianceCache } from './cache';
 import { GlossTracer } from './gloss';
 import { MAX_SPOTS } from './pixel';
 import { Routing, sampledAlbedo, sampledGroups } from './routing';
-import { ABSENT, Tile } from './tile';
+import { ABSENT, BROAD, EDGE, Tile } from './tile';
 
 @unmanaged
 export class GlossJob {
@@ -56,7 +56,12 @@ const MAX_DEPTH = 24;
 /** Pixels each way whose first samples tell a pixel's noise. */
 const WINDOW = 3;
 /** The most samples, over the job's. */
-const MAX_EFFORT: f32 = 4;
+const MAX_EFFORT: f32 = 3;
+/** Of those of a pixel of white gloss, the samples that are taken before its noise is known. */
+const FIRST_SHARE: f32 = 0.2;
+/** The denoisers do little for an edge, more for a smooth surface, and most for broad gloss on a plane. */
+const SMOOTH_EXPOSURE: f32 = 0.6;
+const BROAD_EXPOSURE: f32 = 0.3;
 /** A row with this share of its pixel's gloss is worth some more tries to meet it. */
 const MAJOR_ROW: f32 = 0.2;
 const MAX_TRIES = 6;
@@ -89,6 +94,8 @@ class GlossSampler extends Walker {
   y: i32;
   seed: u32;
   isFiltered: bool;
+  /** The share of the samples that it needs, for the help that it gets from its neighbours. */
+  exposure: f32;
   sums: Records<RowSums>;
   /** With v a sample's brightness over its albedo a, in units of white: the sums of a·v, a·v² and a. */
   moments: v128;
@@ -111,7 +118,9 @@ class GlossSampler extends Walker {
     this.x = tile.left + x;
     this.y = tile.top + y;
     this.seed = hashPair(this.job.seed, this.y * this.job.camera.width + this.x);
-    this.isFiltered = (i32(tile.traits[this.cell]) & this.job.filtered) !== 0;
+    const traits = i32(tile.traits[this.cell]);
+    this.isFiltered = (traits & this.job.filtered) !== 0;
+    this.exposure = traits & EDGE ? 1 : traits & BROAD ? BROAD_EXPOSURE : SMOOTH_EXPOSURE;
     this.sums = sums;
     this.moments = zero();
   }
@@ -265,7 +274,7 @@ export function sampleGloss(job: GlossJob, item: i32): void {
       tile.gloss[index] = ABSENT;
     const albedo = xOf(sampler.albedos());
     if (albedo === 0 || !tile.isLit(sampler.x, sampler.y)) continue;
-    const first = max(1, i32(job.samples * albedo * 0.2));
+    const first = max(1, i32(job.samples * albedo * sampler.exposure * FIRST_SHARE));
     let count = 0;
     while (count < first || (count < MAX_TRIES && sampler.missesRow(albedo))) sampler.trace(count++);
     counts[at] = count;
@@ -288,7 +297,9 @@ export function sampleGloss(job: GlossJob, item: i32): void {
     // Error shows in proportion to the picture's brightness as well as to the pixel's own, so both count.
     const level = xOf(albedos) * mean + yOf(albedos) * 0.5 + 0.02;
     const allowed = sqrt<f32>(level) * greatest(1, level / 4);
-    const wanted = i32(job.samples * least(MAX_EFFORT, deviation / allowed) + uniform(sampler.seed, 0));
+    const need = deviation / allowed;
+    const effort = least(MAX_EFFORT, least(need, sqrt<f32>(need))) * sampler.exposure;
+    const wanted = i32(job.samples * effort + uniform(sampler.seed, 0));
     while (count < wanted) sampler.trace(count++);
     sampler.store(square(deviation * sampler.white) / f32(count));
   }

@@ -149,8 +149,8 @@ export class GlossTracer extends Walker {
       if (cached && this.importance * bsdf.roughAlbedo < cache.tolerance * MINOR_GLOSS) bsdf.foldGloss(0);
       if (cached) this.addLight(withW(scale(mul(bsdf.diffuse, cell), INVERSE_PI), 0));
       if (diffused || !cached) {
-        const usual = (brightness(cell) + cache.typical) * INVERSE_PI * max3(this.weight);
-        this.ceiling = least(this.ceiling, (usual * MAX_GLINT) / cache.tolerance);
+        const usual = (brightness(cell) + wOf(cell) * 2 + cache.typical) * INVERSE_PI * max3(this.weight);
+        this.ceiling = least(least(this.ceiling, HUGE * 0.5), (usual * MAX_GLINT) / cache.tolerance);
       }
     }
     bsdf.keep(cached ? groups & ~DIFFUSE : groups);

@@ -16,7 +16,7 @@ const SOLVER: WeaveSettings = {
   sliceSize: 1000,
   pilotRays: 1.5,
   leastRays: 8,
-  ampleRays: 16,
+  ampleRays: 32,
 };
 
 /** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
@@ -80,6 +80,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
   lighting.cache = heap.create('IrradianceCache', {
     keys: heap.zeros(4 * slots),
     cells: heap.allocate(16 * slots),
+    surroundings: heap.allocate(4 * slots),
     mask: slots - 1,
     room: Math.floor(0.7 * slots),
     cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,
@@ -117,7 +118,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
           0.5,
         ),
       });
-      return engine.run('fillCache', placed, 1, { scratchBytes: 20 * slots });
+      return engine.run('fillCache', placed, 1, { scratchBytes: 32 * slots });
     };
     await fill();
 
@@ -134,7 +135,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
         seed: settings.seed + samples,
       });
       const extra = heap.floats(near, 4 * count);
-      for (let i = 0; i < values.length; i++) if (i % 4 < 3) values[i] = far[i] + extra[i];
+      for (let i = 0; i < values.length; i++) values[i] = far[i] + Math.max(0, extra[i]);
       await fill();
     }
   });
