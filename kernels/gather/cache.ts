@@ -187,7 +187,8 @@ export function fillCache(job: CacheJob, _item: i32): void {
       if (slots[level] < 0 || sums[slots[level]].isDone) continue;
       const own = sums[slots[level]];
       const parent = level < SHRUNK_LEVELS ? slots[level + 1] : -1;
-      const value = parent < 0 ? scale(own.light, 1 / wOf(own.light)) : shrunkMean(own, sums[parent], cache.cells[parent], unit);
+      const value =
+        parent < 0 ? scale(own.light, 1 / wOf(own.light)) : shrunkMean(own, sums[parent], cache.cells[parent], unit);
       cache.cells[slots[level]] = withW(value, judgeCell(cache, sums, slots, level, unit));
       own.isDone = 1;
     }

@@ -33,8 +33,15 @@ import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { GlossTracer } from './gloss';
 import { MAX_SPOTS } from './pixel';
-import { Routing, sampledAlbedo, sampledGroups } from './routing';
+import { isBroad, Routing, sampledAlbedo, sampledGroups } from './routing';
 import { ABSENT, BROAD, EDGE, Tile } from './tile';
+
+/** The rows whose gloss goes through their filter. That of the others goes straight to their cells. */
+export enum Filtering {
+  None,
+  Broad,
+  All,
+}
 
 @unmanaged
 export class GlossJob {
@@ -46,8 +53,7 @@ export class GlossJob {
   block: i32;
   /** The samples of a pixel whose one sample deviates by as much as the picture is bright. */
   samples: f32;
-  /** The gloss of a cell with none of these traits skips the rows' filter, and goes straight to the cell. */
-  filtered: i32;
+  filtering: Filtering;
   transparent: bool;
   seed: u32;
 }
@@ -93,7 +99,10 @@ class GlossSampler extends Walker {
   x: i32;
   y: i32;
   seed: u32;
-  isFiltered: bool;
+  /** Its samples interleave with its neighbours'. */
+  isInterleaved: bool;
+  /** A bit for each of its rows that has met gloss which is not broad. */
+  sharpRows: i32;
   /** The share of the samples that it needs, for the help that it gets from its neighbours. */
   exposure: f32;
   sums: Records<RowSums>;
@@ -119,7 +128,9 @@ class GlossSampler extends Walker {
     this.y = tile.top + y;
     this.seed = hashPair(this.job.seed, this.y * this.job.camera.width + this.x);
     const traits = i32(tile.traits[this.cell]);
-    this.isFiltered = (traits & this.job.filtered) !== 0;
+    this.isInterleaved =
+      this.job.filtering === Filtering.All || (this.job.filtering === Filtering.Broad && (traits & BROAD) !== 0);
+    this.sharpRows = 0;
     this.exposure = traits & EDGE ? 1 : traits & BROAD ? BROAD_EXPOSURE : SMOOTH_EXPOSURE;
     this.sums = sums;
     this.moments = zero();
@@ -149,7 +160,7 @@ class GlossSampler extends Walker {
   /** Interleaved samples suit the filter, but the network would take their pattern for detail. */
   @inline
   private numbers(index: i32, use: i32): v128 {
-    if (!this.isFiltered || index >= SHARED_POINTS) return sobolPairs(index, this.seed + use);
+    if (!this.isInterleaved || index >= SHARED_POINTS) return sobolPairs(index, this.seed + use);
     return shifted(this.points[2 * index + use], latticeOffsets(this.x, this.y));
   }
 
@@ -206,6 +217,7 @@ class GlossSampler extends Walker {
       minCost = cost;
       best = k;
     }
+    if (!isBroad(surface, this.bsdf)) this.sharpRows |= 1 << best;
     const sums = this.sums[best];
     sums.light = add(sums.light, withW(light, square(value)));
     sums.albedo = add(sums.albedo, withW(albedo, 1));
@@ -222,16 +234,18 @@ class GlossSampler extends Walker {
       allLight = add(allLight, this.sums[k].light);
       allAlbedo = add(allAlbedo, this.sums[k].albedo);
     }
+    const filtering = this.job.filtering;
+    const sharpRows = filtering === Filtering.Broad ? this.sharpRows : filtering === Filtering.None ? -1 : 0;
     // Samples are not always credited to the right row, so many of them do better as one estimate for the whole pixel.
-    const byRow = this.isFiltered || wOf(allAlbedo) < FEW_SAMPLES;
+    const isPooled = sharpRows !== 0 && wOf(allAlbedo) >= FEW_SAMPLES;
     let sum = zero();
     for (let index = cell, k = 0; k === 0 || index !== 0; index = tile.rows[index].next, k++) {
-      const met = byRow && wOf(this.sums[k].albedo) > 0;
-      const gloss = this.ratio(met ? this.sums[k].light : allLight, met ? this.sums[k].albedo : allAlbedo);
-      if (!this.isFiltered) sum = add(sum, mul(gloss, tile.glossWeights[index]));
+      const isOwn = !isPooled && wOf(this.sums[k].albedo) > 0;
+      const gloss = this.ratio(isOwn ? this.sums[k].light : allLight, isOwn ? this.sums[k].albedo : allAlbedo);
+      if (sharpRows & (isOwn ? 1 << k : -1)) sum = add(sum, mul(gloss, tile.glossWeights[index]));
       else if (max3(tile.glossWeights[index]) > 0 && wOf(allAlbedo) > 0) tile.gloss[index] = gloss;
     }
-    if (this.isFiltered) return;
+    if (sharpRows === 0) return;
     tile.cells[cell] = add(tile.cells[cell], withW(sum, 0));
     if (isSet(tile.notes)) tile.notes[cell] = add(tile.notes[cell], f32x4(variance, 0, brightness(sum), 0));
   }
@@ -267,6 +281,7 @@ export function sampleGloss(job: GlossJob, item: i32): void {
   const sums = changetype<Records<RowSums>>(scratchZeros<v128>(2 * MAX_SPOTS * width * height));
   const moments = scratchZeros<v128>(width * height);
   const counts = scratchZeros<i32>(width * height);
+  const sharpRows = scratchSpan<i32>(width * height);
 
   for (let at = 0; at < width * height; at++) {
     sampler.moveTo(left + (at % width), top + at / width, sums.from(at * MAX_SPOTS));
@@ -279,12 +294,14 @@ export function sampleGloss(job: GlossJob, item: i32): void {
     while (count < first || (count < MAX_TRIES && sampler.missesRow(albedo))) sampler.trace(count++);
     counts[at] = count;
     moments[at] = sampler.moments;
+    sharpRows[at] = sampler.sharpRows;
   }
 
   for (let at = 0; at < width * height; at++) {
     let count = counts[at];
     if (count === 0) continue;
     sampler.moveTo(left + (at % width), top + at / width, sums.from(at * MAX_SPOTS));
+    sampler.sharpRows = sharpRows[at];
     const albedos = sampler.albedos();
     // A pixel with no glossy neighbours is taken to be as noisy as it is bright.
     const around = addScaled(

@@ -144,7 +144,13 @@ export class GlossTracer extends Walker {
     const cache = this.cache;
     let cached = false;
     if (bsdf.diffuseAlbedo > 0 || diffused) {
-      const cell = cache.lookUp(surface.above, surface.smoothNormal, this.level, hashedLanes(seed), surface.hit.distance);
+      const cell = cache.lookUp(
+        surface.above,
+        surface.smoothNormal,
+        this.level,
+        hashedLanes(seed),
+        surface.hit.distance,
+      );
       cached = this.importance * bsdf.diffuseAlbedo * wOf(cell) <= cache.tolerance * cache.typical;
       if (cached && this.importance * bsdf.roughAlbedo < cache.tolerance * MINOR_GLOSS) bsdf.foldGloss(0);
       if (cached) this.addLight(withW(scale(mul(bsdf.diffuse, cell), INVERSE_PI), 0));

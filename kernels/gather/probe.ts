@@ -6,11 +6,9 @@ import { gatherOrigin } from '../lights/terminator';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { highlights } from './gloss';
-import { isFlat, Routing, sampledAlbedo } from './routing';
+import { isBroad, Routing, sampledAlbedo } from './routing';
 import { SharpShadows } from './sharp-shadows';
 
-/** From this α on, a flat surface's gloss changes slowly enough to be filtered like diffuse light. */
-const BROAD_ALPHA: f32 = 0.08;
 /** The width, in pixels, over which each of a pixel's five probes filters textures. */
 export const PROBE_WIDTH: f32 = 0.52;
 
@@ -65,7 +63,7 @@ export class Probe {
     this.signature = 2 * surface.material.id + i32(surface.front);
     this.shadows = shadows.at(surface);
     this.specular = i32(bsdf.albedoOf(followed) > 0);
-    this.broad = i32(bsdf.specularCount === 0 && bsdf.alpha >= BROAD_ALPHA && isFlat(surface));
+    this.broad = i32(isBroad(surface, bsdf));
   }
 
   /** Whether both lie on one smooth surface. */

@@ -11,10 +11,21 @@ const FAINT_GLOSS: f32 = 0.15;
 const FAINT_SPECULAR: f32 = 0.3;
 /** A shading normal that is further from its triangle's describes a curve. */
 const FLAT_COSINE: f32 = 0.999999;
+/** Gloss from this α on is broad, where its normal is at least this near the triangle's. */
+const BROAD_ALPHA: f32 = 0.08;
+const EVEN_COSINE: f32 = 0.9999;
 
 // @inline
-export function isFlat(surface: Surface): bool {
+function isFlat(surface: Surface): bool {
   return dot(surface.normal, surface.geometricNormal) > FLAT_COSINE;
+}
+
+/** Whether its gloss changes slowly enough from pixel to pixel to be filtered like diffuse light. */
+// @inline
+export function isBroad(surface: Surface, bsdf: Bsdf): bool {
+  return (
+    bsdf.specularCount === 0 && bsdf.alpha >= BROAD_ALPHA && dot(surface.normal, surface.geometricNormal) > EVEN_COSINE
+  );
 }
 
 // @inline

@@ -1,4 +1,5 @@
 // A camera's pixels as receivers.
+import { Filtering } from '../backends/cpu/generated/layouts.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import { effortFor, refines, type Settings, usesNetwork } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
@@ -46,7 +47,7 @@ export function cameraTiles(size: Size, { tileSize = TILE_SIZE }: Settings): She
 }
 
 /** As in kernels/gather/tile.ts. */
-const TRAITS = { wanted: 1, broad: 8 };
+const WANTED = 1;
 /** In a first pass, a weak lobe counts as diffuse from this α on. */
 const BROAD_ALPHA = 0.5;
 
@@ -72,9 +73,8 @@ async function placePixels(
     heap.get('IrradianceCache', lighting.cache, 'typical') / Math.PI;
 
   const traits = heap.allocate(cells);
-  if (blocks)
-    heap.bytes(traits, cells).set(coverageOf(blocks, size, outer).map((share) => (share > 0 ? TRAITS.wanted : 0)));
-  else heap.bytes(traits, cells).fill(TRAITS.wanted);
+  if (blocks) heap.bytes(traits, cells).set(coverageOf(blocks, size, outer).map((share) => (share > 0 ? WANTED : 0)));
+  else heap.bytes(traits, cells).fill(WANTED);
   const routing = heap.create('Routing', {
     broadAlpha: effort.precision > 1 ? Infinity : BROAD_ALPHA,
     flatOnly: effort.rawGloss,
@@ -104,10 +104,10 @@ async function placePixels(
       if (mayBeDenoised(shot.settings))
         guides = await timeline.stage('film', () => drawGuides(engine, tile, plan, white));
       if (!glossy) return;
-      const filtered =
-        settings.denoise === false && effort.spacing === 1 ? 0 : effort.rawGloss ? TRAITS.broad : TRAITS.wanted;
+      const isRaw = settings.denoise === false && effort.spacing === 1;
+      const filtering = isRaw ? Filtering.None : effort.rawGloss ? Filtering.Broad : Filtering.All;
       const gloss = heap.create('GlossJob', {
-        ...{ camera, tile, routing, filtered, transparent, block: BLOCK },
+        ...{ camera, tile, routing, filtering, transparent, block: BLOCK },
         ...{ cache: lighting.cache, samples: effort.glossSamples, seed: settings.seed + 11 },
       });
       await timeline.stage('gloss', (onProgress) => engine.run('sampleGloss', gloss, items, { onProgress }));
