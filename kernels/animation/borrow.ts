@@ -1,6 +1,7 @@
 // Finds the light that a key frame has for the surface points of another frame's rows.
 
 import { Camera, CameraRay } from '../cameras/camera';
+import { blurRadius } from '../cameras/thin-lens';
 import { isSet, Records, Span } from '../core/arrays';
 import { greatest, least, square } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
@@ -9,6 +10,7 @@ import {
   addScaled,
   brightness,
   dot,
+  length,
   lengthSquared,
   normalize,
   sub,
@@ -145,7 +147,9 @@ function borrowRow(lender: Lender, index: i32, x: f32, y: f32): void {
   const camera = job.camera;
   const row = job.tile.rows[index];
   const direction = camera.generateRay(lender.ray, x, y).direction;
-  lender.direct = camera.pixelSpread === 0 || lengthSquared(sub(camera.project(row.position), vec3(x, y, 0))) < 4;
+  const blur = camera.aperture > 0 ? blurRadius(camera, lender.ray, length(sub(row.position, lender.ray.origin))) : 0;
+  lender.direct =
+    camera.pixelSpread === 0 || lengthSquared(sub(camera.project(row.position), vec3(x, y, 0))) < square(2 + blur);
   // A row that is seen in a mirror appears behind it, as far off as its footprint tells.
   const apparent = lender.direct
     ? row.position

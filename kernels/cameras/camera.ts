@@ -2,11 +2,14 @@
 import { isFiniteVector, isUnit } from '../core/checks';
 import { addScaled, dot, lengthSquared, sub, vec3 } from '../core/vector';
 import { orthographicProject, orthographicRay } from './orthographic';
+import { panoramaProject, panoramaRay } from './panorama';
 import { perspectiveProject, perspectiveRay } from './perspective';
+import { throughLens } from './thin-lens';
 
 export enum Projection {
   Perspective,
   Orthographic,
+  Panorama,
 }
 
 /** Where `project` puts a point that the camera cannot see. */
@@ -36,6 +39,9 @@ export class Camera {
   pixelWidth: f32;
   pixelSpread: f32;
   near: f32;
+  /** The radius of the lens, or 0; and the distance to the plane of focus. */
+  aperture: f32;
+  focus: f32;
   projection: Projection;
   width: i32;
   height: i32;
@@ -45,8 +51,10 @@ export class Camera {
   generateRay(ray: CameraRay, x: f32, y: f32, u: f32 = 0.5, v: f32 = 0.5): CameraRay {
     ray.width = this.pixelWidth + this.pixelSpread * this.near;
     ray.spread = this.pixelSpread;
-    if (this.projection === Projection.Perspective) perspectiveRay(this, ray, x, y, u, v);
-    else orthographicRay(this, ray, x, y, u, v);
+    if (this.projection === Projection.Perspective) perspectiveRay(this, ray, x, y);
+    else if (this.projection === Projection.Orthographic) orthographicRay(this, ray, x, y);
+    else panoramaRay(this, ray, x, y);
+    if (this.aperture > 0) throughLens(this, ray, u, v);
     ray.origin = addScaled(ray.origin, ray.direction, ray.skipped);
     assert(isFiniteVector(ray.origin) && isUnit(ray.direction), 'a camera ray has an origin and a unit direction');
     return ray;
@@ -56,6 +64,7 @@ export class Camera {
   project(point: v128): v128 {
     const offset = sub(point, this.origin);
     if (this.projection === Projection.Perspective) return perspectiveProject(this, offset);
+    if (this.projection === Projection.Panorama) return panoramaProject(this, offset);
     return orthographicProject(this, offset);
   }
 

@@ -3,7 +3,7 @@ import { add } from '../core/vector';
 import { Camera, CameraRay } from './camera';
 
 // @inline
-export function orthographicRay(camera: Camera, ray: CameraRay, x: f32, y: f32, _u: f32, _v: f32): void {
+export function orthographicRay(camera: Camera, ray: CameraRay, x: f32, y: f32): void {
   ray.origin = add(camera.origin, camera.onFilm(x, y));
   ray.direction = camera.forward;
   ray.skipped = camera.near;

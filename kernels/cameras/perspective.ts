@@ -3,7 +3,7 @@ import { add, dot, normalize, scale, vec3 } from '../core/vector';
 import { Camera, CameraRay, OFF_FILM } from './camera';
 
 // @inline
-export function perspectiveRay(camera: Camera, ray: CameraRay, x: f32, y: f32, _u: f32, _v: f32): void {
+export function perspectiveRay(camera: Camera, ray: CameraRay, x: f32, y: f32): void {
   const direction = normalize(add(camera.forward, camera.onFilm(x, y)));
   ray.origin = camera.origin;
   ray.direction = direction;

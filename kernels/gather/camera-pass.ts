@@ -1,13 +1,14 @@
 // Makes the gather points of a tile, a block of pixels at a time, under a tent filter of radius 1.
 
 import { Camera } from '../cameras/camera';
-import { Records, reserve } from '../core/arrays';
+import { isSet, none, Records, reserve } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
 import { greatest, least } from '../core/scalar';
 import { scene, scratchRecord, scratchRecords } from '../core/thread';
 import { add, addScaled, brightness, HUGE, max3, scale, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { CameraSampler } from './camera-sample';
+import { LensPass } from './lens-pass';
 import { MAX_SPOTS } from './pixel';
 import { PROBE_WIDTH, Probe } from './probe';
 import { Routing } from './routing';
@@ -256,6 +257,7 @@ export function traceCamera(job: CameraJob, item: i32): void {
     }
   }
 
+  const lens = job.camera.aperture > 0 ? LensPass.survey(block) : none<LensPass>();
   let spare = 0;
   for (let y = top; y < top + height; y++) {
     for (let x = left; x < left + width; x++) {
@@ -265,7 +267,9 @@ export function traceCamera(job: CameraJob, item: i32): void {
       spare += job.spareRows;
       block.beginPixel(x, y, min(MAX_SPOTS, 1 + spare));
       block.traits = tile.traits[cell];
-      const samples = block.traits ? block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY) : 1;
+      let samples = 1;
+      if (block.traits && isSet(lens) && lens.isBlurred(x, y)) samples = lens.shade(x, y);
+      else if (block.traits) samples = block.shade((y - top + 1) * block.stride + x - left + 1, filmX, filmY);
       block.store(cell, cellTag(filmX, filmY), f32(1) / f32(samples));
       spare -= max(0, sampler.pixel.count - 1);
     }

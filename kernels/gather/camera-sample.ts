@@ -1,6 +1,7 @@
 // Follows one camera ray through mirrors and glass to its gather points.
 
 import { Camera } from '../cameras/camera';
+import { blurRadius } from '../cameras/thin-lens';
 import { copyRecord, isSet, Records } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { greatest, roughLog2 } from '../core/scalar';
@@ -25,6 +26,8 @@ class Branch {
   media: v128;
   /** The footprint's growth with distance. */
   spread: f32;
+  /** Of the path from the camera. */
+  length: f32;
   depth: i32;
   /** It has not turned since the camera. */
   straight: i32;
@@ -39,6 +42,10 @@ const SPLIT_DEPTH = 8;
 const MAX_BRANCHES = (MAX_SPECULAR_LOBES + 1) * SPLIT_DEPTH + MAX_DEPTH + 4;
 /** A weaker sample makes no gather point of its own. */
 const FAINT: f32 = 0.003;
+/** For a lens, the sky is this far off in render space. */
+const SKY_DISTANCE: f32 = 1e6;
+/** Out of focus, one gather point serves the samples within four times this share of the circle of confusion. */
+const BLUR_REACH: f32 = 0.35;
 
 @unmanaged
 export class CameraSampler extends Walker {
@@ -60,6 +67,9 @@ export class CameraSampler extends Walker {
   drawsSpots: bool;
   /** A hash of what the last ray met. */
   signature: u32;
+  /** The radius, in pixels, of the greatest circle of confusion along it, and of the first. */
+  blur: f32;
+  firstBlur: f32;
 
   static prepare(camera: Camera, routing: Routing): CameraSampler {
     const sampler = scratchRecord<CameraSampler>();
@@ -83,6 +93,7 @@ export class CameraSampler extends Walker {
     first.weight = splat(1);
     first.media = zero();
     first.spread = ray.spread;
+    first.length = this.blur = 0;
     first.depth = 0;
     first.straight = 1;
     first.seesBackdrop = i32(this.transparent);
@@ -101,11 +112,13 @@ export class CameraSampler extends Walker {
     const sky = scene.sources.sky;
     this.media = ray.media;
     if (!this.travel(ray.origin, ray.direction, wOf(ray.origin) * this.textureWidth, ray.spread * this.textureWidth)) {
+      this.defocus(ray, SKY_DISTANCE);
       if (this.transparent && ray.straight)
         pixel.radiance = add(pixel.radiance, withW(zero(), -brightness(ray.weight)));
       else if (isSet(sky) && !ray.seesBackdrop) this.addLight(mul(ray.weight, sky.lookUp(ray.direction, true)));
       return;
     }
+    this.defocus(ray, this.hit.distance);
     const footprint = wOf(ray.origin) + ray.spread * this.hit.distance;
     ray.origin = withW(ray.origin, footprint);
     ray.weight = this.attenuate(ray.weight);
@@ -120,6 +133,14 @@ export class CameraSampler extends Walker {
   }
 
   @inline
+  private defocus(ray: Branch, distance: f32): void {
+    ray.length += distance;
+    if (this.camera.aperture === 0) return;
+    this.blur = greatest(this.blur, blurRadius(this.camera, this.cameraRay, ray.length));
+    if (ray.depth === 0) this.firstBlur = this.blur;
+  }
+
+  @inline
   private addLight(radiance: v128): void {
     this.pixel.addLight(radiance);
     this.signature += u32(roughLog2(brightness(radiance) + 1e-3));
@@ -130,7 +151,7 @@ export class CameraSampler extends Walker {
     const diffuse = mul(ray.weight, this.bsdf.diffuse);
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
-    const slant = f32(1) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
+    const slant = greatest(1, this.blur * BLUR_REACH) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
     const shadows = this.splitShadows && ray.straight ? this.shadows.at(surface) : 0;
     const position = withW(gatherOrigin(surface), footprint);
     const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);

@@ -13,6 +13,12 @@ export const SOURCE = 2;
 export const EDGE = 4;
 /** All its gloss is broad and on one flat surface, so that it changes slowly from pixel to pixel. */
 export const BROAD = 8;
+/** All that it sees is well out of focus. */
+export const SOFT = 32;
+/** A lamp's blurred edge may reach it. */
+export const GLARING = 64;
+/** It sees something out of focus. */
+export const BLURRED = 128;
 
 /** A rectangle of the picture or atlas, with its gather points. */
 @unmanaged

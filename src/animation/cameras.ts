@@ -1,5 +1,5 @@
 // The camera of each frame.
-import { chooseCamera, halfExtents, nearestAxis, roomInView, type Size } from '../core/view.ts';
+import { chooseCamera, halfExtents, hasAngles, nearestAxis, roomInView, type Size } from '../core/view.ts';
 import type { Bounds } from '../scene/bounds.ts';
 import {
   add,
@@ -31,18 +31,22 @@ function pivotOf({ transform }: Camera, bounds: Bounds): Vec3 {
 }
 
 /** Steps back until the model fits from every side. */
-function frameAllRound(camera: Camera, pivot: Vec3, bounds: Bounds, size: Size): Camera {
+function frameAllRound(camera: Camera, pivot: Vec3, bounds: Bounds, size: Size, options: SequenceOptions): Camera {
   const radius = radiusOf(bounds) + length(subtract(centreOf(bounds), pivot));
   const needed = radius / Math.sin(Math.atan(Math.min(...halfExtents(camera, size))));
   const away = subtract(column(camera.transform, 3), pivot);
   const step = scale(normalize(away), Math.max(0, needed - length(away)) || 0);
-  return { ...camera, transform: multiply(translation(step), camera.transform) };
+  const focus = options.focus ?? (camera.focus && camera.focus + length(step));
+  return { ...camera, focus, transform: multiply(translation(step), camera.transform) };
 }
 
 /** @param scene As it stands in the first frame, within `bounds`. */
 export function cameraPath(scene: Scene, bounds: Bounds, size: Size, options: SequenceOptions): CameraPath {
   const { animation, cameras } = scene;
-  let start = chooseCamera(scene, bounds, size, options);
+  const isFramed = hasAngles(options) || (cameras.length === 0 && !options.eye && !roomInView(scene, options));
+  // A model that turns must do so about its own middle.
+  const target = options.target ?? (isFramed && options.orbit ? centreOf(bounds) : undefined);
+  let start = chooseCamera(scene, bounds, size, { ...options, target });
   const played = (frame: number): Camera => {
     if (!animation || start.node === undefined) return start;
     const states = nodesAt(animation, secondsOf(frame, options));
@@ -55,10 +59,10 @@ export function cameraPath(scene: Scene, bounds: Bounds, size: Size, options: Se
   };
   if (!options.orbit) return played;
 
-  const pivot = options.target ?? pivotOf(start, bounds);
-  const isFramed = cameras.length === 0 && !options.eye && !roomInView(scene, options);
-  if (isFramed) start = frameAllRound(start, pivot, bounds, size);
-  const axis = options.up ?? (cameras.length > 0 ? nearestAxis(column(start.transform, 1)) : [0, 1, 0]);
+  const pivot = target ?? pivotOf(start, bounds);
+  if (isFramed) start = frameAllRound(start, pivot, bounds, size, options);
+  const axis =
+    options.up ?? (cameras.length > 0 ? nearestAxis(column((isFramed ? cameras[0] : start).transform, 1)) : [0, 1, 0]);
   const { first, last } = options.frames;
   return (frame) => {
     const camera = played(frame);

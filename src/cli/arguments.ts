@@ -25,6 +25,12 @@ export function parseVector(text: string): Vec3 {
   return parts.map(Number) as Vec3;
 }
 
+/** A vector, or the name of an axis, such as z or -y. */
+export function parseAxis(text: string): Vec3 {
+  const [, sign, name] = /^([-+]?)([xyz])$/.exec(tidy(text).toLowerCase()) ?? [];
+  return name ? ([...'xyz'].map((axis) => (axis === name ? Number(`${sign}1`) : 0)) as Vec3) : parseVector(text);
+}
+
 /** Adds NAME=K or NAME=R,G,B to the earlier gains. The name may come with or without its layer's prefix. */
 export function parseGain(text: string, earlier: LightGains = {}): LightGains {
   const [, name, gain] = /^(?:light_)?([^=]+)=(.+)$/.exec(text) ?? [];

@@ -3,7 +3,7 @@ import { DEFAULT_FPS, type FrameRange } from '../animation/options.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
 import type { Rgb, Vec3 } from '../scene/math.ts';
-import { parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+import { parseAxis, parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
 import { parseBackground } from './background.ts';
 import { parseFrames } from './frames-names.ts';
 import type { QueueFlags } from './queue-flags.ts';
@@ -62,8 +62,13 @@ export function addRenderFlags(command: Command): Command {
     .option('--camera <name>', "one of the scene's cameras, by name or index")
     .option('--eye <x,y,z>', 'where the camera stands', parseVector)
     .option('--target <x,y,z>', 'the point that it looks at', parseVector)
-    .option('--up <x,y,z>', "the direction of the picture's top", parseVector)
+    .option('--up <x,y,z>', "the direction of the picture's top; z stands a Z-up file upright", parseAxis)
     .option('--fov <degrees>', 'vertical field of view', parseNumber)
+    .option('--azimuth <degrees>', 'frame the model from this side; 0 is its front, and 90 is +x', parseNumber)
+    .option('--elevation <degrees>', 'frame the model from this far above the horizon', parseNumber)
+    .option('--aperture <radius>', 'of the lens, in world units, for depth of field', parseNumber)
+    .option('--focus <distance>', "what is sharp; default: what the picture's middle shows", parseNumber)
+    .option('--panorama', 'every direction, as a 2:1 latitude-longitude picture')
 
     .optionsGroup('Animation:')
     .option('--frames <first-last>', "render these frames; a run of # in the output's name is the number", parseFrames)

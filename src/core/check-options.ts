@@ -57,6 +57,11 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   target: point,
   up: rule('three finite numbers, not all zero', (value) => isVector(value) && length(value) > 0),
   fov: number('a number of degrees above 0 and below 180', (n) => n > 0 && n < 180),
+  azimuth: number('a number of degrees', Number.isFinite),
+  elevation: number('a number of degrees from -90 to 90', (n) => Math.abs(n) <= 90),
+  aperture: number('a radius of 0 or more', (n) => n >= 0 && n < Infinity),
+  focus: number('a distance above 0', (n) => n > 0 && n < Infinity),
+  panorama: flag,
   environment: rule(
     'an Environment, such as loadEnvironment resolves to',
     (value) => isObject(value) && !environmentProblem(value as Environment),
@@ -86,6 +91,13 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   onProgress: rule('a function', (value) => typeof value === 'function'),
   signal: rule('an AbortSignal', (value) => isObject(value) && 'throwIfAborted' in value),
 };
+
+/** Options that would place or shape the camera in two ways. */
+const EXCLUSIONS: [keyof RenderOptions, (keyof RenderOptions)[]][] = [
+  ['azimuth', ['eye', 'camera']],
+  ['elevation', ['eye', 'camera']],
+  ['panorama', ['fov', 'aperture']],
+];
 
 function describe(value: unknown): string {
   if (Array.isArray(value)) return `[${value.slice(0, 8).map(describe).join(', ')}]`;
@@ -137,6 +149,14 @@ export function checkOptions(options: RenderOptions, nameOf: (key: keyof RenderO
   }
   if (options.transparent && options.background) {
     throw new OptionError(`${nameOf('transparent')} and ${nameOf('background')} exclude each other`);
+  }
+  const isGiven = (key: keyof RenderOptions): boolean => options[key] !== undefined && options[key] !== false;
+  for (const [key, others] of EXCLUSIONS) {
+    const other = isGiven(key) && others.find(isGiven);
+    if (other) throw new OptionError(`${nameOf(key)} and ${nameOf(other)} exclude each other`);
+  }
+  if (options.panorama && options.width && options.height && width !== 2 * height) {
+    throw new OptionError(`${nameOf('panorama')} is twice as wide as high, so give ${nameOf('width')} alone`);
   }
   if (eye && target && length(subtract(eye, target)) === 0) {
     throw new OptionError(`${nameOf('eye')} and ${nameOf('target')} must be different points`);

@@ -72,6 +72,16 @@ export interface RenderOptions {
   up?: Vec3;
   /** Vertical, in degrees. */
   fov?: number;
+  /** Frames the model from this side, in degrees: 0 is its front (+Z, or -Y where Z is up) and 90 is +X. */
+  azimuth?: number;
+  /** Frames the model from so many degrees above the horizon, from -90 to 90. */
+  elevation?: number;
+  /** The radius of the lens, in world units. 0 makes everything sharp. Default: the camera's own, or 0. */
+  aperture?: number;
+  /** The distance along the view axis that is sharp. Default: the camera's own, or that of the picture's middle. */
+  focus?: number;
+  /** Every direction from the eye, as a 2:1 latitude-longitude picture that `loadEnvironment` can read back. */
+  panorama?: boolean;
   /** Replaces the scene's sky. */
   environment?: Environment;
   /** Replaces the scene's directional lights. */

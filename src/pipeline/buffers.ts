@@ -1,7 +1,7 @@
 // What a camera's tile tells the film besides its colour.
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
-import { createImage } from '../film/image.ts';
+import { createImage, type Image } from '../film/image.ts';
 import type { TileContext } from '../gather/light-tile.ts';
 import { readArea, type TilePlan } from '../gather/tile.ts';
 import type { Buffers } from './job.ts';
@@ -12,12 +12,19 @@ export function drawGuides(
   tile: Address<'Tile'>,
   plan: TilePlan,
   white: number,
+  hasLens: boolean,
 ): Promise<Partial<Buffers>> {
   const { heap } = engine;
   return heap.scoped(async () => {
     const [albedo, normal] = [0, 1].map(() => heap.allocate(16 * plan.outer.width * plan.outer.height));
     await engine.run('drawGuides', heap.create('GuideJob', { tile, albedo, normal, white }), plan.outer.height);
-    return { albedo: readArea(heap, albedo, plan, 3), normal: readArea(heap, normal, plan, 3) };
+    const target = hasLens ? heap.allocate(16 * plan.outer.width * plan.outer.height) : 0;
+    const read = async (source: Address): Promise<Image> => {
+      if (hasLens)
+        await engine.run('softenGuide', heap.create('SoftenJob', { tile, source, target }), plan.outer.height);
+      return readArea(heap, target || source, plan, 3);
+    };
+    return { albedo: await read(albedo), normal: await read(normal) };
   });
 }
 

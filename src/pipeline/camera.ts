@@ -89,6 +89,8 @@ async function placePixels(
   const tile = createTile(engine, outer, SPARE_ROWS, glossy, effort.spacing);
   heap.set('Tile', tile, { traits });
   heap.set('CameraJob', job, { tile });
+  const hasLens = heap.get('Camera', camera, 'aperture') > 0;
+  if (hasLens) await timeline.stage('camera', () => engine.run('findGlare', job, outer.height));
   await timeline.stage('camera', (onProgress) => engine.run('traceCamera', job, items, { onProgress }));
   trimTile(engine, tile);
 
@@ -102,7 +104,7 @@ async function placePixels(
       if (shared)
         await timeline.stage('camera', (onProgress) => engine.run('relightCamera', job, items, { onProgress }));
       if (mayBeDenoised(shot.settings))
-        guides = await timeline.stage('film', () => drawGuides(engine, tile, plan, white));
+        guides = await timeline.stage('film', () => drawGuides(engine, tile, plan, white, hasLens));
       if (!glossy) return;
       const isRaw = settings.denoise === false && effort.spacing === 1;
       const filtering = isRaw ? Filtering.None : effort.rawGloss ? Filtering.Broad : Filtering.All;
@@ -112,8 +114,9 @@ async function placePixels(
       });
       await timeline.stage('gloss', (onProgress) => engine.run('sampleGloss', gloss, items, { onProgress }));
     },
-    read(context) {
+    async read(context) {
       if (!estimatesError(context.settings)) return guides;
+      if (hasLens) await engine.run('noteLensNoise', tile, outer.height);
       const coverage = blocks ? coverageOf(blocks, size, inner) : new Float32Array(inner.width * inner.height).fill(1);
       const samples: Image = { ...inner, channels: 1, data: coverage.map((share) => share * effort.precision) };
       return { ...guides, ...readErrors(context, tile, plan), ...(refines(shot.settings) && { samples }) };

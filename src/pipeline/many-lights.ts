@@ -24,7 +24,7 @@ export interface PlacedTile {
   /** Gives its cells the light of one group that needs no row, and its rows their gloss. */
   shade(context: TileContext): Promise<void>;
   /** Once it is lit: the buffers other than its colour. */
-  read?(context: TileContext): Partial<Buffers>;
+  read?(context: TileContext): Promise<Partial<Buffers>>;
 }
 
 /** Where light is wanted: a camera's pixels or an atlas's texels. */
@@ -113,7 +113,7 @@ export function withLighting(
         const context = contexts[job.group];
         await placed.shade(context);
         const { buffers, totals } = await light(context, placed.tile, job);
-        return { buffers: { ...buffers, ...placed.read?.(context) }, totals, vpls: context.lighting.vpls };
+        return { buffers: { ...buffers, ...(await placed.read?.(context)) }, totals, vpls: context.lighting.vpls };
       });
   };
 }

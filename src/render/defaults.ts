@@ -1,7 +1,7 @@
 // Makes the first picture of any scene a useful one, and says what was assumed.
 
 import type { RenderOptions } from '../core/options.ts';
-import { pickCamera, roomInView } from '../core/view.ts';
+import { hasAngles, pickCamera, roomInView } from '../core/view.ts';
 import { incidentExposure } from '../film/exposure.ts';
 import type { Image } from '../film/image.ts';
 import type { ToneMapping } from '../film/tone-mapping.ts';
@@ -141,7 +141,7 @@ export const toneMappingOf = ({ environment }: Scene): ToneMapping | undefined =
   isStudio(environment) ? 'neutral' : undefined;
 
 export function cameraNotice(scene: Scene, options: RenderOptions): string[] {
-  if (scene.cameras.length > 0 || options.eye) return [];
+  if (scene.cameras.length > 0 || options.eye || hasAngles(options)) return [];
   const views = {
     closed: 'is from inside its largest room',
     open: 'looks in at its open side',

@@ -5,7 +5,8 @@ import type { RenderResult } from '../core/result.ts';
 import { refines, type Settings, usesNetwork } from '../core/settings.ts';
 import type { Costs, Timeline } from '../core/timeline.ts';
 import { chooseCamera, chooseSize, type Size } from '../core/view.ts';
-import { denoise } from '../denoise/denoise.ts';
+import { denoise, type Noisy } from '../denoise/denoise.ts';
+import { wrapped } from '../denoise/wrap.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { strided } from '../gather/tile.ts';
 import { cameraReceivers, cameraTiles, type Shot } from '../pipeline/camera.ts';
@@ -85,11 +86,18 @@ async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: L
 /** Of the progress, when more passes may follow. */
 const FIRST_PASS_SHARE = 0.15;
 
-async function denoiseSheet({ world, timeline }: Shot, buffers: Buffers, share: number): Promise<Buffers> {
+async function denoiseSheet(
+  { world, view, timeline }: Shot & { view: Camera },
+  buffers: Buffers,
+  share: number,
+): Promise<Buffers> {
   const { colour, albedo, normal, variance } = buffers;
   if (!albedo || !normal) return buffers;
-  const run = (onProgress: (fraction: number) => void) =>
-    denoise(world.engine, { colour, albedo, normal, variance }, onProgress);
+  const run = (onProgress: (fraction: number) => void) => {
+    const clean = (noisy: Noisy) => denoise(world.engine, noisy, onProgress);
+    const noisy = { colour, albedo, normal, variance };
+    return view.panorama ? wrapped(noisy, clean) : clean(noisy);
+  };
   return { ...buffers, colour: await timeline.part(share, () => timeline.stage('denoise', run)) };
 }
 

@@ -1,6 +1,8 @@
 // What stands around a model: the studio, the ground, and the turn and strength of the sky.
+
+import { frontOf } from '../core/framing.ts';
 import type { RenderOptions } from '../core/options.ts';
-import { frontOf, nearestAxis } from '../core/view.ts';
+import { nearestAxis } from '../core/view.ts';
 import { boundsOf } from '../scene/bounds.ts';
 import {
   add,

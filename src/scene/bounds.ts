@@ -57,7 +57,7 @@ function includeVertices(bounds: Bounds, positions: Float32Array, indices: Uint3
 export const boxOfMesh = ({ positions, indices }: Mesh): Bounds =>
   includeVertices(emptyBounds(), positions, indices, identity());
 
-function cornersOf({ low, high }: Bounds): Vec3[] {
+export function cornersOf({ low, high }: Bounds): Vec3[] {
   return [0, 1, 2, 3, 4, 5, 6, 7].map((i) => low.map((start, axis) => ((i >> axis) & 1 ? high[axis] : start)) as Vec3);
 }
 

@@ -96,6 +96,12 @@ export interface Camera extends Carried {
   aspect?: number;
   /** Nothing nearer than this along the view axis is seen directly. */
   near?: number;
+  /** The radius of a thin lens, in world units. Without it everything is sharp. */
+  aperture?: number;
+  /** The distance along the view axis at which the lens is sharp. Default: that of what the picture's middle shows. */
+  focus?: number;
+  /** Sees every direction, by longitude and latitude, with -Z in the middle. It then has no field of view or lens. */
+  panorama?: boolean;
 }
 
 /** Plain data: what every loader makes and the renderer takes. */

@@ -82,7 +82,11 @@ export function cameraProblem(camera: Camera): Problem {
     choiceProblem('fovAxis', camera.fovAxis, ['vertical', 'horizontal', 'shorter', 'longer', 'diagonal']) ??
     numberProblem('fov', camera.fov) ??
     numberProblem('aspect', camera.aspect ?? 1) ??
-    numberProblem('near', camera.near ?? 0)
+    numberProblem('near', camera.near ?? 0) ??
+    numberProblem('aperture', camera.aperture ?? 0) ??
+    numberProblem('focus', camera.focus ?? 1) ??
+    ((camera.aperture ?? 0) < 0 ? 'aperture must not be negative' : undefined) ??
+    ((camera.focus ?? 1) > 0 ? undefined : 'focus must be above 0')
   );
 }
 

@@ -6,6 +6,12 @@ import type { Camera, Environment } from '../scene/scene.ts';
 import { rgb } from './materials.ts';
 import { isFlipped, type TextureConverter, type Warn } from './textures.ts';
 
+/** The `PhysicalCamera` of three-gpu-pathtracer has a lens, with its diameter in millimetres. */
+function lensOf(camera: THREE.PerspectiveCamera): Pick<Camera, 'aperture' | 'focus'> {
+  const { bokehSize = 0, focusDistance = 0 } = camera as { bokehSize?: number; focusDistance?: number };
+  return bokehSize > 0 && focusDistance > 0 ? { aperture: bokehSize / 2000, focus: focusDistance } : {};
+}
+
 export function convertCamera(source: THREE.Camera): Camera {
   source.updateWorldMatrix?.(true, false);
   const { name, near } = source as THREE.PerspectiveCamera;
@@ -14,7 +20,8 @@ export function convertCamera(source: THREE.Camera): Camera {
     const transform = [...source.matrixWorld.elements];
     if ('isPerspectiveCamera' in source) {
       const lens = source as THREE.PerspectiveCamera;
-      return { ...common, transform, projection: 'perspective', fov: lens.getEffectiveFOV(), aspect: lens.aspect };
+      const view = { fov: lens.getEffectiveFOV(), aspect: lens.aspect, ...lensOf(lens) };
+      return { ...common, transform, projection: 'perspective', ...view };
     }
     const { left, right, top, bottom, zoom } = source as THREE.OrthographicCamera;
     const centred = multiply(transform, translation([(left + right) / 2, (top + bottom) / 2, 0]));

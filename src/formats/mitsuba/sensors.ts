@@ -46,6 +46,16 @@ function readFov(sensor: Plugin): Pick<Camera, 'fov' | 'fovAxis'> {
   return { fov, fovAxis };
 }
 
+/** Without a distance, Mitsuba focuses on its far plane. */
+function readLens(sensor: Plugin): Pick<Camera, 'aperture' | 'focus'> {
+  if (sensor.type !== 'thinlens' && sensor.type !== 'telecentric') return {};
+  const aperture = sensor.number('aperture_radius', 0);
+  const focus = sensor.number('focus_distance', sensor.number('far_clip', 1e4));
+  if (!(aperture > 0)) return {};
+  if (!(focus > 0)) throw sensor.error(`has a focus distance of ${focus}, which is not above 0`);
+  return { aperture, focus };
+}
+
 function readCamera(build: Build, sensor: Plugin, index: number): Camera {
   const { width, height } = readSize(build, filmOf(sensor));
   const toWorld = multiply(sensor.transform(), HALF_TURN);
@@ -59,12 +69,13 @@ function readCamera(build: Build, sensor: Plugin, index: number): Camera {
     ...(orthographic ? { fov: 2 * length(x), fovAxis: 'horizontal' } : readFov(sensor)),
     aspect: width / height,
     near: Math.max(0, sensor.number('near_clip', 0.01)),
+    ...readLens(sensor),
+    ...(sensor.type === 'spherical' && { panorama: true }),
   };
-  if (sensor.number('aperture_radius', 0) > 1e-6) build.warn(sensor, 'is a pinhole: depth of field is not supported');
   if (['x', 'y'].filter((axis) => sensor.number(`principal_point_offset_${axis}`, 0) !== 0).length > 0) {
     build.warn(sensor, 'is centred: lens shift is not supported');
   }
-  if (!orthographic && sensor.type !== 'perspective' && sensor.type !== 'thinlens') {
+  if (!orthographic && !['perspective', 'thinlens', 'spherical'].includes(sensor.type)) {
     build.warn(sensor, 'is replaced by a perspective camera');
   }
   sensor.nested('sampler');

@@ -35,7 +35,27 @@ function readWindow(statement: Statement, filmAspect: number): number[] | undefi
   return window;
 }
 
-function readCamera(build: Build, { statement, state }: Placed, aspect: number): Camera {
+/** Its latitude-longitude picture has -X in the middle and -Z to the right of that. */
+function readPanorama(build: Build, { statement, state }: Placed, aspect: number): Camera {
+  if (statement.type === 'spherical' && statement.string('mapping') !== 'equirectangular') {
+    build.warn(statement, 'is mapped by latitude and longitude, not by equal areas');
+  }
+  const [x, y, z] = [0, 1, 2].map((axis) => normalize(column(state.transform, axis)));
+  const transform = fromAxes(scale(z, -1), y, x, column(state.transform, 3));
+  return { name: 'camera', transform, projection: 'perspective', fov: 90, fovAxis: 'vertical', aspect, panorama: true };
+}
+
+/** @param across, along The transform's scale in the plane of the lens, and along the view. */
+function readLens(statement: Statement, across: number, along: number): Pick<Camera, 'aperture' | 'focus'> {
+  const [radius, distance] = [statement.number('lensradius', 0), statement.number('focaldistance', 1e6)];
+  if (!(radius > 0)) return {};
+  if (!(distance > 0)) throw statement.error(`a focal distance of ${distance} is not above 0`);
+  return { aperture: radius * across, focus: distance * along };
+}
+
+function readCamera(build: Build, placed: Placed, aspect: number): Camera {
+  const { statement, state } = placed;
+  if (statement.type === 'environment' || statement.type === 'spherical') return readPanorama(build, placed, aspect);
   const orthographic = statement.type === 'orthographic';
   let fov = statement.number('fov', statement.type === 'realistic' ? 40 : 90);
   const halfFov = statement.number('halffov', 0);
@@ -70,6 +90,7 @@ function readCamera(build: Build, { statement, state }: Placed, aspect: number):
     fov: orthographic ? height : (2 * Math.atan(slope)) / radians(1),
     fovAxis: window ? 'vertical' : 'shorter',
     aspect,
+    ...readLens(statement, length(y), length(z)),
   };
 }
 

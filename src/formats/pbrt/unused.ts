@@ -5,7 +5,7 @@ import type { Statement } from './statement.ts';
 /** Parameters that tune pbrt's own sampling or output, or that matter only beside another that is reported. */
 const HARMLESS = new Set([
   ...['nsamples', 'samples', 'maxdepth', 'remaproughness', 'S', 'faceIndices', 'discarddegenerateUVs', 'sheentint'],
-  ...['focaldistance', 'diagonal', 'savefp16', 'maxsampleluminance', 'maxcomponentvalue', 'portal', 'edgelength'],
+  ...['diagonal', 'savefp16', 'maxsampleluminance', 'maxcomponentvalue', 'portal', 'edgelength'],
 ]);
 
 /** Says which parameters nothing has read. A zero is a feature that is switched off. */

@@ -1,7 +1,19 @@
 import type { Camera as GltfCamera } from '@gltf-transform/core';
 import { type Mat4, rigidPart } from '../../../scene/math.ts';
 import type { Camera } from '../../../scene/scene.ts';
+import { readExtras } from '../extras.ts';
 import { quote, type Report } from '../report.ts';
+
+/** What `convert` keeps of a camera that glTF can't describe. */
+function readLens(source: GltfCamera): Pick<Camera, 'aperture' | 'focus' | 'panorama'> {
+  const { aperture, focus, panorama } = readExtras(source);
+  const isLength = (value: unknown): value is number => typeof value === 'number' && value > 0 && value < Infinity;
+  return {
+    ...(isLength(aperture) && { aperture }),
+    ...(isLength(focus) && { focus }),
+    ...(panorama === true && { panorama }),
+  };
+}
 
 export function readCamera(source: GltfCamera, name: string, world: Mat4, report: Report): Camera | undefined {
   const projection = source.getType();
@@ -20,5 +32,6 @@ export function readCamera(source: GltfCamera, name: string, world: Mat4, report
     fovAxis: 'vertical',
     aspect: aspect && aspect > 0 && Number.isFinite(aspect) ? aspect : undefined,
     near: source.getZNear() > 0 ? source.getZNear() : undefined,
+    ...readLens(source),
   };
 }

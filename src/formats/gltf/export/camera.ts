@@ -9,6 +9,7 @@ import {
   type Vec3,
 } from '../../../scene/math.ts';
 import type { Camera, Mesh, Scene } from '../../../scene/scene.ts';
+import { writeExtras } from '../extras.ts';
 import { quote } from '../report.ts';
 import { addNode, type Output } from './output.ts';
 
@@ -70,6 +71,7 @@ export function writeCameras(scene: Scene, output: Output): void {
       const halfHeight = (share * camera.fov) / 2;
       lens.setYMag(halfHeight).setXMag(halfHeight * (aspect ?? DEFAULT_ASPECT));
     }
+    writeExtras(lens, { aperture: camera.aperture, focus: camera.focus, panorama: camera.panorama });
     const transform = output.toWorld(camera.transform);
     if (determinant(transform) < 0)
       output.warn(`Camera ${quote(camera.name)} will see a mirror image: its handedness is not that of the first.`);

@@ -144,6 +144,7 @@ const primitive = record(
 const camera = record(
   {
     name,
+    extras,
     perspective: record({ aspectRatio: number, znear: number }, { yfov: number }),
     orthographic: record({ znear: number }, { xmag: number, ymag: number }),
   },
