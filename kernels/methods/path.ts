@@ -7,7 +7,7 @@ import { isColor } from '../core/checks';
 import { hashPair, sobolPairs } from '../core/random';
 import { least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
-import { add, brightness, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
+import { add, addScaled, brightness, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { DIFFUSE, keepsView, NULL } from '../lobes/lobe';
@@ -22,6 +22,9 @@ export class PathJob {
   camera: Camera;
   /** RGBA for each pixel of the result. */
   pixels: Span<v128>;
+  /** The denoiser's guides for those pixels, or 0. */
+  albedos: Span<v128>;
+  normals: Span<v128>;
   /** The result's width, and the range of its pixels to trace. */
   width: i32;
   first: i32;
@@ -43,6 +46,9 @@ const ROULETTE_FROM = 2;
 @unmanaged
 class PathTracer extends Walker {
   cameraMedia: v128;
+  /** Sums over a pixel's samples, if the job wants guides. */
+  albedoSum: v128;
+  normalSum: v128;
   job: PathJob;
   /** None if the scene has no delta light. */
   caustics: Caustics;
@@ -88,13 +94,17 @@ class PathTracer extends Walker {
     let straight = true;
     let seesBackdrop = this.job.transparent;
     let diffused = false;
+    // The guides show what the camera sees by way of delta lobes alone.
+    let guiding = isSet(this.job.albedos);
     vertex.pdf = 0;
     this.media = this.cameraMedia;
 
     for (let bounce = 0; bounce < MAX_BOUNCES; bounce++) {
       if (!this.travel(origin, direction, width, spread)) {
         if (seesBackdrop) return withW(radiance, straight ? 1 - brightness(weight) : 1);
-        return withW(add(radiance, mul(weight, weightedSky(direction, vertex))), 1);
+        const sky = weightedSky(direction, vertex);
+        if (guiding) this.guideByLight(scale(weight, squaredEta), sky);
+        return withW(add(radiance, mul(weight, sky)), 1);
       }
       const surface = this.surface;
       width += this.hit.distance * spread;
@@ -103,6 +113,8 @@ class PathTracer extends Walker {
       if (surface.material.unlit && !diffused) {
         radiance = add(radiance, mul(weight, scale(surface.baseColor(), surface.coverage)));
       }
+
+      if (guiding) this.guideBySurface(scale(weight, squaredEta));
 
       // A ray that passes straight through still belongs to the vertex before.
       const before = vertex.position;
@@ -122,6 +134,7 @@ class PathTracer extends Walker {
       } else this.cross();
       weight = mul(weight, scattered.weight);
       squaredEta *= square(scattered.eta);
+      if (scattered.pdf > 0) guiding = false;
       if (scattered.pdf === 0 && max3(startWeight) > 0) {
         startWeight = scale(startWeight, 1 / scattered.pmf);
         radiance = add(radiance, caustics.extend(this, weight, startWeight, hashPair(seed + bounce, sample)));
@@ -145,6 +158,20 @@ class PathTracer extends Walker {
     }
     this.dropped++;
     return withW(radiance, 1);
+  }
+
+  private guideBySurface(weight: v128): void {
+    const surface = this.surface;
+    const albedo = mul(weight, add(this.bsdf.diffuse, this.bsdf.rough));
+    this.albedoSum = add(this.albedoSum, albedo);
+    this.normalSum = addScaled(this.normalSum, surface.normal, brightness(albedo));
+    if (surface.material.emits) this.guideByLight(weight, weightedEmission(surface, this.vertex));
+    if (surface.material.unlit) this.guideByLight(weight, scale(surface.baseColor(), surface.coverage));
+  }
+
+  /** What shines by itself gets an albedo below 1 that keeps its pattern. */
+  private guideByLight(weight: v128, light: v128): void {
+    this.albedoSum = add(this.albedoSum, mul(weight, f32x4.div(light, add(light, splat(1)))));
   }
 
   @inline
@@ -177,6 +204,7 @@ export function tracePaths(job: PathJob, item: i32): void {
     const seed = hashPair(job.seed, y * job.camera.width + x);
     let sum = zero();
     let partial = zero();
+    tracer.albedoSum = tracer.normalSum = zero();
     for (let sample = 0; sample < job.samples; sample++) {
       const random = sobolPairs(sample, seed);
       const filmX = f32(x) + 0.5 + tentOffset(xOf(random));
@@ -191,6 +219,9 @@ export function tracePaths(job: PathJob, item: i32): void {
       }
     }
     job.pixels[pixel - job.first] = scale(add(sum, partial), 1 / f32(job.samples));
+    if (!isSet(job.albedos)) continue;
+    job.albedos[pixel - job.first] = scale(tracer.albedoSum, 1 / f32(job.samples));
+    job.normals[pixel - job.first] = scale(tracer.normalSum, 1 / (brightness(tracer.albedoSum) + 1e-6));
   }
   reserve(job.dropped, tracer.dropped + (isSet(tracer.caustics) ? tracer.caustics.cutShort : 0));
 }

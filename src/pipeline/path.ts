@@ -1,5 +1,6 @@
 // The integrator of `path`: path tracing, in bands of whole lines. The bands don't change the picture.
-import type { Settings } from '../core/settings.ts';
+import type { Address } from '../backends/cpu/heap.ts';
+import { type Settings, usesNetwork } from '../core/settings.ts';
 import type { Size } from '../core/view.ts';
 import { createImage, type Image, storePixels } from '../film/image.ts';
 import { emptyTotals } from '../gather/report.ts';
@@ -8,7 +9,7 @@ import { type DimmedWorld, dimWorld } from '../relight/dim.ts';
 import type { LightSet } from '../relight/sets.ts';
 import { leavesBackdrop } from '../scene/background.ts';
 import type { Shot } from './camera.ts';
-import { seedOfPass } from './job.ts';
+import { type Buffers, seedOfPass } from './job.ts';
 import type { Integrator } from './local.ts';
 
 /** Paths in a band: a few seconds of one core. */
@@ -31,7 +32,7 @@ async function traceBand(
   { world, camera, settings, timeline }: Shot,
   band: Rectangle,
   pass: number,
-): Promise<{ colour: Image; dropped: number }> {
+): Promise<{ buffers: Buffers; dropped: number }> {
   const { engine } = world;
   const { spp: samples, stride } = settings;
   const transparent = leavesBackdrop(world.scene, settings);
@@ -39,17 +40,23 @@ async function traceBand(
   const count = width * height;
   const batch = Math.ceil(ITEM_PATHS / samples);
   const pixels = engine.heap.allocate(16 * count);
+  const [albedos, normals] = [0, 1].map(() => (usesNetwork(settings, 1) ? engine.heap.allocate(16 * count) : 0));
   const dropped = engine.heap.zeros(4);
   const job = engine.heap.create('PathJob', {
-    ...{ camera, pixels, dropped, width, batch, stride, samples, transparent },
+    ...{ camera, pixels, albedos, normals, dropped, width, batch, stride, samples, transparent },
     ...{ seed: seedOfPass(settings.seed, pass), first: top * width, end: top * width + count },
   });
   await timeline.stage('paths', (onProgress) =>
     engine.run('tracePaths', job, Math.ceil(count / batch), { onProgress }),
   );
-  const image = createImage(width, height, transparent ? 4 : 3);
-  storePixels(image, 0, engine.heap.floats(pixels, 4 * count));
-  return { colour: image, dropped: engine.heap.integers(dropped, 1)[0] };
+  const read = (vectors: Address, channels: Image['channels']): Image => {
+    const image = createImage(width, height, channels);
+    storePixels(image, 0, engine.heap.floats(vectors, 4 * count));
+    return image;
+  };
+  const guides = albedos ? { albedo: read(albedos, 3), normal: read(normals, 3) } : {};
+  const buffers = { colour: read(pixels, transparent ? 4 : 3), ...guides };
+  return { buffers, dropped: engine.heap.integers(dropped, 1)[0] };
 }
 
 export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
@@ -58,8 +65,8 @@ export function pathTracer(shot: Shot, sets: LightSet[]): Integrator {
     const groups: DimmedWorld[] = [];
     for (const { gainOf } of sets) groups.push(await dimWorld(shot.world, gainOf, shot.timeline));
     return async () => async (job) => {
-      const { colour, dropped } = await groups[job.group].shine(() => traceBand(shot, bands[job.tile], pass));
-      return { buffers: { colour }, totals: { ...emptyTotals(), dropped }, vpls: 0 };
+      const { buffers, dropped } = await groups[job.group].shine(() => traceBand(shot, bands[job.tile], pass));
+      return { buffers, totals: { ...emptyTotals(), dropped }, vpls: 0 };
     };
   };
 }
