@@ -1,7 +1,7 @@
 // Uses the package as its users get it: packed, and installed in an empty folder.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, statSync, writeFileSync } from 'node:fs';
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
@@ -62,6 +62,12 @@ test('the tarball gives the command, the viewer and the typed library', () => ex
 test.runIf(process.env.CI)('so does a git URL', { timeout: 600_000 }, async () => {
   await install(join(work, 'from-git'), `git+${pathToFileURL(root)}`);
   await expectWorking(join(work, 'from-git'));
+});
+
+test("the denoiser's weights come with their credit and their licence", () => {
+  const read = (name) => readFileSync(join(app, 'node_modules/lightweave/assets/denoiser', name), 'utf8');
+  expect(read('README.md')).toContain('Intel Corporation');
+  expect(read('LICENSE.txt')).toMatch(/Apache License\s+Version 2.0/);
 });
 
 test('the install is under 100 MB, and runs no script', async () => {
