@@ -24,7 +24,7 @@ export const weave: Experiment = {
       const { image, stats, seconds } = await trial(name, { ...STANDARD, method: 'weave' });
       const { error, bias } = judge(image, await standardReference(name));
       const rays = stats.shadowRaysPerPixel;
-      rows.push([name, error, stats.estimatedError ?? null, bias, rays, seconds]);
+      rows.push([name, error, stats.estimatedMatrixError ?? null, bias, rays, seconds]);
     }
     const columns = {
       Scene: 'text',
@@ -52,7 +52,7 @@ export const qualities: Experiment = {
           quality,
           seconds: preset.seconds,
           error: judge(image, reference).error,
-          estimate: stats.estimatedError ?? null,
+          estimate: stats.estimatedMatrixError ?? null,
         });
       }
       const [, normal] = measured;

@@ -43,11 +43,11 @@ export interface QueueBenchmark extends Traffic {
 async function timeTiles(scene: Scene, options: RenderOptions, jobs: Job[]) {
   let renderer!: Awaited<ReturnType<typeof openPicture>>;
   const untilFirst = await cpuSeconds(async () => {
-    renderer = await openPicture(scene, { options, jobs }, 1);
-    await renderer.render(0);
+    renderer = await openPicture(scene, { options }, 1);
+    await renderer.render(0, jobs[0]);
   });
   const tiles = [];
-  for (const tile of jobs.keys()) tiles.push(await cpuSeconds(() => renderer.render(tile)));
+  for (const [part, job] of jobs.entries()) tiles.push(await cpuSeconds(() => renderer.render(part, job)));
   await renderer.dispose();
   return {
     setupSeconds: untilFirst - tiles[0],

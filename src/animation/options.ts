@@ -35,6 +35,10 @@ export function checkSequenceOptions(options: SequenceOptions, nameOf: (key: str
   if (!isObject(options)) throw new OptionError('the options must be an object with a range of frames');
   const { frames, fps = DEFAULT_FPS, orbit = false, ...still } = options;
   checkOptions(still, nameOf);
+  if (still.time !== undefined) {
+    const others = `${nameOf('targetError')} or ${nameOf('passes')}`;
+    throw new OptionError(`${nameOf('time')} would make a frame depend on the machine; give a sequence ${others}`);
+  }
   if (!isObject(frames) || !isFrame(frames.first) || !isFrame(frames.last) || frames.first > frames.last) {
     throw new OptionError(`${nameOf('frames')} must run from a first to a last whole number, from 0 to ${LAST_FRAME}`);
   }

@@ -103,12 +103,13 @@ export async function prepareSequence(scene: Scene, options: SequenceOptions): P
     const { settings, setsOf } = stage.staging;
     const notices = [...prepared.notices, ...noticesOf(stage)];
     const costs = viewCosts(prepared.scene, settings, setsOf(prepared.scene, settings).length);
+    if (!reasonForStills(stage) && !settings.denoise) costs.denoise = 0;
     const renderAlone = (frame: number, timeline: Timeline) => renderStill(stage, frame, settings, timeline);
     const render = reasonForStills(stage) ? renderAlone : createSteadyRenderer(stage);
     return {
       async renderFrame(frame, { signal, onProgress } = {}) {
         checkFrame(frame, frames);
-        const result = await prepared.use(() => render(frame, new Timeline(costs, onProgress)), signal);
+        const result = await prepared.use(() => render(frame, new Timeline(costs, onProgress, settings)), signal);
         return {
           ...result,
           exposure,

@@ -12,7 +12,7 @@ import { runPipeline } from '../pipeline/pipeline.ts';
 import { addBackdrop } from '../render/backdrop.ts';
 import { blackNotice } from '../render/defaults.ts';
 import { renderLayers } from '../render/layers.ts';
-import { planPicture } from '../render/render-world.ts';
+import { denoiseSheet, planPicture } from '../render/render-world.ts';
 import { methodStats, pictureStats, resolveColour } from '../render/resolve.ts';
 import { leavesBackdrop } from '../scene/background.ts';
 import { borrowLight, type KeyTile, type Lender, saveTile } from './key-frame.ts';
@@ -30,10 +30,12 @@ interface Picture {
 function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solvedAll: boolean): Promise<Picture> {
   const { world, size, settings, timeline, groups } = shot;
   const { engine } = world;
-  const pixels = cameraReceivers(shot);
+  // The network runs only on request, so its guides are not drawn otherwise.
+  const pixels = cameraReceivers({ ...shot, settings: { ...settings, denoise: settings.denoise ?? false } });
   // Every row of a key frame may be asked for its light.
   const receivers = {
     ...pixels,
+    settings,
     effortOf: (own: Settings) => ({ ...pixels.effortOf(own), spacing: 1, rawGloss: false }),
   };
   const tiles: KeyTile[] = [];
@@ -49,6 +51,10 @@ function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solv
   return runPipeline({
     plan: planPicture(size, settings, groups.length),
     executor: new LocalExecutor(engine, async () => withLighting(receivers, groups, 0, light), timeline),
+    // Borrowed light has no known variance. A key frame's film is kept, so only its colour stays.
+    denoiser: async ({ colour, albedo, normal }) => ({
+      colour: await denoiseSheet(shot, { colour, albedo, normal }, 1 / groups.length),
+    }),
     resolve: (film) => ({ film, tiles }),
   });
 }

@@ -1,7 +1,7 @@
 // Frames that are rendered each on its own.
 
 import type { RenderResult } from '../core/result.ts';
-import { resolveSettings, type Settings } from '../core/settings.ts';
+import { refines, resolveSettings, type Settings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { autoExposure } from '../film/exposure.ts';
 import { renderWorld } from '../render/render-world.ts';
@@ -17,6 +17,8 @@ const METER_PIXELS = 16_384;
 export function reasonForStills({ staging: { settings, size, world, setsOf } }: Stage): string | undefined {
   if (settings.method !== 'weave') return `the method ${settings.method}`;
   if (settings.debugView) return 'a debug view';
+  if (refines(settings)) return 'further passes';
+  if (settings.denoise === false) return 'no denoising';
   const groups = setsOf(world.scene, settings).length;
   const limit = MAX_STEADY_PIXELS / (1 + GROUP_MEMORY * (groups - 1));
   if (size.width * size.height <= limit) return undefined;

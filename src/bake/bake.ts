@@ -1,11 +1,7 @@
-import type { Executor, Plan } from '../pipeline/job.ts';
 import type { Scene } from '../scene/scene.ts';
 import { Baker } from './baker.ts';
 import type { BakeOptions } from './options.ts';
 import type { BakeResult } from './result.ts';
-
-/** Lights the tiles of a bake somewhere else. */
-export type BakeExecutor = (scene: Scene, options: BakeOptions, plan: Plan) => Executor;
 
 /** Lends `work` a baker. */
 export async function withBaker<T>(scene: Scene, options: BakeOptions, work: (baker: Baker) => Promise<T>): Promise<T> {

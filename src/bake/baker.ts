@@ -1,6 +1,6 @@
 // A bake's way through the pipeline: unwrap, light the atlases' tiles wherever, then mend seams and pad the charts.
 
-import { resolveSettings } from '../core/settings.ts';
+import { refines, resolveSettings } from '../core/settings.ts';
 import { type Costs, Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
 import { inOrder, pause } from '../pace.ts';
@@ -8,6 +8,7 @@ import type { Film } from '../pipeline/film.ts';
 import type { Executor, Plan } from '../pipeline/job.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
 import { runPipeline } from '../pipeline/pipeline.ts';
+import { Goal } from '../pipeline/refine.ts';
 import { groupLights } from '../relight/groups.ts';
 import { mixSets } from '../relight/mix.ts';
 import { type LightSet, lightSets } from '../relight/sets.ts';
@@ -24,8 +25,15 @@ import { type Layout, layOut } from './atlas/layout.ts';
 import { findStitches } from './atlas/seams.ts';
 import { atlasTiles, texelIntegrator } from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
+import { BAKE_PATIENCE, bakeController, estimateAtlases } from './refine.ts';
 import type { BakeResult, Placement } from './result.ts';
 import { chooseSides } from './sides.ts';
+
+/** Lends `work` an executor that lights the tiles of a bake somewhere else. */
+export type BakeExecutor = (
+  task: { scene: Scene; options: BakeOptions; plan: Plan },
+  work: (executor: Executor) => Promise<BakeResult>,
+) => Promise<BakeResult>;
 
 /** Without the sky that a render adds to show a model off: a scene that has lights is baked with those alone. */
 function withLights(scene: Scene, { sun, environment = scene.environment }: BakeOptions): Scene {
@@ -38,7 +46,7 @@ function bakeCosts(scene: Scene, options: BakeOptions): Costs {
   const { size = DEFAULT_SIZE } = options;
   const triangles = countTriangles(scene);
   const settings = resolveSettings(sharedOptions(options));
-  const { upload, bvh, camera, survey, ...lighting } = estimateCosts(
+  const { upload, bvh, camera, survey, gloss, denoise, ...lighting } = estimateCosts(
     triangles,
     { width: size, height: size },
     settings,
@@ -93,7 +101,7 @@ export class Baker {
     }
     const { threads, diffuseOnly, signal } = options;
     const lit = withLights(scene, options);
-    const timeline = new Timeline(bakeCosts(lit, options), options.onProgress);
+    const timeline = new Timeline(bakeCosts(lit, options), options.onProgress, options);
     const prepared = await PreparedWorld.build(lit, { threads, diffuseOnly, signal, studio: false }, () => timeline);
     try {
       const layout = await timeline.stage('unwrap', (report) => layOut(prepared.scene.instances, options, report));
@@ -120,15 +128,24 @@ export class Baker {
   }
 
   bake(executor: Executor = this.executor()): Promise<BakeResult> {
-    return runPipeline({ plan: this.plan, executor, resolve: (film) => this.resolve(film) });
+    const { plan, options, timeline } = this;
+    const goal = new Goal(resolveSettings(sharedOptions(options)), timeline, BAKE_PATIENCE);
+    const controller = refines(options) ? bakeController(goal, options.signal) : undefined;
+    return runPipeline({ plan, executor, controller, resolve: (film) => this.resolve(film, goal) });
+  }
+
+  bakeWith(remote: BakeExecutor): Promise<BakeResult> {
+    const options = { ...this.options, onProgress: this.timeline.relay };
+    return remote({ scene: this.source, options, plan: this.plan }, (executor) => this.bake(executor));
   }
 
   dispose(): Promise<void> {
     return this.prepared.dispose();
   }
 
-  private async resolve(film: Film): Promise<BakeResult> {
+  private async resolve(film: Film, goal: Goal): Promise<BakeResult> {
     const { layout, prepared, timeline, options } = this;
+    const { error: estimatedError } = await estimateAtlases(film, options.signal);
     const groups = await timeline.stage('seams', async () => {
       const stitches = await findStitches(prepared.scene.instances, layout, this.backs, options.signal);
       return inOrder(film.groups, async ({ sheets }) => {
@@ -147,12 +164,16 @@ export class Baker {
     return {
       lightmaps,
       placements: this.placements(),
-      notices: [...prepared.notices, ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.'])],
+      notices: [
+        ...prepared.notices,
+        ...goal.warnings,
+        ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.']),
+      ],
       stats: {
         ...{ quality: options.quality ?? 'normal', threads, triangles: layout.chartOf.length },
         ...{ size: layout.size, atlases: layout.atlasCount, charts: layout.chartCount, ownUvs: layout.isOwn },
         density: 1 / layout.texelSize,
-        usedTexels: used,
+        ...{ usedTexels: used, estimatedError, passes: film.passes },
         seconds: { ...timeline.seconds, total: timeline.elapsed },
       },
     };

@@ -8,7 +8,7 @@ import { memoryFileSystem } from '../library/memory-files.ts';
 import { type FileSource, listFiles, sceneCandidates } from '../library/sources.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
-import type { BakeExecutor } from './bake.ts';
+import type { BakeExecutor } from './baker.ts';
 import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
 import type { BakedGlb, BakeResult } from './result.ts';
 

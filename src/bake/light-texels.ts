@@ -2,11 +2,15 @@
 
 import { LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, tagOf } from '../backends/cpu/heap.ts';
-import { type Effort, effortFor, type Settings } from '../core/settings.ts';
+import { type Effort, effortFor, refines, type Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
+import { createImage } from '../film/image.ts';
+import type { TileContext } from '../gather/light-tile.ts';
 import type { Lighting } from '../gather/lighting.ts';
 import { createTile, planTiles } from '../gather/tile.ts';
 import { SURVEY_BATCH, surveyReceivers } from '../lights/survey.ts';
+import { readErrors } from '../pipeline/buffers.ts';
+import type { Buffers } from '../pipeline/job.ts';
 import type { Integrator } from '../pipeline/local.ts';
 import { lightGroups, type Receivers, type SheetTile, withLighting } from '../pipeline/many-lights.ts';
 import type { LightSet } from '../relight/sets.ts';
@@ -75,7 +79,8 @@ function atlasReceivers(task: BakeTask): Receivers {
         await engine.run('placeReceivers', job, Math.ceil(count / SURVEY_BATCH));
         return surveyReceivers(engine, receivers, count, seed);
       }),
-    async place({ world: { sources }, lighting }, { sheet, outer }) {
+    async place({ world: { sources }, lighting }, plan) {
+      const { sheet, inner, outer } = plan;
       const spareRows = Math.min(1, sources.points + sources.suns);
       const tile = createTile(engine, outer, spareRows, false);
       heap.integers(heap.get('Tile', tile, 'rowCount'), 1)[0] += spareRows * outer.width * outer.height;
@@ -88,8 +93,16 @@ function atlasReceivers(task: BakeTask): Receivers {
       const shade = async (): Promise<void> => {
         const cells = heap.floats(heap.get('Tile', tile, 'cells'), 4 * outer.width * outer.height);
         for (let at = 0; at < cells.length; at += 4) cells[at] = cells[at + 1] = cells[at + 2] = 0;
+        heap.set('Tile', tile, { notes: heap.zeros(16 * outer.width * outer.height) });
       };
-      return { tile, shade };
+      const read = (context: TileContext): Partial<Buffers> => {
+        const { variance, bias } = readErrors(context, tile, plan);
+        if (!refines(settings)) return { variance, bias };
+        const samples = createImage(inner.width, inner.height, 1);
+        samples.data.fill(context.effort.precision);
+        return { variance, bias, samples };
+      };
+      return { tile, shade, read };
     },
   };
 }

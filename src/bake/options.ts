@@ -8,6 +8,8 @@ import { isObject } from '../scene/validate-fields.ts';
 
 const SHARED = [
   'quality',
+  'targetError',
+  'passes',
   'vpls',
   'tolerance',
   'seed',
@@ -81,6 +83,9 @@ export const sharedOptions = (options: BakeOptions): RenderOptions =>
  */
 export function checkBakeOptions(options: BakeOptions, nameOf: (key: string) => string = String): void {
   if (!isObject(options)) throw new OptionError('the options must be an object');
+  if ((options as RenderOptions).time !== undefined) {
+    throw new OptionError(`a bake has no ${nameOf('time')}; give it ${nameOf('targetError')} or ${nameOf('passes')}`);
+  }
   const known = [...Object.keys(RULES), ...SHARED];
   for (const [key, value] of Object.entries(options)) {
     if (!known.includes(key)) throw new OptionError(`there is no option "${key}"; the options are ${known.join(', ')}`);

@@ -31,6 +31,10 @@ export interface BakeStats {
   density: number;
   /** With their padding. */
   usedTexels: number;
+  /** The error that the lightmaps are expected to have against the truth, bias included. */
+  estimatedError?: number;
+  /** As an option, the same number gives the same lightmaps. */
+  passes?: number;
   seconds: Record<string, number> & { total: number };
 }
 

@@ -1,5 +1,5 @@
 import { type BakeOptions, checkGltfBakeOptions } from '../bake/options.ts';
-import { count, duration, flagOf, megabytes, plural } from '../core/wording.ts';
+import { accuracy, count, duration, flagOf, megabytes, plural } from '../core/wording.ts';
 import { holdsRadiance, outputFormat } from '../formats/images/encode.ts';
 import { bakeGlb } from '../node/bake.ts';
 import { writeFileAtomically } from '../node/files.ts';
@@ -68,7 +68,7 @@ export async function bakeCommand(source: string, flags: BakeFlags, terminal: Te
     terminal.say(`Wrote ${[`${output} (${megabytes(bytes.length)})`, ...paths].join(', ')} in ${duration(total)}.`);
     terminal.say(
       `${plural(stats.atlases, 'lightmap')} of ${stats.size}×${stats.size} on ${stats.ownUvs ? "the scene's" : 'new'} UVs: ` +
-        `${plural(stats.charts, 'chart')}, ${count(stats.usedTexels)} texels, ${Number(stats.density.toPrecision(3))} a unit.`,
+        `${plural(stats.charts, 'chart')}, ${count(stats.usedTexels)} texels, ${Number(stats.density.toPrecision(3))} a unit; ${accuracy(stats)}.`,
     );
   });
 }

@@ -3,7 +3,7 @@ import { stat } from 'node:fs/promises';
 import { checkSequenceOptions, type SequenceOptions } from '../animation/options.ts';
 import type { Progress, RenderOptions } from '../core/options.ts';
 import type { RenderResult, RenderStats } from '../core/result.ts';
-import { duration, flagOf, plural } from '../core/wording.ts';
+import { accuracy, duration, flagOf, plural } from '../core/wording.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { framePath, isNumbered } from './frames-names.ts';
@@ -82,16 +82,19 @@ const framesFromHere: FrameSource = async function* (scene, { options, wanted },
   }
 };
 
-/** The first frame's figures, with the mean of the rays and the sum of each stage's time. */
+/** The first frame's figures, with the mean of the rays, the sum of each stage's time, and the worst of the rest. */
 function combineStats(all: RenderStats[]): RenderStats {
   const sum = (read: (stats: RenderStats) => number): number => all.reduce((total, stats) => total + read(stats), 0);
+  const greatest = (['kernelMemoryBytes', 'estimatedError', 'estimatedMatrixError', 'passes'] as const)
+    .filter((key) => key in all[0])
+    .map((key) => [key, all.reduce((most, stats) => Math.max(most, stats[key] ?? 0), 0)]);
   const stages = new Set(all.flatMap(({ seconds }) => Object.keys(seconds)));
   const seconds = Object.fromEntries([...stages].map((stage) => [stage, sum((stats) => stats.seconds[stage] ?? 0)]));
   return {
     ...all[0],
     shadowRaysPerPixel: sum((stats) => stats.shadowRaysPerPixel) / all.length,
     otherRaysPerPixel: sum((stats) => stats.otherRaysPerPixel) / all.length,
-    kernelMemoryBytes: all.reduce((most, stats) => Math.max(most, stats.kernelMemoryBytes), 0),
+    ...Object.fromEntries(greatest),
     seconds: seconds as RenderStats['seconds'],
   };
 }
@@ -131,4 +134,5 @@ export async function renderFrames(
   const made = `${plural(all.length, 'frame')} as ${flags.output}, ${stats.width}×${stats.height}`;
   const times = `${duration(total)} (${duration((total - load) / all.length)} a frame)`;
   terminal.say(`Wrote ${made}, in ${times}${skipped > 0 ? `, and kept ${plural(skipped, 'finished one')}` : ''}.`);
+  if (accuracy(stats)) terminal.say(`At most: ${accuracy(stats)}.`);
 }

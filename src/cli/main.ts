@@ -8,5 +8,5 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-const exitCode = await run(process.argv.slice(2), process);
+const exitCode = await run(process.argv.slice(2), process, 0);
 process.exitCode ||= exitCode;

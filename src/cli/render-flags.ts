@@ -98,7 +98,7 @@ export function addRenderFlags(command: Command): Command {
     .option('--method <name>', choices(METHODS, 'weave'))
     .option('--vpls <n>', 'how many virtual point lights to make', parseNumber)
     .option('--target-error <error>', 'add passes until the picture is this near the truth, such as 0.01', parseNumber)
-    .option('--time <seconds>', 'add passes for this long in all', parseNumber)
+    .option('--time <seconds>', 'add passes, and end after this long with loading and writing', parseNumber)
     .option('--passes <count>', 'the most passes; the count in the stats repeats a render', parseNumber)
     .option('--denoise', 'run the neural denoiser, with any method')
     .option('--no-denoise', 'give the raw picture')

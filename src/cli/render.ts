@@ -1,9 +1,11 @@
 import { checkOptions } from '../core/check-options.ts';
 import type { Method, RenderOptions } from '../core/options.ts';
 import type { RenderResult, RenderStats } from '../core/result.ts';
-import { duration, flagOf, percent, plural } from '../core/wording.ts';
+import { chooseSize } from '../core/view.ts';
+import { accuracy, duration, flagOf, plural } from '../core/wording.ts';
 import { checkFits, holdsAlpha, holdsRadiance, outputFormat } from '../formats/images/encode.ts';
 import { OptionError } from '../scene/errors.ts';
+import type { Scene } from '../scene/scene.ts';
 import { planFrames, renderFrames } from './frames.ts';
 import { interruptible } from './interrupt.ts';
 import { loadAndWarn } from './load.ts';
@@ -22,6 +24,12 @@ const METHOD_OF_OPTION: [keyof RenderOptions, Method][] = [
   ['rank', 'sparse'],
   ['sliceLights', 'sparse'],
 ];
+
+/** What `--time` keeps for writing the picture and ending: seconds in any case, and for each pixel. */
+const WRITE_SECONDS = 0.3;
+const WRITE_SECONDS_A_PIXEL = 0.3e-6;
+/** A command that is later than this share of its `--time` says why. */
+const LATE_SHARE = 0.1;
 
 const now = (): number => performance.now() / 1000;
 
@@ -54,6 +62,13 @@ function idleFlagWarnings(flags: RenderFlags): string[] {
   return warnings;
 }
 
+/** The part of `--time` that is left for rendering. */
+async function renderTime(scene: Scene, options: RenderOptions, terminal: Terminal): Promise<number | undefined> {
+  const { timeLeft } = await import('../pipeline/refine.ts');
+  const { width, height } = chooseSize(scene, options);
+  return timeLeft(options.time, terminal.elapsed + WRITE_SECONDS + WRITE_SECONDS_A_PIXEL * width * height);
+}
+
 function summary(output: string, { image }: RenderResult, stats: RenderStats): string[] {
   const { total, load, write } = stats.seconds;
   const times = `load ${duration(load)}, render ${duration(total - load - write)}, write ${duration(write)}`;
@@ -62,7 +77,7 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
     stats.vpls > 0 && plural(stats.vpls, 'VPL'),
     `${plural(stats.shadowRaysPerPixel, 'shadow ray')} a pixel`,
     Boolean(stats.droppedSamples) && `${stats.droppedSamples} of the samples dropped`,
-    stats.estimatedError !== undefined && `estimated error ${percent(stats.estimatedError)}`,
+    accuracy(stats),
   ];
   return [
     `Wrote ${output}, ${image.width}×${image.height}, in ${duration(total)} (${times}).`,
@@ -101,10 +116,12 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
         source,
       );
     }
-    const watched = { ...options, ...surroundings, onProgress: showProgress(terminal) };
+    const { render } = await import('../render/render.ts');
+    const time = await renderTime(scene, options, terminal);
+    const watched = { ...options, ...surroundings, time, onProgress: showProgress(terminal) };
     const result = remote
       ? await (await import('../queue/kinds/picture.ts')).renderOnQueue(scene, watched, remote)
-      : await (await import('../render/render.ts')).render(scene, watched);
+      : await render(scene, watched);
     for (const warning of result.warnings) terminal.warn(warning);
     for (const notice of result.notices) terminal.line(`note: ${notice}`);
 
@@ -116,6 +133,9 @@ export async function renderCommand(source: string, flags: RenderFlags, terminal
     const seconds = { load, ...result.stats.seconds, write: end - rendered, total: end - start };
     const stats = { ...result.stats, seconds };
     await writeStats(statsPath, stats, terminal);
+    if (stats.passes === 1 && terminal.elapsed > (1 + LATE_SHARE) * (options.time ?? Infinity)) {
+      terminal.warn('The first pass took longer than --time. --quality draft or a smaller picture is quicker.');
+    }
     for (const line of summary(output, result, stats)) terminal.say(line);
   });
 }

@@ -6,9 +6,12 @@ import { type Streams, Terminal } from './terminal.ts';
 
 const [SUCCESS, FAILURE, WRONG_CALL] = [0, 1, 2];
 
-/** Runs the command on its arguments and gives the exit code. */
-export async function run(args: string[], streams: Streams): Promise<number> {
-  const terminal = new Terminal(streams);
+/**
+ * Runs the command on its arguments and gives the exit code.
+ * @param started When it was called, by `performance.now`.
+ */
+export async function run(args: string[], streams: Streams, started?: number): Promise<number> {
+  const terminal = new Terminal(streams, started);
   try {
     await createProgram(terminal).parseAsync(args, { from: 'user' });
     return SUCCESS;

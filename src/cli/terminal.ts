@@ -21,7 +21,15 @@ export class Terminal {
   private hasStatus = false;
   private warnings = 0;
 
-  constructor(readonly streams: Streams) {}
+  constructor(
+    readonly streams: Streams,
+    private readonly started: number = performance.now(),
+  ) {}
+
+  /** The seconds that the user has waited for. */
+  get elapsed(): number {
+    return (performance.now() - this.started) / 1000;
+  }
 
   /** Whether a line can be drawn over. */
   get isLive(): boolean {

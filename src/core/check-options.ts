@@ -89,6 +89,7 @@ const RULES: Record<keyof RenderOptions, Rule> = {
   ),
   debugView: oneOf(DEBUG_VIEWS),
   onProgress: rule('a function', (value) => typeof value === 'function'),
+  onPicture: rule('a function', (value) => typeof value === 'function'),
   signal: rule('an AbortSignal', (value) => isObject(value) && 'throwIfAborted' in value),
 };
 

@@ -1,5 +1,6 @@
 import type { Rgb, Vec3 } from '../scene/math.ts';
 import type { Background, DirectionalLight, Environment } from '../scene/scene.ts';
+import type { RenderResult } from './result.ts';
 
 export const METHODS = ['weave', 'sparse', 'lightcuts', 'lightslice', 'mrcs', 'brute', 'path'] as const;
 export const QUALITIES = ['draft', 'normal', 'high'] as const;
@@ -35,7 +36,7 @@ export interface RenderOptions {
   quality?: Quality;
   /** `weave`: adds passes until the picture's estimated error against the truth is at most this, such as 0.01. */
   targetError?: number;
-  /** `weave`: adds passes for about this many seconds in all. The first pass is always finished. */
+  /** `weave`: adds passes so as to end after this many seconds. The first pass is always finished. */
   time?: number;
   /** `weave`: the most passes. `stats.passes` repeats a render that `targetError` or `time` ended. */
   passes?: number;
@@ -111,6 +112,11 @@ export interface RenderOptions {
   /** Gives a false-colour view of the method's work in place of the picture. */
   debugView?: DebugView;
   onProgress?: (progress: Progress) => void;
+  /**
+   * While passes are added: gets the picture so far, denoised and complete. It comes after the first pass, and then no
+   * more often than takes a tenth of the time.
+   */
+  onPicture?: (picture: RenderResult) => void;
   /** Aborting rejects the render with the signal's reason. */
   signal?: AbortSignal;
 }

@@ -1,4 +1,5 @@
-import type { Progress } from './options.ts';
+import type { Progress, RenderOptions } from './options.ts';
+import { refines } from './settings.ts';
 
 const LABELS = {
   upload: 'Placing the scene',
@@ -30,6 +31,11 @@ export type Stage = keyof typeof LABELS;
 /** What each stage is expected to cost, in any one unit. */
 export type Costs = Partial<Record<Stage, number>>;
 
+/** With a target error, the first pass is taken for this share of the work. */
+const FIRST_PASS_SHARE = 0.15;
+/** The passes end at this share of the progress, and the denoiser follows. */
+const PASSES_SHARE = 0.97;
+
 /** Times the stages of a render, and turns their progress into that of the whole. */
 export class Timeline {
   readonly seconds: Partial<Record<Stage, number>> = {};
@@ -38,13 +44,14 @@ export class Timeline {
   private finished = 0;
   /** The share of the picture that the running stages work on. */
   private share = 1;
-  /** If more passes may follow the first, its stages make up only this share of the progress. */
-  firstShare = 1;
   private refined = 0;
+  private shown = 0;
 
+  /** @param limits What ends the passes, if there may be several. `costs` are those of the first. */
   constructor(
     private readonly costs: Costs = {},
     private readonly onProgress?: (progress: Progress) => void,
+    private readonly limits: Pick<RenderOptions, 'targetError' | 'time' | 'passes'> = {},
   ) {
     this.total = Object.values(costs).reduce((sum, cost) => sum + cost, 0) || 1;
   }
@@ -59,8 +66,7 @@ export class Timeline {
     let reached = 0;
     const report = (fraction: number): void => {
       reached = Math.max(reached, Math.min(1, fraction) || 0);
-      const first = Math.min(1, (this.finished + cost * reached) / this.total);
-      this.onProgress?.({ stage: LABELS[stage], fraction: Math.max(this.refined, this.firstShare * first) });
+      this.show(LABELS[stage], Math.min(1, (this.finished + cost * reached) / this.total));
     };
     report(0);
     const result = await work(report);
@@ -85,7 +91,23 @@ export class Timeline {
     this.refined = Math.max(this.refined, Math.min(1, fraction));
   }
 
+  /** Takes the progress of a pass that runs elsewhere, and does the rest of the work. */
+  readonly relay = ({ stage, fraction }: Progress): void => {
+    const own = Math.min(1, this.finished / this.total);
+    this.show(stage, own + (1 - own) * fraction);
+  };
+
   finish(): void {
     this.onProgress?.({ stage: 'Done', fraction: 1 });
+  }
+
+  /** @param first How far the first pass has come. */
+  private show(stage: string, first: number): void {
+    const { targetError, time = Infinity, passes = Infinity } = this.limits;
+    const firstShare = Math.max(1 / passes, targetError ? FIRST_PASS_SHARE : 0);
+    const timed = Math.min(first, this.elapsed / time);
+    const ofPasses = PASSES_SHARE * Math.max(this.refined, first * firstShare, timed);
+    this.shown = Math.max(this.shown, refines(this.limits) ? ofPasses : first);
+    this.onProgress?.({ stage, fraction: this.shown });
   }
 }

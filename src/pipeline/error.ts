@@ -19,6 +19,8 @@ export interface ErrorMap {
   error: number;
   /** Each block's share of it. */
   blocks: Float64Array;
+  /** The light of the pixels that were read, to which those are relative. */
+  total: number;
 }
 
 export function clipLevel({ data, channels }: Image): number {
@@ -61,5 +63,5 @@ export function estimateError(groups: Buffers[], denoised: boolean, side: number
     }
   }
   const shares = blocks.map((sum) => sum / total || 0);
-  return { error: shares.reduce((sum, share) => sum + share, 0), blocks: shares };
+  return { error: shares.reduce((sum, share) => sum + share, 0), blocks: shares, total };
 }

@@ -29,6 +29,8 @@ export interface Job {
 /** What one pass lights. */
 export interface Pass extends Pick<Job, 'round' | 'blocks'> {
   tiles: number[];
+  /** If this aborts before the pass is done, the pass is dropped whole and the work ends. */
+  cutoff?: AbortSignal;
 }
 
 /** Images of one size, by name. Over the passes, each becomes the mean of what the passes gave. */
@@ -63,12 +65,12 @@ export interface JobResult extends LitTile {
 
 /** Runs jobs, in this process or elsewhere. */
 export interface Executor {
-  /** `take` gets each job's result once, in any order. */
-  run(jobs: Job[], take: (job: Job, result: JobResult) => void): Promise<void>;
+  /** `take` gets each job's result once, in any order. If `cutoff` aborts, the run rejects with its reason. */
+  run(jobs: Job[], take: (job: Job, result: JobResult) => void, cutoff?: AbortSignal): Promise<void>;
 }
 
 /** A tile's groups follow one another, so that they can share its receivers. */
-export function jobsOf(plan: Plan, pass: number, { tiles, ...rest }: Pass = wholePass(plan, pass)): Job[] {
+export function jobsOf(plan: Plan, pass: number, { tiles, cutoff, ...rest }: Pass = wholePass(plan, pass)): Job[] {
   return tiles.flatMap((tile) => Array.from({ length: plan.groups }, (_, group) => ({ tile, pass, group, ...rest })));
 }
 

@@ -38,7 +38,18 @@ export class LocalExecutor implements Executor {
     this.bottom = engine.heap.top;
   }
 
-  async run(jobs: Job[], take: (job: Job, result: JobResult) => void): Promise<void> {
+  async run(jobs: Job[], take: (job: Job, result: JobResult) => void, cutoff?: AbortSignal): Promise<void> {
+    const { engine } = this;
+    const { signal } = engine;
+    if (cutoff) engine.signal = signal ? AbortSignal.any([signal, cutoff]) : cutoff;
+    try {
+      await this.runEach(jobs, take);
+    } finally {
+      engine.signal = signal;
+    }
+  }
+
+  private async runEach(jobs: Job[], take: (job: Job, result: JobResult) => void): Promise<void> {
     for (const job of jobs) {
       const { value: openTile, top, rays: passRays } = await this.passOf(job);
       await this.timeline.part(1 / jobs.length, async () => {

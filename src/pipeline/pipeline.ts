@@ -1,6 +1,15 @@
 // Jobs → accumulated buffers → denoiser → resolver. Pictures, frames and bakes all go this way.
 import { Film } from './film.ts';
-import { type Buffers, type Executor, jobsOf, type Pass, type Plan, wholePass } from './job.ts';
+import {
+  type Buffers,
+  type Executor,
+  type Job,
+  type JobResult,
+  jobsOf,
+  type Pass,
+  type Plan,
+  wholePass,
+} from './job.ts';
 
 /** After each pass, plans the next, or ends the work. */
 export type Controller = (film: Film) => Pass | undefined | Promise<Pass | undefined>;
@@ -19,10 +28,23 @@ export interface Pipeline<T> {
   resolve(film: Film): T | Promise<T>;
 }
 
+/** False if the pass was cut off. The film then has nothing of it. */
+async function runPass(executor: Executor, film: Film, jobs: Job[], cutoff?: AbortSignal): Promise<boolean> {
+  const held: [Job, JobResult][] = [];
+  try {
+    await executor.run(jobs, (job, result) => (cutoff ? held.push([job, result]) : film.add(job, result)), cutoff);
+  } catch (error) {
+    if (cutoff?.aborted && error === cutoff.reason) return false;
+    throw error;
+  }
+  for (const [job, result] of held) film.add(job, result);
+  return true;
+}
+
 export async function runPipeline<T>({ plan, executor, controller, denoiser, resolve }: Pipeline<T>): Promise<T> {
   const film = new Film(plan);
   for (let pass = 0, next: Pass | undefined = wholePass(plan, 0); next; pass++) {
-    await executor.run(jobsOf(plan, pass, next), (job, result) => film.add(job, result));
+    if (!(await runPass(executor, film, jobsOf(plan, pass, next), next.cutoff))) break;
     next = await controller?.(film);
   }
   if (denoiser) {

@@ -1,6 +1,7 @@
 // Decides whether a picture gets another pass, and where. The time decides only whether, so a count of passes repeats it.
-import { precisionOf, type Settings } from '../core/settings.ts';
-import type { Stage, Timeline } from '../core/timeline.ts';
+import { precisionOf, type Settings, usesNetwork } from '../core/settings.ts';
+import type { Timeline } from '../core/timeline.ts';
+import { percent } from '../core/wording.ts';
 import { BLOCK_SIDE, blocksAcross, touches } from './blocks.ts';
 import { estimateError } from './error.ts';
 import type { Film } from './film.ts';
@@ -19,9 +20,8 @@ const CONVERGENCE = 0.35;
 const PATIENCE = 32;
 const MIN_GAIN = 0.03;
 
-const LIGHTING: Stage[] = ['survey', 'vpls', 'lightTree', 'cache'];
-/** What follows the last pass, over the time of a first pass at `normal`. */
-const FINISH_SHARE = 0.1;
+/** In milliseconds. A longer timer would fire at once. */
+const MAX_TIMER = 2 ** 31 - 1;
 
 /** The blocks whose error one more pass of this weight would lower most. */
 function worstBlocks(film: Film, errors: Float64Array, weight: number, count: number): number[] {
@@ -38,69 +38,61 @@ function worstBlocks(film: Film, errors: Float64Array, weight: number, count: nu
   return [...gains.keys()].sort((a, b) => gains[b] - gains[a] || a - b).slice(0, count);
 }
 
-/** Foresees how long passes take, from those that are done. */
-class Pace {
-  private mark = { elapsed: 0, lighting: 0 };
-  /** Seconds for each unit of precision: of a round's lighting, and of lighting the whole picture. */
-  private lighting = 0;
-  private picture = 0;
-  private finish = 0;
+/** What is left of the option `time` after so many seconds. It stays valid, since the first pass is always made. */
+export const timeLeft = (time: number | undefined, spent: number): number | undefined =>
+  time && Math.max(Number.MIN_VALUE, time - spent);
 
-  constructor(private readonly timeline: Timeline) {}
+/** Follows the estimated error from pass to pass, and knows when the work has reached its end. */
+export class Goal {
+  /** Says so if the target was given up. */
+  readonly warnings: string[] = [];
+  private readonly errors: number[] = [];
 
-  /** Notes a pass that has just ended. */
-  learn(precision: number, share: number): void {
-    const { seconds, elapsed } = this.timeline;
-    const lighting = LIGHTING.reduce((sum, stage) => sum + (seconds[stage] ?? 0), 0);
-    const isFirst = this.mark.elapsed === 0;
-    const start = isFirst ? (seconds.upload ?? 0) + (seconds.bvh ?? 0) : this.mark.elapsed;
-    if (lighting > this.mark.lighting) this.lighting = (lighting - this.mark.lighting) / precision;
-    this.picture = (elapsed - start - (lighting - this.mark.lighting)) / (precision * share);
-    if (isFirst) this.finish = FINISH_SHARE * this.picture;
-    // The worst blocks are also the slowest.
-    if (isFirst && share === 1) this.picture *= 2;
-    this.mark = { elapsed, lighting };
-  }
+  /** @param patience The fewest passes that must gain nothing before a target is given up. */
+  constructor(
+    private readonly settings: Settings,
+    private readonly timeline: Timeline,
+    private readonly patience = PATIENCE,
+  ) {}
 
-  /** When the picture would be done without one more pass, and with it. */
-  endings(precision: number, share: number, relights: boolean): [number, number] {
-    const now = this.timeline.elapsed + this.finish;
-    return [now, now + precision * (share * this.picture + (relights ? this.lighting : 0))];
+  /** Takes the error after each pass. */
+  isReached(error: number): boolean {
+    const { targetError = 0, time, passes = Infinity } = this.settings;
+    const done = this.errors.push(error);
+    this.timeline.advance(Math.max(done / passes, (targetError / error) ** (1 / CONVERGENCE) || 0));
+    if (done >= passes || error <= targetError) return true;
+    const isEndless = time === undefined && passes === Infinity;
+    if (!isEndless || done < 2 * this.patience || error < this.errors[done >> 1] * (1 - MIN_GAIN)) return false;
+    this.warnings.push(`the estimated error stays at ${percent(error)}, above the target, so the passes end there`);
+    return true;
   }
 }
 
-/** A pass may end this share late, if that is nearer the time than stopping is. */
-const MAX_OVERRUN = 0.07;
+/** @param rehearse Does what follows the last pass, so that the time for it is known. */
+export function refineController(
+  settings: Settings,
+  timeline: Timeline,
+  goal: Goal,
+  rehearse: (film: Film) => Promise<void>,
+): Controller {
+  let cutoff: AbortSignal | undefined;
 
-/** @param onStall Is told if the target error is given up. */
-export function refineController(settings: Settings, timeline: Timeline, onStall: (error: number) => void): Controller {
-  const { targetError, time, passes = Infinity } = settings;
-  const pace = new Pace(timeline);
-  const errors: number[] = [];
-  let last = { precision: precisionOf(settings, 0), share: 1, round: 0 };
-
-  return (film): Pass | undefined => {
+  return async (film): Promise<Pass | undefined> => {
     const { size, tiles } = film.plan;
     const done = film.passes;
     const { error, blocks } = estimateError(
       film.groups.map(({ sheets }) => sheets[0]),
-      settings.denoise !== false,
+      usesNetwork(settings, done),
       BLOCK_SIDE,
     );
-    errors.push(error);
-    timeline.advance(
-      Math.max(done / passes, targetError ? (targetError / error) ** 3 : 0, time ? timeline.elapsed / time : 0),
-    );
-    if (done >= passes || (targetError !== undefined && error <= targetError) || error === 0) return undefined;
-    if (
-      targetError &&
-      !time &&
-      passes === Infinity &&
-      done >= 2 * PATIENCE &&
-      error > errors[done >> 1] * (1 - MIN_GAIN)
-    ) {
-      onStall(error);
-      return undefined;
+    if (goal.isReached(error)) return undefined;
+    if (settings.time !== undefined && !cutoff) {
+      const start = timeline.elapsed;
+      if (start >= settings.time) return undefined;
+      await rehearse(film);
+      const left = settings.time - timeline.elapsed - (timeline.elapsed - start);
+      if (left <= 0) return undefined;
+      cutoff = AbortSignal.timeout(Math.min(MAX_TIMER, Math.ceil(1000 * left)));
     }
 
     const count = Math.min(
@@ -109,17 +101,12 @@ export function refineController(settings: Settings, timeline: Timeline, onStall
     );
     const share = count / blocks.length;
     const round = 1 + Math.floor((done - 1) / Math.max(1, Math.round(ROUND_SHARE / share)));
-    const precision = precisionOf(settings, round);
-    pace.learn(last.precision, last.share);
-    const [without, withPass] = pace.endings(precision, share, round !== last.round);
-    if (time !== undefined && withPass - time > Math.min(time - without, MAX_OVERRUN * time)) return undefined;
-
-    last = { precision, share, round };
-    const chosen = worstBlocks(film, blocks, precision, count);
+    const chosen = worstBlocks(film, blocks, precisionOf(settings, round), count);
     return {
       round,
       blocks: chosen,
       tiles: [...tiles.keys()].filter((tile) => touches(chosen, size, tiles[tile].area)),
+      cutoff,
     };
   };
 }

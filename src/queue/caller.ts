@@ -9,15 +9,22 @@ import type { RunStore } from './store.ts';
 import { type LocalOptions, MOST_JOB_PARTS, type Task } from './task.ts';
 import { decode } from './wire/decode.ts';
 
-export interface Distribution extends Omit<LocalOptions, 'threads'> {
+export interface Distribution extends Pick<LocalOptions, 'signal' | 'onProgress'> {
   scene: Scene;
   task: Task;
-  parts: number[];
-  /**
-   * Frames go out in runs of neighbours, and leave Redis as they are taken.
-   * Tiles go out singly and stay to the end, as an interrupted caller has nothing else to resume from.
-   */
+  /** Frames go out in runs of neighbours, and tiles singly. */
   unit: 'frame' | 'tile';
+}
+
+/** Parts that can be rendered side by side: all the frames, or the tiles of a pass. No number is used twice. */
+export interface Batch {
+  parts: number[];
+  /** What each of those stands for, if the number does not say. */
+  meanings?: object[];
+  /** Its results stay in Redis to the end, for an interrupted caller to resume from. Others leave as they are taken. */
+  stays?: boolean;
+  /** Ends the batch, as the distribution's signal does. */
+  cutoff?: AbortSignal;
   /** Gets each part once, in any order, as it came from another machine. */
   take(part: number, result: unknown): void | Promise<void>;
 }
@@ -29,7 +36,8 @@ const JOBS_EACH_WORKER = 2;
 const ATTEMPTS = 2;
 
 export class Caller {
-  private readonly pending: Set<number>;
+  private pending = new Set<number>();
+  private hasResults = false;
   private jobs: number[][] = [];
   private lastSawWorker = performance.now();
   private readonly told = new Set<string>();
@@ -42,49 +50,52 @@ export class Caller {
     private readonly queue: Queue,
     private readonly work: Distribution,
     private readonly options: QueueOptions & { wait: number },
-  ) {
-    this.pending = new Set(work.parts);
-  }
+  ) {}
 
-  async run(): Promise<void> {
-    const { link, store, pending, work } = this;
+  async run(batch: Batch): Promise<void> {
+    const { link, store, work } = this;
+    const pending = new Set(batch.parts);
+    this.pending = pending;
     await this.queue.drain();
-    await store.want(work.parts);
+    await store.define(batch.parts, batch.meanings ?? []);
+    await store.want(batch.parts);
     const found = (await store.doneParts()).filter((part) => pending.has(part)).length;
     if (found > 0) this.tell(`Resuming with ${found} of ${pending.size} ${work.unit}s from Redis.`);
     for (;;) {
       work.signal?.throwIfAborted();
+      batch.cutoff?.throwIfAborted();
       if (!(await store.renew())) throw link.error('Redis has lost this render; run the command again');
       // Read first: if no job is left now, all that they delivered is seen below.
       const isIdle = (await this.queue.getJobCountByTypes('waiting', 'active')) === 0;
-      await this.collect();
+      await this.collect(batch);
       if (pending.size === 0) return;
       await this.checkFailures();
       const workers = await findWorkers(link);
       this.checkWorkers(workers);
       this.jobs = isIdle ? [] : this.jobs.filter((parts) => parts.some((part) => pending.has(part)));
       await this.supply(Math.max(1, workers.count));
-      const total = work.parts.length;
+      const total = batch.parts.length;
       const done = total - pending.size;
       const stage = `${done} of ${total} ${work.unit}s, ${workers.count} worker${workers.count === 1 ? '' : 's'}`;
       work.onProgress?.({ stage, fraction: done / total });
-      await link.nap(POLL_MILLISECONDS);
+      await link.nap(POLL_MILLISECONDS, batch.cutoff);
     }
   }
 
-  private async collect(): Promise<void> {
+  private async collect({ take, stays }: Batch): Promise<void> {
     const { store, pending, work } = this;
     for (const part of (await store.doneParts()).filter((done) => pending.has(done))) {
       work.signal?.throwIfAborted();
       try {
-        await work.take(part, decode(await store.result(part), `${work.unit} ${part} from a worker`));
+        await take(part, decode(await store.result(part), `${work.unit} ${part} from a worker`));
       } catch (error) {
         // A result that can't be used must not come back on the next call.
         this.isWorthResuming = !(error instanceof InputError);
         throw error;
       }
       pending.delete(part);
-      if (work.unit === 'frame') await store.forget(part);
+      this.hasResults = true;
+      if (!stays) await store.forget(part);
       this.lastSawWorker = performance.now();
     }
   }
@@ -114,7 +125,7 @@ export class Caller {
       this.tell(`Waiting up to ${options.wait} s: ${problem}.`);
       return;
     }
-    this.isWorthResuming = this.pending.size < this.work.parts.length;
+    this.isWorthResuming = this.hasResults;
     throw link.error(problem);
   }
 

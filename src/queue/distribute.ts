@@ -1,6 +1,6 @@
 // The caller's side: puts a task in Redis, sees it through, and removes it again.
 import { OptionError } from '../scene/errors.ts';
-import { Caller, type Distribution } from './caller.ts';
+import { type Batch, Caller, type Distribution } from './caller.ts';
 import { Link } from './link.ts';
 import type { QueueOptions } from './options.ts';
 import { countListeners } from './presence.ts';
@@ -39,7 +39,15 @@ async function upload(link: Link, work: Distribution): Promise<RunStore> {
   return store;
 }
 
-async function distributeOver(link: Link, work: Distribution, options: QueueOptions & { wait: number }): Promise<void> {
+/** Sends batches, one after another, and makes the product from them. */
+type Sender<T> = (send: (batch: Batch) => Promise<void>) => Promise<T>;
+
+async function distributeOver<T>(
+  link: Link,
+  work: Distribution,
+  options: QueueOptions & { wait: number },
+  sender: Sender<T>,
+): Promise<T> {
   work.onProgress?.({ stage: 'Sending the scene', fraction: 0 });
   const store = await upload(link, work);
   const streams = { events: { maxLen: 100 } };
@@ -48,24 +56,27 @@ async function distributeOver(link: Link, work: Distribution, options: QueueOpti
   queue.on('error', () => {});
   const caller = new Caller(link, store, queue, work, options);
   try {
-    await caller.run();
+    const product = await sender((batch) => caller.run(batch));
     caller.isWorthResuming = false;
+    return product;
   } finally {
     await queue.close();
     if (!caller.isWorthResuming) await store.remove();
   }
 }
 
-/** Has the workers render the parts. Aborting leaves the work in Redis, where the same call finds it again. */
-export async function distribute(work: Distribution, options: QueueOptions): Promise<void> {
+/**
+ * Has the workers render the batches of one task, which they prepare once. Aborting leaves the work in Redis, where
+ * the same call finds it again.
+ */
+export async function distribute<T>(work: Distribution, options: QueueOptions, sender: Sender<T>): Promise<T> {
   const { url, wait = DEFAULT_WAIT_SECONDS } = options;
   if (typeof wait !== 'number' || !(wait >= 0))
     throw new OptionError(`the queue's wait must be 0 or more, not ${wait}`);
   work.signal?.throwIfAborted();
-  if (work.parts.length === 0) return;
   const link = await Link.open(url, wait);
   try {
-    await distributeOver(link, work, { ...options, wait });
+    return await distributeOver(link, work, { ...options, wait }, sender);
   } catch (error) {
     if (link.isLost) throw link.error('the connection to Redis was lost; run the command again once it is back');
     const isFromRedis = (error as Error)?.name === 'ReplyError';
@@ -73,5 +84,4 @@ export async function distribute(work: Distribution, options: QueueOptions): Pro
   } finally {
     link.close();
   }
-  work.onProgress?.({ stage: 'Done', fraction: 1 });
 }

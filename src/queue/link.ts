@@ -99,14 +99,17 @@ export class Link {
     this.wake?.();
   }
 
-  /** Waits, unless a message comes or has come since the last nap. */
-  async nap(milliseconds: number): Promise<void> {
+  /** Waits, unless a message comes or has come since the last nap, or `alarm` aborts. */
+  async nap(milliseconds: number, alarm?: AbortSignal): Promise<void> {
+    const ring = (): void => this.ring();
+    alarm?.addEventListener('abort', ring);
     let timer: ReturnType<typeof setTimeout> | undefined;
     await new Promise<void>((resolve) => {
       this.wake = resolve;
-      timer = setTimeout(resolve, this.rung ? 0 : milliseconds);
+      timer = setTimeout(resolve, this.rung || alarm?.aborted ? 0 : milliseconds);
     });
     clearTimeout(timer);
+    alarm?.removeEventListener('abort', ring);
     this.rung = false;
   }
 

@@ -105,6 +105,24 @@ export class RunStore {
     await this.commit(steps.sdiffstore(wanted, wanted, this.key('done')));
   }
 
+  /** Says what each part of a pass stands for, in place of the pass before. */
+  async define(parts: number[], meanings: object[]): Promise<void> {
+    const key = this.key('meanings');
+    const steps = this.link.redis.multi().del(key);
+    for (const [i, meaning] of meanings.entries()) steps.hset(key, parts[i], JSON.stringify(meaning));
+    await this.commit(steps);
+  }
+
+  /** Undefined if there is none that can be read. */
+  async meaningOf(part: number): Promise<unknown> {
+    const text = await this.link.redis.hget(this.key('meanings'), String(part));
+    try {
+      return JSON.parse(text ?? '');
+    } catch {
+      return undefined;
+    }
+  }
+
   async isWanted(part: number): Promise<boolean> {
     return (await this.link.redis.sismember(this.key('wanted'), part)) === 1;
   }

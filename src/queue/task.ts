@@ -1,7 +1,6 @@
 // A task is a render that falls into numbered parts: tiles or frames. A job is a short list of those numbers.
 
 import type { RenderOptions } from '../core/options.ts';
-import type { Job } from '../pipeline/job.ts';
 import { InputError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { isObject } from '../scene/validate-fields.ts';
@@ -12,19 +11,20 @@ export type Kind = (typeof KINDS)[number];
 export const MOST_JOB_PARTS = 8;
 
 /** The options that belong to one machine. They never travel. */
-export type LocalOptions = Pick<RenderOptions, 'threads' | 'signal' | 'onProgress'>;
+export type LocalOptions = Pick<RenderOptions, 'threads' | 'signal' | 'onProgress' | 'onPicture'>;
 
 export interface Task {
   kind: Kind;
   options: object;
-  /** Of a picture or a bake: what each part stands for. */
-  jobs?: Job[];
 }
 
 /** A task that is prepared on a worker. */
 export interface PartRenderer {
-  /** Gives plain data that depends only on the scene, the options and the number. */
-  render(part: number): Promise<unknown>;
+  /**
+   * Gives plain data that depends only on the scene, the options and these two.
+   * @param meaning Of a tile: the pipeline's job that the number stands for, not yet checked.
+   */
+  render(part: number, meaning: unknown): Promise<unknown>;
   dispose(): Promise<void>;
 }
 
@@ -32,20 +32,15 @@ export interface PartRenderer {
 export type OpenTask = (scene: Scene, task: Omit<Task, 'kind'>, threads?: number) => Promise<PartRenderer>;
 
 /** Leaves out what is local or unset, and sorts the rest, so that the same request has the same hash. */
-export function createTask(
-  kind: Kind,
-  { threads, signal, onProgress, ...options }: LocalOptions,
-  jobs: Job[] = [],
-): Task {
+export function createTask(kind: Kind, { threads, signal, onProgress, onPicture, ...options }: LocalOptions): Task {
   const given = Object.entries(options).filter(([, value]) => value !== undefined);
-  return { kind, options: Object.fromEntries(given.sort(([a], [b]) => (a < b ? -1 : 1))), jobs };
+  return { kind, options: Object.fromEntries(given.sort(([a], [b]) => (a < b ? -1 : 1))) };
 }
 
 export function checkTask(value: unknown): Task {
-  const { kind, options, jobs = [] } = (value ?? {}) as Task;
-  if (!KINDS.includes(kind) || !isObject(options) || !Array.isArray(jobs))
-    throw new InputError('the task', 'it is of no known kind');
-  return createTask(kind, options, jobs);
+  const { kind, options } = (value ?? {}) as Task;
+  if (!KINDS.includes(kind) || !isObject(options)) throw new InputError('the task', 'it is of no known kind');
+  return createTask(kind, options);
 }
 
 export function checkParts(parts: unknown): number[] {

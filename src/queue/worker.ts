@@ -129,12 +129,14 @@ class JobLoop implements QueueWorker {
   private async renderParts(job: Job, store: RunStore): Promise<void> {
     if (job.deferredFailure) throw new InputError('the job', `${MOST_STALLS + 1} workers have died on it`);
     for (const part of checkParts(job.data)) {
+      // Read first: a part that is still wanted afterwards had its meaning then.
+      const meaning = await store.meaningOf(part);
       if (!(await store.isWanted(part))) continue;
       const name = `part ${part} of render ${store.id.slice(0, 8)}`;
       this.log(`Starting ${name}.`);
       const renderer = await this.bench.rendererFor(store);
       if (this.stopping) throw new Error('the worker is stopping');
-      await store.deliver(part, encode(await renderer.render(part), name));
+      await store.deliver(part, encode(await renderer.render(part, meaning), name));
       this.log(`Finished ${name}.`);
     }
   }

@@ -131,10 +131,10 @@ export class PreparedWorld implements PreparedScene {
   /** An executor whose runs take their turns here. Nothing else may allocate in the world until its last run. */
   executor(create: (world: World) => Executor, signal?: AbortSignal): Executor {
     let own: Executor | undefined;
-    const run: Executor['run'] = (jobs, take) =>
+    const run: Executor['run'] = (jobs, take, cutoff) =>
       this.use((world) => {
         own ??= create(world);
-        return own.run(jobs, take);
+        return own.run(jobs, take, cutoff);
       }, signal);
     return { run };
   }
@@ -149,7 +149,7 @@ export class PreparedWorld implements PreparedScene {
       const staged = restage(this.plain, this.scene, this.origin.options, options);
       const settings = resolveSettings(options, (staged ?? this).scene);
       const sets = lightSets(settings, () => (staged ? groupLights(staged.scene) : this.groups));
-      const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress);
+      const own = timeline ?? new Timeline(viewCosts(this.scene, settings, sets.length), options.onProgress, settings);
       const draw = (lit: World): Promise<RenderResult> => renderWorld(lit, settings, own, sets);
       const result = await (staged ? withLightsOf(world, staged.scene, draw) : draw(world));
       return { ...result, notices: [...(staged ?? this).notices, ...result.notices] };

@@ -7,16 +7,19 @@ import type { Costs, Timeline } from '../core/timeline.ts';
 import { chooseCamera, chooseSize, type Size } from '../core/view.ts';
 import { denoise, type Noisy } from '../denoise/denoise.ts';
 import { wrapped } from '../denoise/wrap.ts';
+import type { Image } from '../film/image.ts';
 import { uploadCamera } from '../gather/camera.ts';
 import { strided } from '../gather/tile.ts';
+import { inOrder } from '../pace.ts';
 import { cameraReceivers, cameraTiles, type Shot } from '../pipeline/camera.ts';
 import type { Film } from '../pipeline/film.ts';
 import type { Buffers, Executor, Plan } from '../pipeline/job.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
 import { manyLights } from '../pipeline/many-lights.ts';
 import { pathBands, pathTracer } from '../pipeline/path.ts';
-import { runPipeline } from '../pipeline/pipeline.ts';
-import { refineController } from '../pipeline/refine.ts';
+import { type Controller, runPipeline } from '../pipeline/pipeline.ts';
+import { Goal, refineController } from '../pipeline/refine.ts';
+import { mixSets } from '../relight/mix.ts';
 import type { LightSet } from '../relight/sets.ts';
 import type { Camera, Scene } from '../scene/scene.ts';
 import type { World } from '../world/world.ts';
@@ -24,7 +27,7 @@ import { addBackdrop } from './backdrop.ts';
 import { estimateCosts } from './costs.ts';
 import { blackNotice, cameraNotice, toneMappingOf } from './defaults.ts';
 import { renderLayers } from './layers.ts';
-import { methodStats, pictureStats, resolveColour } from './resolve.ts';
+import { methodStats, pictureStats } from './resolve.ts';
 
 /** The work of `renderWorld` for so many light groups, for its progress. */
 export function viewCosts(scene: Scene, settings: Settings, groups = 1): Costs {
@@ -66,63 +69,88 @@ export interface PictureTask {
   withShot<T>(work: (shot: Shot & { view: Camera }) => Promise<T>): Promise<T>;
 }
 
-async function resolvePicture(shot: Shot & { view: Camera }, film: Film, sets: LightSet[]): Promise<RenderResult> {
-  const { world, view, settings, timeline } = shot;
-  world.engine.rays = { shadow: 0, other: 0 };
-  const { image, layers: lights } = await addBackdrop(shot, resolveColour(film, sets), sets);
-  const layers = { ...(await renderLayers(shot, image)), ...lights };
-  timeline.finish();
-  return {
-    image,
-    layers,
-    exposure: world.scene.exposure,
-    toneMapping: toneMappingOf(world.scene),
-    notices: [...cameraNotice(world.scene, settings), ...blackNotice(world, view, image)],
-    warnings: [],
-    stats: pictureStats(shot, methodStats(film, settings), addRays(film.rays, world.engine.rays)),
-  };
-}
-
-/** Of the progress, when more passes may follow. */
-const FIRST_PASS_SHARE = 0.15;
-
-async function denoiseSheet(
+/** Without guides, the colour stays as it is. */
+export async function denoiseSheet(
   { world, view, timeline }: Shot & { view: Camera },
   buffers: Buffers,
   share: number,
-): Promise<Buffers> {
+): Promise<Image> {
   const { colour, albedo, normal, variance } = buffers;
-  if (!albedo || !normal) return buffers;
+  if (!albedo || !normal) return colour;
   const run = (onProgress: (fraction: number) => void) => {
     const clean = (noisy: Noisy) => denoise(world.engine, noisy, onProgress);
     const noisy = { colour, albedo, normal, variance };
     return view.panorama ? wrapped(noisy, clean) : clean(noisy);
   };
-  return { ...buffers, colour: await timeline.part(share, () => timeline.stage('denoise', run)) };
+  return timeline.part(share, () => timeline.stage('denoise', run));
 }
 
-export function renderPicture({
-  size,
-  settings,
-  sets,
-  executor,
-  timeline,
-  withShot,
-}: PictureTask): Promise<RenderResult> {
-  const warnings: string[] = [];
-  const onStall = (error: number): number =>
-    warnings.push(
-      `the estimated error stays at ${(100 * error).toFixed(2)}%, above the target, so the render stopped there`,
-    );
-  if (refines(settings)) timeline.firstShare = FIRST_PASS_SHARE;
-  return runPipeline({
-    plan: planPicture(size, settings, sets.length),
-    executor,
-    controller: refines(settings) ? refineController(settings, timeline, onStall) : undefined,
-    denoiser: async (buffers, film) =>
-      usesNetwork(settings, film.passes) ? withShot((shot) => denoiseSheet(shot, buffers, 1 / sets.length)) : buffers,
-    resolve: async (film) => ({ ...(await withShot((shot) => resolvePicture(shot, film, sets))), warnings }),
-  });
+/** Leaves the film as it is, if more passes may follow. */
+function resolvePicture(
+  { settings, sets, withShot }: PictureTask,
+  film: Film,
+  denoised: boolean,
+): Promise<RenderResult> {
+  return withShot((shot) =>
+    shot.world.engine.heap.scoped(async () => {
+      const { world, view } = shot;
+      const colours = await inOrder(film.groups, async ({ sheets: [sheet] }) => {
+        if (denoised) return denoiseSheet(shot, sheet, 1 / sets.length);
+        return refines(settings) ? structuredClone(sheet.colour) : sheet.colour;
+      });
+      world.engine.rays = { shadow: 0, other: 0 };
+      const { image, layers: lights } = await addBackdrop(shot, mixSets(sets, colours), sets);
+      const layers = { ...(await renderLayers(shot, image)), ...lights };
+      return {
+        image,
+        layers,
+        exposure: world.scene.exposure,
+        toneMapping: toneMappingOf(world.scene),
+        notices: [...cameraNotice(world.scene, settings), ...blackNotice(world, view, image)],
+        warnings: [],
+        stats: pictureStats(shot, methodStats(film, settings), addRays(film.rays, world.engine.rays)),
+      };
+    }),
+  );
+}
+
+/** The most of a render's time that goes to the pictures so far. */
+const MAX_PICTURE_SHARE = 0.1;
+
+export async function renderPicture(task: PictureTask): Promise<RenderResult> {
+  const { size, settings, sets, executor, timeline } = task;
+  const { onPicture } = settings;
+  let rehearsed: RenderResult | undefined;
+  const resolve = async (film: Film): Promise<RenderResult> =>
+    rehearsed?.stats.passes === film.passes
+      ? rehearsed
+      : resolvePicture(task, film, usesNetwork(settings, film.passes));
+
+  // What follows the last pass is timed by doing it after the first.
+  async function rehearse(film: Film): Promise<void> {
+    const denoised = usesNetwork(settings, film.passes + 1);
+    const picture = await resolvePicture(task, film, denoised);
+    if (denoised === usesNetwork(settings, film.passes)) rehearsed = picture;
+  }
+
+  const goal = new Goal(settings, timeline);
+  const planPass = refineController(settings, timeline, goal, rehearse);
+  let pictureDue = 0;
+  const controller: Controller = async (film) => {
+    const pass = await planPass(film);
+    const start = timeline.elapsed;
+    if (!pass || !onPicture || start < pictureDue) return pass;
+    onPicture(await resolve(film));
+    rehearsed = undefined;
+    pictureDue = start + (timeline.elapsed - start) / MAX_PICTURE_SHARE;
+    return pass;
+  };
+
+  const plan = planPicture(size, settings, sets.length);
+  const result = await runPipeline({ plan, executor, controller: refines(settings) ? controller : undefined, resolve });
+  timeline.finish();
+  const seconds = { ...timeline.seconds, total: timeline.elapsed };
+  return { ...result, warnings: goal.warnings, stats: { ...result.stats, seconds } };
 }
 
 /** Renders one view of a world that is already built. What it allocates is freed again. */

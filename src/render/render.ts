@@ -4,6 +4,7 @@ import type { RenderResult } from '../core/result.ts';
 import { resolveSettings } from '../core/settings.ts';
 import { Timeline } from '../core/timeline.ts';
 import { chooseSize } from '../core/view.ts';
+import { timeLeft } from '../pipeline/refine.ts';
 import { groupLights } from '../relight/groups.ts';
 import { countStoredTriangles } from '../scene/instancing.ts';
 import type { Scene } from '../scene/scene.ts';
@@ -23,6 +24,7 @@ export { renderWorld } from './render-world.ts';
  */
 export async function render(scene: Scene, options: RenderOptions = {}): Promise<RenderResult> {
   checkOptions(options);
+  const start = performance.now();
   const { threads, environment, diffuseOnly, ...view } = options;
   const settings = resolveSettings(options);
   let timeline: Timeline | undefined;
@@ -33,7 +35,8 @@ export async function render(scene: Scene, options: RenderOptions = {}): Promise
       settings,
     );
     const groups = (settings.lightGroups && groupLights(staged).length) || 1;
-    timeline = new Timeline({ upload, bvh, ...viewCosts(staged, settings, groups) }, options.onProgress);
+    view.time = timeLeft(options.time, (performance.now() - start) / 1000);
+    timeline = new Timeline({ upload, bvh, ...viewCosts(staged, settings, groups) }, options.onProgress, view);
     return timeline;
   });
   try {

@@ -24,6 +24,7 @@ for (const id of ['method', 'quality', 'width', 'show']) {
 select('scene-file').onchange = () => viewer.switchFile(select('scene-file').value);
 select('camera').onchange = () => viewer.switchCamera(select('camera').value);
 select('compare').onchange = () => viewer.switchRival();
+input('refine').onchange = () => viewer.switchRefining();
 for (const id of ['tone-map', 'difference']) byId(id).onchange = () => viewer.screen.redraw();
 input('exposure').oninput = () => {
   setText('stops', input('exposure').valueAsNumber.toFixed(1));

@@ -30,7 +30,12 @@ export interface Calls {
 
 export type CallName = keyof Calls;
 export type RequestOf<N extends CallName> = Parameters<Calls[N]>[0];
-export type CallControl = Pick<ViewOptions, 'signal' | 'onProgress'>;
+export type CallControl = Pick<ViewOptions, 'signal' | 'onProgress' | 'onPicture'>;
 
 export type ToWorker = { id: number; name: CallName; request: unknown } | { id: number; cancel: true };
-export type FromWorker = { id: number } & ({ progress: Progress } | { value: unknown } | { failure: string });
+export type FromWorker = { id: number } & (
+  | { progress: Progress }
+  | { picture: RenderResult }
+  | { value: unknown }
+  | { failure: string }
+);

@@ -4,13 +4,15 @@ import type { RenderResult } from '../core/result.ts';
 import type { ViewOptions } from '../render/prepare.ts';
 import type { Renderer } from './renderer.ts';
 
-export type Step = 'preview' | 'draft' | 'final' | 'rival' | 'lights';
+export type Step = 'preview' | 'draft' | 'final' | 'rival' | 'lights' | 'passes';
 
 export interface Plan {
   view: ViewOptions & { width: number; height: number };
   /** The method to compare with. */
   rival?: ViewOptions['method'];
   separateLights: boolean;
+  /** Whether passes follow the other steps. */
+  refine?: boolean;
 }
 
 export interface RefinerEvents {
@@ -27,7 +29,10 @@ const [FEWEST_PREVIEW_PIXELS, MOST_PREVIEW_PIXELS] = [8000, 160_000];
 /** How long the view must stay as it is before better pictures start. */
 const REST_MILLISECONDS = 120;
 
-function laterSteps({ view, rival, separateLights }: Plan): [Step, ViewOptions][] {
+/** Where refining ends: about one step of an 8-bit screen, or when that is out of reach. */
+const REFINED = { targetError: 0.004, passes: 200 };
+
+function laterSteps({ view, rival, separateLights, refine }: Plan): [Step, ViewOptions][] {
   const steps: [Step, ViewOptions | false][] = [
     [
       'draft',
@@ -37,6 +42,7 @@ function laterSteps({ view, rival, separateLights }: Plan): [Step, ViewOptions][
     ['final', view],
     ['rival', !!rival && { ...view, method: rival }],
     ['lights', separateLights && { ...view, lightGains: undefined, lightGroups: true }],
+    ['passes', !!refine && !rival && { ...view, ...REFINED }],
   ];
   return steps.filter((step): step is [Step, ViewOptions] => !!step[1]);
 }
@@ -49,6 +55,8 @@ export class Refiner {
   private restTimer?: ReturnType<typeof setTimeout>;
   /** The steps whose pictures are of the present view. */
   private readonly done = new Set<Step>();
+  /** Of the best picture of the present view. */
+  private passes = 1;
 
   constructor(
     private readonly renderer: Renderer,
@@ -59,6 +67,7 @@ export class Refiner {
   restart(): void {
     this.pause();
     this.done.clear();
+    this.passes = 1;
     this.isStale = true;
     if (!this.isPreviewing) this.preview().catch(this.events.failure);
   }
@@ -106,10 +115,21 @@ export class Refiner {
       if (this.done.has(step)) continue;
       const onProgress = (progress: Progress): void => this.events.progress(step, progress);
       onProgress({ stage: 'Starting', fraction: 0 });
-      const result = await this.renderer.call('render', options, { signal, onProgress });
+      const show = (picture: RenderResult): void => this.show(step, picture, options);
+      const result = await this.renderer.call('render', options, { signal, onProgress, onPicture: show });
       this.done.add(step);
-      this.events.picture(step, result, options);
+      show(result);
     }
     this.events.rest();
+  }
+
+  /** Passes start from the first after each pause, and are shown once they are past those on the screen. */
+  private show(step: Step, result: RenderResult, options: ViewOptions): void {
+    if (step === 'passes') {
+      const { passes = 1 } = result.stats;
+      if (passes <= this.passes) return;
+      this.passes = passes;
+    }
+    this.events.picture(step, result, options);
   }
 }

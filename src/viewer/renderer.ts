@@ -17,7 +17,7 @@ export class Renderer {
   }
 
   call<N extends CallName>(name: N, request: RequestOf<N>, control: CallControl = {}): Promise<ReturnType<Calls[N]>> {
-    const { signal, onProgress } = control;
+    const { signal, onProgress, onPicture } = control;
     const id = this.nextId++;
     const send = (message: ToWorker): void => this.worker.postMessage(message);
     return new Promise<ReturnType<Calls[N]>>((resolve, reject) => {
@@ -29,6 +29,7 @@ export class Renderer {
       });
       this.listeners.set(id, (message) => {
         if ('progress' in message) onProgress?.(message.progress);
+        else if ('picture' in message) onPicture?.(message.picture);
         else if ('failure' in message) reject(new Error(message.failure));
         else resolve(message.value as ReturnType<Calls[N]>);
       });

@@ -24,6 +24,8 @@ export interface Shown {
   display: DisplayOptions;
   /** The exposure that the command needs on top of its own. */
   stops: number;
+  /** If there was more than one. */
+  passes?: number;
   layers?: RenderResult['layers'];
 }
 
@@ -81,7 +83,8 @@ export class Screen {
     const { toneMapping, exposure: added } = readDisplay();
     const exposure = this.metered + added;
     const own = result.exposure ?? (gains ? autoExposure(image) : this.metered);
-    return { image, display: { toneMapping, exposure }, stops: exposure - own, layers: this.layers };
+    const passes = options.passes && result.stats.passes;
+    return { image, display: { toneMapping, exposure }, stops: exposure - own, passes, layers: this.layers };
   }
 
   /** Draws once before the next frame, however often it is asked. */

@@ -24,6 +24,7 @@ const DOING: Record<Step, string> = {
   final: 'Rendering',
   rival: 'Rendering the other method',
   lights: 'Separating the lights',
+  passes: 'Refining',
 };
 
 export class Viewer {
@@ -36,7 +37,8 @@ export class Viewer {
   );
   private readonly refiner = new Refiner(this.renderer, {
     plan: () => this.plan(),
-    progress: (step, progress) => showStatus(DOING[step], progress),
+    progress: (step, progress) =>
+      showStatus(DOING[step], step === 'passes' ? { ...progress, stage: this.summary } : progress),
     picture: (step, result, options) => this.take(step, result, options),
     rest: () => showStatus('Done', { stage: this.summary, fraction: 0 }),
     failure: showError,
@@ -129,6 +131,10 @@ export class Viewer {
     else this.refiner.resume('rival');
   }
 
+  switchRefining(): void {
+    this.refiner.resume();
+  }
+
   /** Opens the slice at a point of a debug view, given from 0 to 1. */
   async inspect(across: number, down: number): Promise<void> {
     const options = this.plan()?.view;
@@ -161,12 +167,13 @@ export class Viewer {
 
   private plan(): Plan | undefined {
     if (!this.scene || this.opening || this.baked.isActive) return undefined;
-    const { view, rival } = readSettings(this.scene.home.aspect);
+    const { view, rival, refine } = readSettings(this.scene.home.aspect);
     // A single group needs no render of its own: an undimmed picture is its layer.
     const fewestToSeparate = this.lights.gains ? 1 : 2;
     return {
       view: { ...view, ...(this.pose && cameraOptions(this.pose)), lightGains: this.lights.gains },
       rival,
+      refine,
       separateLights: !view.debugView && !rival && this.scene.lightLayers.length >= fewestToSeparate,
     };
   }
@@ -175,13 +182,13 @@ export class Viewer {
     byId('empty').hidden = true;
     byId('frame').hidden = false;
     this.screen.take(step, result, options);
-    if (step !== 'final') return;
+    if (step !== 'final' && step !== 'passes') return;
     const [only, ...others] = this.scene?.lightLayers ?? [];
     if (only && others.length === 0 && !options.lightGains && !options.debugView) {
       this.screen.take('lights', { ...result, layers: { [only]: result.image } }, options);
     }
     this.summary = describeStats(result.stats);
-    showNotes([...result.warnings, ...result.notices, ...(this.scene?.warnings ?? [])]);
+    if (step === 'final') showNotes([...result.warnings, ...result.notices, ...(this.scene?.warnings ?? [])]);
   }
 
   private showScene({ label, name, candidates = [], triangles, cameras, lightLayers, warnings }: Opening & SceneFacts) {
@@ -204,8 +211,9 @@ export class Viewer {
     if (shown && this.scene) this.baked.draw(this.pose ?? this.scene.home.pose, shown.display);
   }
 
-  private showCommand({ display, stops }: Shown): void {
+  private showCommand({ display, stops, passes }: Shown): void {
     const view = this.plan()?.view;
-    if (view && this.scene) setText('command', renderCommand(this.scene.label, view, { ...display, exposure: stops }));
+    if (!view || !this.scene) return;
+    setText('command', renderCommand(this.scene.label, { ...view, passes }, { ...display, exposure: stops }));
   }
 }

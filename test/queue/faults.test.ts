@@ -45,11 +45,10 @@ describe.skipIf(noRedis)('a queue', () => {
   test('has workers refuse bad tasks, and go on working', async () => {
     const { url, becomesEmpty } = await openRedis();
     await addWorker(url);
-    const jobs = [0, 1].map((tile) => ({ tile, pass: 0, group: 0 }));
-    const send = (own) =>
-      distribute(
-        { scene, task: { kind: 'picture', options: TINY, jobs }, parts: [0], unit: 'tile', take() {}, ...own },
-        { url },
+    const job = { tile: 0, pass: 0, round: 0, group: 0 };
+    const send = ({ parts = [0], meanings = [job], ...own }) =>
+      distribute({ scene, task: { kind: 'picture', options: TINY }, unit: 'tile', ...own }, { url }, (sendBatch) =>
+        sendBatch({ parts, meanings, take() {} }),
       );
     const broken = structuredClone(scene);
     broken.instances[0].mesh.indices[0] = 1e6;
@@ -60,8 +59,10 @@ describe.skipIf(noRedis)('a queue', () => {
       /no option "output"/,
     );
     await expect(send({ task: { kind: 'frames', options: { width: 1e9 } } })).rejects.toThrow(/width must be/);
-    await expect(send({ parts: [1] })).rejects.toThrow(/has no tile 1/);
-    await expect(send({ parts: [2] })).rejects.toThrow(/has no tile 2/);
+    const wrongBlocks = [[1], [-1], [0.5], ['0'], [0, 0], 0, null].map((blocks) => ({ blocks }));
+    for (const wrong of [{ tile: 1 }, { group: 1 }, { round: 1 }, { pass: -1 }, ...wrongBlocks])
+      await expect(send({ parts: [1], meanings: [{ ...job, ...wrong }] })).rejects.toThrow(/has no tile 1/);
+    await expect(send({ parts: [2], meanings: [] })).rejects.toThrow(/has no tile 2/);
     await expect(send({ parts: [-1] })).rejects.toThrow(/whole numbers/);
     await expect(renderOnQueue(scene, { ...TINY, camera: 'none' }, { url })).rejects.toThrow(OptionError);
     await send({});

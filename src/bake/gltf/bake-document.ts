@@ -18,7 +18,8 @@ import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
 import { inOrder, pause } from '../../pace.ts';
 import type { Scene } from '../../scene/scene.ts';
-import { type BakeExecutor, withBaker } from '../bake.ts';
+import { withBaker } from '../bake.ts';
+import type { BakeExecutor } from '../baker.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import { type Painting, paintAtlas } from '../paint.ts';
 import type { BakeResult, Placement } from '../result.ts';
@@ -158,7 +159,7 @@ export async function bakeDocument(
   if (scene.instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
   const paintings: Painting[] = [];
   const result = await withBaker(scene, options, async (baker) => {
-    const baked = await baker.bake(executorFor?.(scene, options, baker.plan));
+    const baked = await (executorFor ? baker.bakeWith(executorFor) : baker.bake());
     for (const [atlas, lightmap] of unlit ? baked.lightmaps.entries() : []) {
       paintings.push(
         await baker.prepared.use((world) => paintAtlas(world, baker.layout, atlas, lightmap), options.signal),

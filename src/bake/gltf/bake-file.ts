@@ -10,7 +10,7 @@ import { pause } from '../../pace.ts';
 import { determinant, identity, multiply, scaling, transformVector } from '../../scene/math.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
-import type { BakeExecutor } from '../bake.ts';
+import type { BakeExecutor } from '../baker.ts';
 import type { GltfBakeOptions } from '../options.ts';
 import type { BakedGlb } from '../result.ts';
 import { bakeDocument } from './bake-document.ts';

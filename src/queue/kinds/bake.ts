@@ -1,26 +1,27 @@
 import { withBaker } from '../../bake/bake.ts';
-import { Baker } from '../../bake/baker.ts';
+import { type BakeExecutor, Baker } from '../../bake/baker.ts';
 import { createGltfBakers, type GltfBakers } from '../../bake/library.ts';
 import type { BakeOptions } from '../../bake/options.ts';
 import type { BakedGlb, BakeResult } from '../../bake/result.ts';
 import { nodeFileSystem } from '../../node/file-system.ts';
-import type { Executor, Plan } from '../../pipeline/job.ts';
 import type { Scene } from '../../scene/scene.ts';
 import type { QueueOptions } from '../options.ts';
 import type { OpenTask } from '../task.ts';
-import { queuedExecutor, serveJobs } from './tiles.ts';
+import { serveJobs, withQueuedExecutor } from './tiles.ts';
 
-export const openBake: OpenTask = async (scene, { options, jobs = [] }, threads) => {
+export const openBake: OpenTask = async (scene, { options }, threads) => {
   const baker = await Baker.open(scene, { ...options, threads });
-  return { render: serveJobs(jobs, baker.plan, baker.executor()), dispose: () => baker.dispose() };
+  return { render: serveJobs(baker.plan, baker.executor()), dispose: () => baker.dispose() };
 };
 
-const executorOn = (queue: QueueOptions, scene: Scene, options: BakeOptions, plan: Plan): Executor =>
-  queuedExecutor({ kind: 'bake', scene, options, plan, channels: 4 }, queue);
+const executorOn =
+  (queue: QueueOptions): BakeExecutor =>
+  (task, work) =>
+    withQueuedExecutor({ kind: 'bake', ...task, channels: 4 }, queue, work);
 
 /** As `bake`, with the tiles lit by a queue's workers. The lightmaps are the same, bit for bit. */
 export function bakeOnQueue(scene: Scene, options: BakeOptions, queue: QueueOptions): Promise<BakeResult> {
-  return withBaker(scene, options, (baker) => baker.bake(executorOn(queue, scene, options, baker.plan)));
+  return withBaker(scene, options, (baker) => baker.bakeWith(executorOn(queue)));
 }
 
 /** As `bakeGlb`, with the tiles lit by a queue's workers. */
@@ -32,6 +33,6 @@ export function bakeGlbOnQueue(
   return createGltfBakers({
     codecs: async () => (await import('../../node/images-codecs.ts')).nodeCodecs,
     disk: nodeFileSystem,
-    executorFor: (...task) => executorOn(queue, ...task),
+    executorFor: executorOn(queue),
   }).bakeGlb(source, options);
 }

@@ -44,8 +44,8 @@ export async function renderFramesOnQueue(
   for (const frame of only) checkFrame(frame, frames);
   const parts = [...new Set(only)].sort((a, b) => a - b);
   const take = (frame: number, result: unknown) => queue.onFrame(frame, checkResult(`frame ${frame}`, result, isFrame));
-  await distribute(
-    { scene, task: createTask('frames', options), parts, unit: 'frame', take, signal, onProgress },
-    queue,
-  );
+  if (parts.length === 0) return;
+  const task = createTask('frames', options);
+  await distribute({ scene, task, unit: 'frame', signal, onProgress }, queue, (send) => send({ parts, take }));
+  onProgress?.({ stage: 'Done', fraction: 1 });
 }

@@ -14,9 +14,9 @@ import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
 import type { QueueOptions } from '../options.ts';
 import type { OpenTask } from '../task.ts';
-import { queuedExecutor, serveJobs } from './tiles.ts';
+import { serveJobs, type TileTask, withQueuedExecutor } from './tiles.ts';
 
-export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threads) => {
+export const openPicture: OpenTask = async (scene, { options }, threads) => {
   checkOptions(options);
   const size = chooseSize(scene, options);
   const timeline = new Timeline();
@@ -25,7 +25,7 @@ export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threa
     const settings = resolveSettings(options, prepared.scene);
     const sets = lightSets(settings, () => prepared.groups);
     const executor = prepared.executor((world) => pictureExecutor(aimCamera(world, settings, timeline), sets));
-    const render = serveJobs(jobs, planPicture(size, settings, sets.length), executor);
+    const render = serveJobs(planPicture(size, settings, sets.length), executor);
     return { render, dispose: () => prepared.dispose() };
   } catch (error) {
     await prepared.dispose();
@@ -41,6 +41,7 @@ export const openPicture: OpenTask = async (scene, { options, jobs = [] }, threa
  */
 export async function renderOnQueue(scene: Scene, options: RenderOptions, queue: QueueOptions): Promise<RenderResult> {
   checkOptions(options);
+  const timeline = new Timeline({}, options.onProgress, options);
   validateScene(scene);
   const staged = stageScene(scene, options).scene;
   const settings = resolveSettings({ ...options, backend: 'cpu' }, staged);
@@ -50,19 +51,20 @@ export async function renderOnQueue(scene: Scene, options: RenderOptions, queue:
   if (plan.tiles.length * plan.groups === 1) {
     queue.onNotice?.('The picture is one tile, for one worker. A smaller tile size spreads it.');
   }
-  const executor = queuedExecutor(
-    { kind: 'picture', scene, options, plan, channels: leavesBackdrop(staged, options) ? 4 : 3 },
-    queue,
-  );
+  // Workers need only know that passes may follow. The seconds differ from call to call, and would prevent resuming.
+  const sent = { ...options, time: options.time && 1, onProgress: timeline.relay };
+  const channels = leavesBackdrop(staged, options) ? 4 : 3;
+  const task: TileTask = { kind: 'picture', scene, options: sent, plan, channels };
 
   // The layers and the notices need the scene here too. It is built while the workers render.
-  const timeline = new Timeline();
   const building = PreparedWorld.build(scene, options, () => timeline);
   const built = building.catch(() => undefined);
   const withShot: PictureTask['withShot'] = async (work) =>
     (await building).use((world) => work(aimCamera(world, settings, timeline)), options.signal);
   try {
-    const result = await renderPicture({ size, settings, sets, executor, timeline, withShot });
+    const result = await withQueuedExecutor(task, queue, (executor) =>
+      renderPicture({ size, settings, sets, executor, timeline, withShot }),
+    );
     const warnings = options.backend === 'webgpu' ? ['workers render the tiles of a picture on the CPU'] : [];
     return {
       ...result,

@@ -37,12 +37,13 @@ export function reconcileSettings(): void {
   const view = show.value as DebugView | '';
   const canInspect = !!view && method === 'weave';
   select('compare').disabled = !!view;
+  input('refine').disabled = method !== 'weave' || !!view || select('quality').value === 'draft';
   byId('legend').hidden = !view;
   if (view) setText('legend', `${DEBUG_TEXTS[view][1]}${canInspect ? ' Click a slice to see its matrix.' : ''}`);
   byId('picture').classList.toggle('inspectable', canInspect);
 }
 
-export function readSettings(aspect: number): Pick<Plan, 'view' | 'rival'> {
+export function readSettings(aspect: number): Pick<Plan, 'view' | 'rival' | 'refine'> {
   const stage = byId('stage');
   const room = Math.min(stage.clientWidth, stage.clientHeight * aspect) * devicePixelRatio;
   const fitted = Math.max(16, Math.floor(Math.min(room, Math.sqrt(MOST_FITTED_PIXELS * aspect))));
@@ -56,7 +57,12 @@ export function readSettings(aspect: number): Pick<Plan, 'view' | 'rival'> {
     camera: select('camera').selectedIndex > 0 ? select('camera').value : undefined,
     debugView,
   };
-  return { view, rival: debugView ? undefined : ((select('compare').value || undefined) as Method | undefined) };
+  const refine = input('refine').checked && !input('refine').disabled;
+  return {
+    view,
+    refine,
+    rival: debugView ? undefined : ((select('compare').value || undefined) as Method | undefined),
+  };
 }
 
 export const readDisplay = (): Required<DisplayOptions> => ({

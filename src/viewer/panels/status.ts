@@ -2,7 +2,7 @@
 
 import type { Progress } from '../../core/options.ts';
 import type { RenderStats } from '../../core/result.ts';
-import { duration, percent, plural } from '../../core/wording.ts';
+import { accuracy, duration, plural } from '../../core/wording.ts';
 import { byId, create, setText } from '../dom.ts';
 
 export function showStatus(status: string, { stage, fraction }: Progress = { stage: '', fraction: 0 }): void {
@@ -11,12 +11,13 @@ export function showStatus(status: string, { stage, fraction }: Progress = { sta
   byId<HTMLProgressElement>('progress').value = fraction;
 }
 
-export function describeStats({ width, height, seconds, threads, vpls, estimatedError }: RenderStats): string {
+export function describeStats(stats: RenderStats): string {
+  const { width, height, seconds, threads, vpls } = stats;
   const facts = [
     `${width}×${height}`,
     `${duration(seconds.total)} on ${plural(threads, 'thread')}${crossOriginIsolated ? '' : ' (the page is not isolated)'}`,
     vpls > 0 && plural(vpls, 'VPL'),
-    estimatedError !== undefined && `estimated error ${percent(estimatedError)}`,
+    accuracy(stats),
   ];
   return facts.filter(Boolean).join(' · ');
 }

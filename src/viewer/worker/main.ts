@@ -48,6 +48,7 @@ self.onmessage = async ({ data }: MessageEvent<ToWorker>) => {
   running.set(id, controller);
   try {
     const control: CallControl = { signal: controller.signal, onProgress: (progress) => reply({ id, progress }) };
+    if (data.name === 'render') control.onPicture = (picture) => reply({ id, picture });
     reply({ id, value: await CALLS[data.name](data.request as never, control) });
   } catch (error) {
     reply({ id, failure: error instanceof Error ? error.message : String(error) });
