@@ -52,7 +52,8 @@ test.each(['weave', 'sparse', 'lightcuts', 'lightslice', 'mrcs', 'brute'])(
       await render(cornell, { ...options, denoise: true }),
     ];
     expect([raw, denoised].map(({ stats }) => 'denoise' in stats.seconds)).toEqual([false, true]);
-    expect(errorOf(denoised)).toBeLessThan(errorOf(raw));
+    // The sum of all VPLs has no noise to remove, and must come to no harm.
+    expect(errorOf(denoised) / errorOf(raw)).toBeLessThan(method === 'brute' ? 1.02 : 1);
   },
 );
 
