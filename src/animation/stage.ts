@@ -16,6 +16,8 @@ import { moveWorld } from './move-world.ts';
 import { type SequenceOptions, secondsOf } from './options.ts';
 import { poseScene } from './pose.ts';
 
+export type LitShot = Shot & { view: Camera; groups: GroupLighting[] };
+
 export interface Staging {
   /** As it stands in the first frame. Nothing else may use its engine. */
   world: World;
@@ -73,14 +75,15 @@ export class Stage {
     return this.pose.value;
   }
 
-  async viewOf(frame: number, timeline: Timeline): Promise<Shot> {
+  async viewOf(frame: number, timeline: Timeline): Promise<Shot & { view: Camera }> {
     const { cameraAt, size, settings } = this.staging;
     const world = await this.worldAt(frame, timeline);
-    return { world, camera: uploadCamera(world, cameraAt(frame), size), size, settings, timeline };
+    const view = cameraAt(frame);
+    return { world, view, camera: uploadCamera(world, view, size), size, settings, timeline };
   }
 
   /** The view of `frame`, with the VPLs of `litFrame`. If the scene moves, the two must be the same. */
-  async shotOf(frame: number, litFrame: number, timeline: Timeline): Promise<Shot & { groups: GroupLighting[] }> {
+  async shotOf(frame: number, litFrame: number, timeline: Timeline): Promise<LitShot> {
     if (this.lighting?.frame !== litFrame) {
       this.lighting = undefined;
       const view = await this.viewOf(litFrame, timeline);

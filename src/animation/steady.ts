@@ -4,10 +4,10 @@ import type { Settings } from '../core/settings.ts';
 import type { Timeline } from '../core/timeline.ts';
 import { emptyTotals } from '../gather/report.ts';
 import { rowCountOf } from '../gather/tile.ts';
-import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
+import { cameraReceivers } from '../pipeline/camera.ts';
 import type { Film } from '../pipeline/film.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
-import { type GroupLighting, type RowLighter, readCells, withLighting } from '../pipeline/many-lights.ts';
+import { type RowLighter, readCells, withLighting } from '../pipeline/many-lights.ts';
 import { runPipeline } from '../pipeline/pipeline.ts';
 import { addBackdrop } from '../render/backdrop.ts';
 import { blackNotice } from '../render/defaults.ts';
@@ -17,7 +17,7 @@ import { methodStats, pictureStats, resolveColour } from '../render/resolve.ts';
 import { leavesBackdrop } from '../scene/background.ts';
 import { borrowLight, type KeyTile, type Lender, saveTile } from './key-frame.ts';
 import { createKeyPlan } from './key-plan.ts';
-import type { Stage } from './stage.ts';
+import type { LitShot, Stage } from './stage.ts';
 import { developTile, settleTile, tracesRealLights } from './steady-tile.ts';
 
 interface Picture {
@@ -27,7 +27,7 @@ interface Picture {
 }
 
 /** With no lenders, it makes a key frame. */
-function paint(shot: Shot & { groups: GroupLighting[] }, lenders: Lender[], solvedAll: boolean): Promise<Picture> {
+function paint(shot: LitShot, lenders: Lender[], solvedAll: boolean): Promise<Picture> {
   const { world, size, settings, timeline, groups } = shot;
   const { engine } = world;
   // The network runs only on request, so its guides are not drawn otherwise.

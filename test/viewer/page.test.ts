@@ -67,6 +67,17 @@ describe.skipIf(noBrowser)('the viewer', () => {
     expect(errorOf(moved, await runCommand(page, 'a.png'))).toBeLessThan(0.01);
   });
 
+  test('keeps refining at rest until told not to, and its command repeats the passes', async () => {
+    const page = await openPage(`${await serve()}?width=32`);
+    await page.locator('#status', { hasText: 'Refining' }).waitFor();
+    await page.locator('#detail', { hasText: /estimated error [\d.]+% after \d+ passes/ }).waitFor();
+    await page.getByLabel('Keep refining').uncheck();
+    await settled(page);
+    const [, passes] = /after (\d+) passes/.exec(await page.textContent('#detail'));
+    expect(await page.textContent('#command')).toContain(`--passes ${passes}`);
+    expect(errorOf(await saved(page, 'exr'), await runCommand(page, 'a.exr'))).toBeLessThan(0.001);
+  });
+
   test('dims and tints a light with no new render, saves it, and copies its command', async () => {
     const scene = `LookAt 0 0 4 0 0 0 0 1 0 Camera "perspective" "float fov" 30 WorldBegin
       LightSource "infinite" "rgb L" [.2 .2 .2] LightSource "point" "point3 from" [1 1 3] "rgb I" [9 9 9] Shape "sphere"`;
