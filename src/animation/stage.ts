@@ -7,7 +7,7 @@ import { uploadCamera } from '../gather/camera.ts';
 import { cameraReceivers, type Shot } from '../pipeline/camera.ts';
 import { type GroupLighting, lightGroups } from '../pipeline/many-lights.ts';
 import type { LightSet } from '../relight/sets.ts';
-import type { Scene } from '../scene/scene.ts';
+import type { Camera, Scene } from '../scene/scene.ts';
 import { texturesOf, validateScene } from '../scene/validate.ts';
 import type { World } from '../world/world.ts';
 import type { CameraPath } from './cameras.ts';

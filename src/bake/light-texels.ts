@@ -95,7 +95,7 @@ function atlasReceivers(task: BakeTask): Receivers {
         for (let at = 0; at < cells.length; at += 4) cells[at] = cells[at + 1] = cells[at + 2] = 0;
         heap.set('Tile', tile, { notes: heap.zeros(16 * outer.width * outer.height) });
       };
-      const read = (context: TileContext): Partial<Buffers> => {
+      const read = async (context: TileContext): Promise<Partial<Buffers>> => {
         const { variance, bias } = readErrors(context, tile, plan);
         if (!refines(settings)) return { variance, bias };
         const samples = createImage(inner.width, inner.height, 1);
