@@ -5,8 +5,8 @@ import type { FileSystem } from '../formats/file-system.ts';
 import type { PlatformCodecs } from '../formats/images/codecs.ts';
 import type { GltfDocument, LoadOptions } from '../library/library.ts';
 import { memoryFileSystem } from '../library/memory-files.ts';
-import { type FileSource, listFiles, sceneCandidates } from '../library/sources.ts';
-import { OptionError } from '../scene/errors.ts';
+import { type Opened, openScene } from '../library/open.ts';
+import type { FileSource } from '../library/sources.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { BakeExecutor } from './baker.ts';
 import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
@@ -54,28 +54,22 @@ export function createGltfBakers({ codecs, disk, executorFor }: Host): GltfBaker
       (await import('../formats/images/decode.ts')).decodeImage(file, srgb, await codecs()),
   });
 
-  async function open(
-    source: string | FileSource | Scene,
-    { root, name }: LoadOptions,
-  ): Promise<[string | Scene, FileSystem?]> {
+  async function open(source: string | FileSource | Scene, options: LoadOptions): Promise<[string | Scene, Opened?]> {
     if (isScene(source)) return [source];
-    if (typeof source !== 'string') {
-      const files = await listFiles(source, name);
-      return [name ?? sceneCandidates([...files.keys()])[0], memoryFileSystem(files)];
-    }
-    if (source.startsWith('demo:'))
+    if (typeof source === 'string' && source.startsWith('demo:'))
       return [await (await import('../demos/index.ts')).createDemo(source.slice('demo:'.length))];
-    if (!disk) throw new OptionError(`a browser can't open the path ${source}; fetch the file and pass its bytes`);
-    return [source, await disk(root)];
+    const opened = await openScene(source, options, disk);
+    return [opened.path, opened];
   }
 
   return {
     async bakeGlb(source, { root, name, onWarning, ...options } = {}) {
       checkGltfBakeOptions(options);
-      const [opened, files] = await open(source, { root, name });
+      const [main, opened] = await open(source, { root, name, signal: options.signal });
       const { bakeFile } = await import('./gltf/bake-file.ts');
-      return bakeFile(opened, options, {
-        platform: platformOver(files),
+      return bakeFile(main, options, {
+        platform: platformOver(opened?.files),
+        warnings: opened?.warnings,
         codecs: await codecs(),
         onWarning,
         executorFor,

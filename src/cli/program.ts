@@ -9,7 +9,7 @@ import { addQueueFlags, QUEUE_HELP } from './queue-flags.ts';
 import { addRenderFlags } from './render-flags.ts';
 import type { Terminal } from './terminal.ts';
 
-const SCENE_HELP = `a glTF, GLB, pbrt, Mitsuba XML, OBJ or PLY file, or ${DEMO_NAMES.map((name) => `demo:${name}`).join(', ')}`;
+const SCENE_HELP = `a glTF, GLB, pbrt, Mitsuba XML, OBJ or PLY file, a zip of one, or ${DEMO_NAMES.map((name) => `demo:${name}`).join(', ')}`;
 const ROOT_HELP = 'read no scene file outside this folder';
 
 function examples(...calls: string[]): string {

@@ -17,6 +17,8 @@ export interface ContextOptions {
   signal?: AbortSignal;
   onWarning?: (message: string) => void;
   maxTextureBytes?: number;
+  /** Those that arose before the loader began. */
+  warnings?: string[];
 }
 
 const [READS_AT_ONCE, DECODES_AT_ONCE] = [16, 4];
@@ -110,6 +112,7 @@ export function createContext(platform: Platform, options: ContextOptions = {}):
     return textures.get(key);
   }
 
+  for (const warning of options.warnings ?? []) warn(warning);
   return {
     read: (reference, from, role) => awaitedLater(read(reference, from, role)),
     readTexture: (reference, from, srgb) => awaitedLater(readTexture(reference, from, srgb)),

@@ -31,10 +31,10 @@ const SNIFFED_BYTES = 16_384;
 
 function whyUnknown(extension: string): string {
   if (OTHER_MODELS.test(extension)) return `.${extension} files are not supported; export the model as glTF`;
-  if (/^(zip|7z|rar|tar|tgz)$/.test(extension)) return 'this is an archive; unpack it and name the scene inside';
+  if (/^(7z|rar|tar|tgz)$/.test(extension)) return 'only zip archives are read; unpack this and name the scene inside';
   if (extension === 'mtl') return 'this holds only materials; name the .obj file that uses it';
   const known = [...FORMAT_OF_EXTENSION.keys()].map((name) => `.${name}`).join(', ');
-  return `not a scene in a known format (${known})`;
+  return `not a scene in a known format (${known}, or a .zip of one)`;
 }
 
 /** Tells a scene's format from its opening bytes and its extension, in any letter case and before any ".gz". */

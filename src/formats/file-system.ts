@@ -9,7 +9,11 @@ export interface FileSystem {
   list(folder: string): Promise<string[]>;
   /** @throws InputError if the file can't be read or is past the size limit. */
   read(path: string): Promise<Uint8Array>;
+  /** The files of this name in any folder and any case. Only an archive, which holds one model, offers it. */
+  search?(name: string): string[];
 }
+
+export const foldCase = (name: string): string => name.normalize('NFC').toLowerCase();
 
 export const baseName = (path: string): string => path.slice(path.lastIndexOf('/') + 1);
 

@@ -1,4 +1,4 @@
-import { baseName, type Entry, type FileSystem, folderOf } from './file-system.ts';
+import { baseName, type Entry, type FileSystem, foldCase, folderOf } from './file-system.ts';
 import { decodeStrictly, decodeWindows1252 } from './text.ts';
 
 /** `moved` is set when the file was found by its name only, away from the place that the reference gives. */
@@ -8,7 +8,6 @@ const LONGEST_REFERENCE = 1024;
 const MOST_KEPT_FOLDERS = 4;
 const CODE_PAGES = ['windows-1251', 'windows-1250', 'gbk', 'shift_jis', 'euc-kr', 'big5', 'windows-1253'];
 
-const fold = (name: string): string => name.normalize('NFC').toLowerCase();
 const isAbsolute = (path: string): boolean => /^(\/|[a-z]:\/)/i.test(path);
 
 function unescapePercents(text: string): string {
@@ -46,13 +45,20 @@ function tails(path: string): string[] {
   return [...kept.map((_, first) => kept.slice(first).join('/')), `textures/${baseName(path)}`];
 }
 
+/** The path that shares the longest beginning with `from`. */
+function nearest(paths: string[], from: string): string {
+  const shared = (path: string): number => [...path, ''].findIndex((character, i) => character !== from[i]);
+  return paths.reduce((best, path) => (shared(path) > shared(best) ? path : best));
+}
+
 /** Finds the files that a scene refers to, however their paths were spelled. It remembers folder listings. */
 export function createResolver(files: FileSystem): (reference: string, from: string) => Promise<Resolution> {
   const listings = new Map<string, Promise<Map<string, string>>>();
 
   function foldedNames(folder: string): Promise<Map<string, string>> {
     const listing =
-      listings.get(folder) ?? files.list(folder).then((all) => new Map(all.sort().map((name) => [fold(name), name])));
+      listings.get(folder) ??
+      files.list(folder).then((all) => new Map(all.sort().map((name) => [foldCase(name), name])));
     listings.set(folder, listing);
     return listing;
   }
@@ -64,7 +70,7 @@ export function createResolver(files: FileSystem): (reference: string, from: str
     if (parentPath === path) return exact;
     const parent = await findInAnyCase(parentPath);
     if (parent.kind !== 'folder') return exact;
-    const name = (await foldedNames(parent.path)).get(fold(baseName(path))) ?? baseName(path);
+    const name = (await foldedNames(parent.path)).get(foldCase(baseName(path))) ?? baseName(path);
     return files.find(`${parent.path.replace(/\/$/, '')}/${name}`);
   }
 
@@ -83,6 +89,7 @@ export function createResolver(files: FileSystem): (reference: string, from: str
       const entry = await findInAnyCase(folderOf(from) + tail);
       if (entry.kind === 'file' && entry.path !== from) return { ...entry, moved: true };
     }
-    return failure;
+    const named = paths.flatMap((path) => files.search?.(baseName(path)) ?? []).filter((path) => path !== from);
+    return named.length > 0 ? { kind: 'file', path: nearest(named, from), moved: true } : failure;
   };
 }

@@ -10,7 +10,8 @@ import { OptionError } from '../scene/errors.ts';
 import type { Environment, Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { memoryFileSystem } from './memory-files.ts';
-import { type FileSource, listFiles, sceneCandidates } from './sources.ts';
+import { openFiles, openScene } from './open.ts';
+import type { FileSource } from './sources.ts';
 
 /** A glTF Transform `Document`. Its own type would make every user of this package need the ES2025 typings. */
 export interface GltfDocument {
@@ -34,6 +35,7 @@ export interface LoadOptions {
 export interface Library {
   /**
    * Loads a glTF, GLB, pbrt, Mitsuba, OBJ or PLY file with all that it refers to, or builds `demo:NAME`.
+   * Of a zip archive it loads the likeliest scene, or the one that a path such as `model.zip/low/chair.obj` names.
    * A missing texture or an unsupported feature is a warning. The network is never used.
    *
    * @throws InputError if the file is absent, damaged or past the limits; OptionError for an unknown demo.
@@ -91,15 +93,6 @@ export function createLibrary({ codecs, disk }: Host): Library {
       (await import('../formats/images/decode.ts')).decodeImage(file, srgb, await codecs()),
   });
 
-  async function open(source: string | FileSource, { root, name }: LoadOptions): Promise<[string, Platform]> {
-    if (typeof source !== 'string') {
-      const files = await listFiles(source, name);
-      return [name ?? sceneCandidates([...files.keys()])[0], platformOver(memoryFileSystem(files))];
-    }
-    if (!disk) throw new OptionError(`a browser can't open the path ${source}; fetch the file and pass its bytes`);
-    return [source, platformOver(await disk(root))];
-  }
-
   return {
     async loadScene(source, options = {}) {
       checkCall(source, options, ['root', 'name', 'signal', 'onWarning']);
@@ -107,12 +100,16 @@ export function createLibrary({ codecs, disk }: Host): Library {
       if (typeof source === 'string' && source.startsWith(DEMO_PREFIX)) {
         return (await import('../demos/index.ts')).createDemo(source.slice(DEMO_PREFIX.length));
       }
-      if (!isDocument(source)) return loadSceneFile(...(await open(source, options)), { signal, onWarning });
+      if (!isDocument(source)) {
+        const { path, files, warnings } = await openScene(source, options, disk);
+        return loadSceneFile(path, platformOver(files), { signal, onWarning, warnings });
+      }
       return loadDocument(source as Document, name, platformOver(memoryFileSystem(new Map())), { signal, onWarning });
     },
     async loadEnvironment(source, options = {}) {
       checkCall(source, options, ['root', 'name', 'signal']);
-      return loadEnvironmentFile(...(await open(source, options)), options.signal);
+      const { path, files } = await openFiles(source, options, disk);
+      return loadEnvironmentFile(path, platformOver(files), options.signal);
     },
     async encodeImage(image, format, options = {}) {
       return new Uint8Array(await encodeImage(image, outputFormat(`image.${format}`), options, await codecs()));

@@ -1,4 +1,4 @@
-import { type FileSystem, folderOf } from '../formats/file-system.ts';
+import { baseName, type FileSystem, foldCase, folderOf } from '../formats/file-system.ts';
 import { InputError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
 
@@ -6,7 +6,7 @@ import { LIMITS } from '../scene/limits.ts';
 export type FileContent = Uint8Array | ArrayBuffer | { size: number; arrayBuffer(): Promise<ArrayBuffer> };
 
 /** Without ".", ".." and outer slashes. The top folder is the empty path. */
-function normalize(path: string): string {
+export function normalize(path: string): string {
   const parts: string[] = [];
   for (const part of path.split('/')) {
     if (part === '..') parts.pop();
@@ -22,12 +22,25 @@ async function bytesOf(path: string, content: FileContent): Promise<Uint8Array> 
   if (!('arrayBuffer' in content)) return new Uint8Array(ArrayBuffer.isView(content) ? content : content.slice(0));
   return content.arrayBuffer().then(
     (buffer) => new Uint8Array(buffer),
-    (error) => Promise.reject(new InputError(path, `can't read it: ${error.message}`)),
+    (error) =>
+      Promise.reject(error instanceof InputError ? error : new InputError(path, `can't read it: ${error.message}`)),
   );
 }
 
-/** The given files and nothing else. */
-export function memoryFileSystem(given: Map<string, FileContent>): FileSystem {
+function indexByName(paths: Iterable<string>): (name: string) => string[] {
+  const index = new Map<string, string[]>();
+  for (const path of paths) {
+    const name = foldCase(baseName(path));
+    if (!index.get(name)?.push(path)) index.set(name, [path]);
+  }
+  return (name) => index.get(foldCase(name)) ?? [];
+}
+
+/**
+ * The given files and nothing else.
+ * @param isOneModel All belong to one model, so a file that is not where it should be is looked for by name.
+ */
+export function memoryFileSystem(given: Map<string, FileContent>, isOneModel = false): FileSystem {
   const files = new Map([...given].map(([path, content]) => [normalize(path), content]));
   const folders = new Map<string, Set<string>>();
   for (const file of files.keys()) {
@@ -37,6 +50,7 @@ export function memoryFileSystem(given: Map<string, FileContent>): FileSystem {
     }
   }
   return {
+    search: isOneModel ? indexByName(files.keys()) : undefined,
     async find(spelling) {
       const path = normalize(spelling);
       if (files.has(path)) return { kind: 'file', path };

@@ -56,15 +56,27 @@ export async function listFiles(source: FileSource, name?: string): Promise<Map<
   throw new OptionError('what to load must be a path, bytes, files, a Map of paths to bytes, or a glTF document');
 }
 
-/** The files that may be the scene, likeliest first: nearest to the top, then by format, then by name. */
-export function sceneCandidates(paths: string[]): string[] {
-  if (paths.length === 1) return paths;
-  const format = (path: string): number => SCENE_NAMES.findIndex((pattern) => pattern.test(path));
+/** The place of a file's format among the preferred ones, or -1. */
+export const formatRank = (path: string): number => SCENE_NAMES.findIndex((pattern) => pattern.test(path));
+
+/** What macOS and other tools leave beside the real files. */
+export const isHidden = (path: string): boolean => /(^|\/)(\.[^./]|__MACOSX\/)/.test(path);
+
+/** Orders files that may be the scene: nearest to the top, then by format, then one that is called "scene". */
+export function sceneRank(a: string, b: string): number {
   const depth = (path: string): number => path.split('/').length;
   const isCalledScene = (path: string): number => Number(/(^|\/)scene\.[^/]*$/i.test(path));
-  const candidates = paths.filter((path) => format(path) >= 0 && !/(^|\/)\.[^./]/.test(path)).sort();
+  return depth(a) - depth(b) || formatRank(a) - formatRank(b) || isCalledScene(b) - isCalledScene(a);
+}
+
+/** The files that may be the scene, likeliest first. Archives come last. */
+export function sceneCandidates(paths: string[]): string[] {
+  if (paths.length === 1) return paths;
+  const shown = paths.filter((path) => !isHidden(path)).sort();
+  const scenes = shown.filter((path) => formatRank(path) >= 0).sort(sceneRank);
+  const candidates = [...scenes, ...shown.filter((path) => /\.zip$/i.test(path))];
   if (candidates.length === 0) {
     throw new InputError(`${paths.length} files`, 'none is a glTF, GLB, pbrt, Mitsuba, OBJ or PLY scene');
   }
-  return candidates.sort((a, b) => depth(a) - depth(b) || format(a) - format(b) || isCalledScene(b) - isCalledScene(a));
+  return candidates;
 }

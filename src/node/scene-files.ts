@@ -1,7 +1,8 @@
 import { resolve, sep } from 'node:path';
+import type { Platform } from '../formats/create-context.ts';
 import type { FileSystem } from '../formats/file-system.ts';
 import { loadSceneFile } from '../formats/load.ts';
-import type { Texture } from '../scene/material.ts';
+import { openScene, splitArchivePath } from '../library/open.ts';
 import { nodeFileSystem } from './file-system.ts';
 
 export interface SceneFiles {
@@ -12,6 +13,11 @@ export interface SceneFiles {
 
 const absolute = (path: string): string => resolve(path).replaceAll(sep, '/');
 
+const decodeImage: Platform['decodeImage'] = async ({ path }, srgb) => ({
+  ...{ name: path, srgb, width: 1, height: 1 },
+  data: Uint8Array.of(255, 255, 255, 255),
+});
+
 /** Finds a scene's files by loading it, without decoding its textures. */
 export async function listSceneFiles(
   path: string,
@@ -19,6 +25,12 @@ export async function listSceneFiles(
   onWarning?: (message: string) => void,
 ): Promise<SceneFiles> {
   const disk = await nodeFileSystem(root);
+  const [archive, inner] = (await splitArchivePath(path, disk)) ?? [];
+  if (archive !== undefined) {
+    const { path: scene, files, warnings } = await openScene(path, {}, async () => disk);
+    await loadSceneFile(scene, { files, decodeImage }, { onWarning, warnings });
+    return { main: absolute(archive) + inner, files: [{ paths: [absolute(archive)], read: () => disk.read(archive) }] };
+  }
   const spellings = new Map<string, Set<string>>();
   const read = new Set<string>();
   const files: FileSystem = {
@@ -34,11 +46,7 @@ export async function listSceneFiles(
       return disk.read(found);
     },
   };
-  const white = (name: string, srgb: boolean): Texture => ({
-    ...{ name, srgb, width: 1, height: 1 },
-    data: Uint8Array.of(255, 255, 255, 255),
-  });
-  await loadSceneFile(path, { files, decodeImage: async (file, srgb) => white(file.path, srgb) }, { onWarning });
+  await loadSceneFile(path, { files, decodeImage }, { onWarning });
   return {
     main: absolute([...read][0]),
     files: [...read].map((found) => ({ paths: [...(spellings.get(found) ?? [])], read: () => disk.read(found) })),

@@ -13,6 +13,11 @@ export const LIMITS = {
   textureBytes: 2 * 1024 ** 3,
   /** Bytes of one file, also after decompression. */
   fileBytes: 2 * 1024 ** 3 - 1,
+  /** Of a zip archive, with those inside it: its files, their bytes once expanded, and the length of a path. */
+  archiveFiles: 100_000,
+  archiveBytes: 4 * 1024 ** 3,
+  archivePath: 1024,
+  archiveDepth: 3,
   includeDepth: 32,
   vpls: 8_000_000,
 } as const;

@@ -48,7 +48,7 @@ test.each([
   ['a.glb', 'version https://git-lfs.github.com/spec/v1\n', 'git lfs pull'],
   ['a.obj', '\n<!DOCTYPE html><html>', 'web page'],
   ['a.FBX', 'Kaydara', 'export the model as glTF'],
-  ['a.zip', 'PK', 'unpack'],
+  ['a.rar', 'Rar!', 'unpack'],
   ['a.txt', 'hello', 'known format'],
 ])('%s holding %j is refused with its cause', async (name, content, cause) => {
   await expect(load(name, content)).rejects.toMatchObject({ file: name, reason: expect.stringContaining(cause) });

@@ -1,5 +1,5 @@
 import type { Document } from '@gltf-transform/core';
-import { createContext, type Platform } from '../../formats/create-context.ts';
+import { type ContextOptions, createContext, type Platform } from '../../formats/create-context.ts';
 import { detectFormat } from '../../formats/detect.ts';
 import { writeGlb } from '../../formats/gltf/write.ts';
 import { gunzipIfNeeded } from '../../formats/gzip.ts';
@@ -48,12 +48,12 @@ export async function bakeFile(
   {
     platform,
     codecs,
-    onWarning,
     executorFor,
-  }: { platform: Platform; codecs: PlatformCodecs; onWarning?: (message: string) => void; executorFor?: BakeExecutor },
+    ...reporting
+  }: { platform: Platform; codecs: PlatformCodecs; executorFor?: BakeExecutor } & ContextOptions,
 ): Promise<BakedGlb> {
   const { signal } = options;
-  const context = createContext(platform, { signal, onWarning });
+  const context = createContext(platform, { ...reporting, signal });
   const open = async (path: string): Promise<Opened> => {
     const entry = await platform.files.find(path);
     const file =
