@@ -19,14 +19,15 @@ import {
   wOf,
   zero,
 } from '../core/vector';
+import { Surface } from '../shading/surface';
 import { Row } from '../gather/row';
 import { Quad, QuadColour } from '../matrix/quad';
+import { CausticRule } from './rule';
 import { REACH, Splat } from './splats';
 
 @unmanaged
 export class SplatGatherJob {
-  splats: Records<Splat>;
-  splatCount: i32;
+  rule: CausticRule;
   rows: Records<Row>;
   count: i32;
   batch: i32;
@@ -72,28 +73,59 @@ function densityLanes(quad: Quad, shaded: Quad, node: Splat): v128 {
   return mul(mul(mul(inside, inside), mul(fade, gain)), mul(inverse, splat(INVERSE_PI * 3)));
 }
 
+@unmanaged
+export class SplatReader {
+  quad: Quad;
+  shaded: Quad;
+  light: QuadColour;
+
+  static create(): SplatReader {
+    const reader = scratchRecord<SplatReader>();
+    reader.quad = scratchRecord<Quad>();
+    reader.shaded = scratchRecord<Quad>();
+    reader.light = scratchRecord<QuadColour>();
+    return reader;
+  }
+
+  @inline
+  setLane(lane: i32, position: v128, smoothNormal: v128, normal: v128): void {
+    this.quad.setLane(lane, position, smoothNormal, 1);
+    this.shaded.setLane(lane, position, normal, 1);
+  }
+
+  /** Leaves the irradiance of the four lanes in `light`. */
+  read(rule: CausticRule): void {
+    const quad = this.quad;
+    const light = this.light;
+    light.clear();
+    for (let i = 0; i < rule.splatCount; ) {
+      const node = rule.splats[i];
+      const inside = isAnyInside(quad, node);
+      if (inside && node.isLeaf) light.addScaled(node.flux, densityLanes(quad, this.shaded, node));
+      i = inside ? i + 1 : node.next;
+    }
+  }
+
+  irradianceAt(rule: CausticRule, surface: Surface): v128 {
+    for (let lane = 0; lane < 4; lane++) this.setLane(lane, surface.above, surface.smoothNormal, surface.normal);
+    this.read(rule);
+    return this.light.lane(0);
+  }
+}
+
 export function gatherSplats(job: SplatGatherJob, item: i32): void {
-  const quad = scratchRecord<Quad>();
-  const shaded = scratchRecord<Quad>();
-  const light = scratchRecord<QuadColour>();
+  const reader = SplatReader.create();
   for (let first = item * job.batch, end = min(first + job.batch, job.count); first < end; first += 4) {
     let any: bool = false;
     for (let lane = 0; lane < 4; lane++) {
       const row = job.rows[min(first + lane, end - 1)];
-      quad.setLane(lane, row.position, row.smoothNormal, 1);
-      shaded.setRow(lane, row);
+      reader.setLane(lane, row.position, row.smoothNormal, row.normal);
       any = any || row.gathers;
     }
     if (!any) continue;
-    light.clear();
-    for (let i = 0; i < job.splatCount; ) {
-      const node = job.splats[i];
-      const inside = isAnyInside(quad, node);
-      if (inside && node.isLeaf) light.addScaled(node.flux, densityLanes(quad, shaded, node));
-      i = inside ? i + 1 : node.next;
-    }
+    reader.read(job.rule);
     for (let i = first; i < min(first + 4, end); i++) {
-      if (job.rows[i].gathers) job.irradiance[i] = add(job.irradiance[i], withW(light.lane(i - first), 0));
+      if (job.rows[i].gathers) job.irradiance[i] = add(job.irradiance[i], withW(reader.light.lane(i - first), 0));
     }
   }
 }

@@ -1,12 +1,13 @@
 // Which light is a caustic: the bright share of a source, by way of sharp lobes alone. Photons carry that to the
 // rows. VPLs and the near field leave it out, and carry all the rest.
-import { isSet } from '../core/arrays';
+import { isSet, Records } from '../core/arrays';
 import { greatest } from '../core/scalar';
 import { brightness, HUGE } from '../core/vector';
 import { LightSampler } from '../lights/direct';
 import { BsdfSample, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Surface } from '../shading/surface';
+import { Splat } from './splats';
 
 /** A rougher lobe blurs light about as much as a glossy VPL does. */
 const SHARP_ALPHA: f32 = 0.07;
@@ -18,6 +19,9 @@ export class CausticRule {
   dimSky: f32;
   /** An instance whose `glint` is less than this casts no caustic. */
   minGlint: f32;
+  /** The photons' light, once they are traced. */
+  splats: Records<Splat>;
+  splatCount: i32;
 }
 
 /** The share of a source's radiance that lies above `dim`. */

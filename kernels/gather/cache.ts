@@ -1,4 +1,5 @@
 // A coarse record of irradiance, for rays whose ends are blurred anyway: rough gloss, and the near field.
+import { CausticRule } from '../caustics/rule';
 import { Records, Span } from '../core/arrays';
 import { greatest, roughLog2, square } from '../core/scalar';
 import { scratchZeros } from '../core/thread';
@@ -35,6 +36,8 @@ export class IrradianceCache {
   typical: f32;
   /** Paths end in the cache where the error that it may add to their pixel is below this share of `typical`. */
   tolerance: f32;
+  /** The cells hold caustics too, but blurred. 0 if there are none. */
+  caustics: CausticRule;
 
   @inline
   private keyAt(position: v128, normal: v128, level: i32): u32 {

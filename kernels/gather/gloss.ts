@@ -1,5 +1,6 @@
 // Short paths, for rough gloss and the near field. They end in the irradiance cache wherever it is good enough.
 import { transmittance } from '../bvh/any-hit';
+import { SplatReader } from '../caustics/gather';
 import { CausticRule, castingGroups, emitterShare, goesStraight, sampledShare, skyShare } from '../caustics/rule';
 import { isSet, none } from '../core/arrays';
 import { hashedLanes } from '../core/random';
@@ -31,6 +32,8 @@ import { IrradianceCache } from './cache';
 import { areFewLights } from './sharp-shadows';
 
 const MAX_DEPTH = 24;
+/** Where it matters this much, as under water, a surface takes its caustics from the splats and not from the path. */
+const SPLAT_IMPORTANCE: f32 = 0.1;
 /** A diffuse bounce blurs the errors beyond it, which then count by this factor. */
 const BLURRED: f32 = 0.3;
 /** Gloss that matters less than this share of the cache's tolerance is taken as diffuse, where the cache is used. */
@@ -84,12 +87,18 @@ export class GlossTracer extends Walker {
   private level: i32;
   /** Set for as long as caustic photons could have come this way, and brought the bright share of the lights. */
   private rule: CausticRule;
+  /** The path has met a caster since `rule` was set: without one, its light is direct and no caustic. */
+  private focused: bool;
+  /** The splats have been read at this vertex. */
+  private splatted: bool;
+  private splats: SplatReader;
 
   static prepare(cache: IrradianceCache): GlossTracer {
     const tracer = scratchRecord<GlossTracer>();
     tracer.equip();
     tracer.cache = cache;
     tracer.seesBackdrop = false;
+    tracer.splats = SplatReader.create();
     tracer.lights.thrifty = true;
     return tracer;
   }
@@ -111,10 +120,10 @@ export class GlossTracer extends Walker {
   }
 
   /** One sample of the radiance that a surface reflects toward a diffuse receiver, with so much say in its pixel. It has no caustics. */
-  reflected(start: Surface, bsdf: Bsdf, rule: CausticRule, importance: f32, level: i32, seed: u32): v128 {
+  reflected(start: Surface, bsdf: Bsdf, importance: f32, level: i32, seed: u32): v128 {
     this.begin(bsdf, importance, level);
     this.media = zero();
-    this.rule = rule;
+    this.rule = this.cache.caustics;
     if (this.shade(start, DIFFUSE | ROUGH | SPECULAR, seed, true))
       this.follow(start, hashedLanes(seed + 2), seed + 3, DIFFUSE_SPREAD);
     return this.radiance;
@@ -125,6 +134,8 @@ export class GlossTracer extends Walker {
     this.bsdf.copyFrom(bsdf);
     this.bsdf.carriesRadiance = true;
     this.rule = none<CausticRule>();
+    this.focused = this.splatted = false;
+    this.lights.deltaPassage = Passage.SmoothGlass;
     this.radiance = zero();
     this.weight = splat(1);
     this.importance = importance;
@@ -159,6 +170,9 @@ export class GlossTracer extends Walker {
         this.ceiling = least(least(this.ceiling, HUGE * 0.5), (usual * MAX_GLINT) / cache.tolerance);
       }
     }
+    this.splatted = !cached && isSet(cache.caustics) && this.importance * bsdf.diffuseAlbedo > SPLAT_IMPORTANCE;
+    if (this.splatted) this.addLight(scale(mul(bsdf.diffuse, this.splats.irradianceAt(cache.caustics, surface)), INVERSE_PI));
+    this.lights.deltaPassage = this.splatted ? Passage.AllGlass : Passage.SmoothGlass;
     bsdf.keep(cached ? groups & ~DIFFUSE : groups);
     if (bsdf.keptAlbedo === 0) return false;
     this.vertex.set(surface, bsdf);
@@ -178,6 +192,14 @@ export class GlossTracer extends Walker {
     return true;
   }
 
+  /** Updates `rule` and `focused` after a turn. */
+  @inline
+  private trackCaustic(from: Surface): void {
+    const group = this.scattered.group;
+    this.focused = (castingGroups(this.rule, from, this.bsdf) & group) !== 0;
+    if (!this.focused) this.rule = this.splatted && group === DIFFUSE ? this.cache.caustics : none<CausticRule>();
+  }
+
   /** Scatters by the kept lobes of `bsdf`, from `vertex` on the surface `from`, until the path ends. */
   private follow(from: Surface, random: v128, seed: u32, spread: f32): void {
     const surface = this.surface;
@@ -194,9 +216,7 @@ export class GlossTracer extends Walker {
       this.seesBackdrop = this.seesBackdrop && keepsView(scattered);
       if (depth > 0 || this.ceiling < HUGE) this.importance *= least(1, bsdf.keptAlbedo);
       if (scattered.group === DIFFUSE) this.importance *= BLURRED;
-      if (!goesStraight(from, scattered) && !(castingGroups(this.rule, from, bsdf) & scattered.group)) {
-        this.rule = none<CausticRule>();
-      }
+      if (!goesStraight(from, scattered)) this.trackCaustic(from);
       // A ray that passes straight through still belongs to the vertex before.
       if (scattered.group === NULL) {
         vertex.position = before;
@@ -211,14 +231,14 @@ export class GlossTracer extends Walker {
         if (this.seesBackdrop) return;
         const sky = scene.sources.sky;
         const share: f32 =
-          isSet(this.rule) && isSet(sky) ? skyShare(this.rule, sky.lookUp(direction, vertex.pdf === 0)) : 0;
+          this.focused && isSet(sky) ? skyShare(this.rule, sky.lookUp(direction, vertex.pdf === 0)) : 0;
         this.addLight(scale(weightedSky(direction, vertex), 1 - share));
         return;
       }
       from = surface;
       this.weight = this.attenuate(this.weight);
       if (surface.material.emits) {
-        this.addLight(scale(weightedEmission(surface, vertex), 1 - emitterShare(this.rule, surface.emission())));
+        this.addLight(scale(weightedEmission(surface, vertex), this.focused ? 1 - emitterShare(this.rule, surface.emission()) : 1));
       }
       if (surface.material.unlit && this.ceiling === HUGE) this.addLight(scale(surface.baseColor(), surface.coverage));
       if (!this.shade(surface, ALL_LOBES, seed, false)) return;

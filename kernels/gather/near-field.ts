@@ -1,5 +1,5 @@
 // Gives back the light that clamping takes from VPLs, with short rays (Kollig and Keller 2004).
-import { CausticRule, isClearGlass, isInsideClearGlass } from '../caustics/rule';
+import { isClearGlass, isInsideClearGlass } from '../caustics/rule';
 import { isSet, Records, reserve, Span } from '../core/arrays';
 import { GOLDEN, hash, hashedLanes, secondPhase, toUnit } from '../core/random';
 import { greatest, least, square } from '../core/scalar';
@@ -20,8 +20,6 @@ export class NearFieldJob {
   count: i32;
   batch: i32;
   cache: IrradianceCache;
-  /** Says what light the caustic photons carry, which is not clamped. */
-  rule: CausticRule;
   radius: f32;
   /** The further rays of a row that is shut in. */
   samples: f32;
@@ -62,7 +60,7 @@ class NearTracer extends Walker {
     const level = cacheLevelOf(row);
     if (!isClearGlass(surface)) {
       return scale(
-        this.gloss.reflected(surface, this.bsdf, this.job.rule, share * this.job.importance, level, hash(seed)),
+        this.gloss.reflected(surface, this.bsdf, share * this.job.importance, level, hash(seed)),
         PI * share,
       );
     }

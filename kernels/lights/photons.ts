@@ -15,7 +15,7 @@ import { Bsdf } from '../shading/bsdf';
 import { decay } from '../shading/coverage';
 import { reflect } from '../shading/microfacet';
 import { Walker } from '../shading/walker';
-import { DIMENSIONS, Emission, EmissionGuide } from './emission';
+import { Channel, DIMENSIONS, Emission, EmissionGuide } from './emission';
 import { MAX_SQUARINGS, peakOverDiffuse, shapeDiffuseVpl, shapeGlossyVpl, sharpen } from './kinds/bounce';
 import { Light } from './light';
 
@@ -99,6 +99,8 @@ class PhotonTracer extends Walker {
   farSide: Hit;
   /** The squarings that the precision adds. */
   narrowing: i32;
+  /** The photon comes straight from a lamp. Other light is broad, and gains nothing from the narrower VPLs. */
+  isBeam: bool;
   pending: Records<Photon>;
   vpls: Records<Light>;
   vplCount: i32;
@@ -159,6 +161,7 @@ class PhotonTracer extends Walker {
       wanted = this.depositDiffuse(flux, worth, uniform(seed, path));
       if (!surface.material.lambertian) {
         const random = hashPair(seed + 1, path);
+        this.isBeam = causticShare > 0 || (depth === 0 && this.emission.channel !== Channel.Sky);
         wanted += this.depositGloss(flux, (ROUGH | SPECULAR) & ~casting, worth, random);
         if (casting !== 0) wanted += this.depositGloss(scale(flux, 1 - causticShare), casting, worth, random + 1);
       }
@@ -235,7 +238,7 @@ class PhotonTracer extends Walker {
     this.score += worth * GLOSS_BOOST;
     const draws = least(MAX_GLOSSY_DRAWS, (brightness(flux) * albedo * importance * GLOSS_BOOST) / this.job.target);
     const count = i32(draws + uniform(seed, 0));
-    const squarings = min(MAX_SQUARINGS, (share > STRONG_GLOSS ? STRONG_SQUARINGS : WEAK_SQUARINGS) + this.narrowing);
+    const squarings = min(MAX_SQUARINGS, (this.isBeam && share > STRONG_GLOSS ? STRONG_SQUARINGS : WEAK_SQUARINGS) + this.narrowing);
     bsdf.keep(groups);
     for (let i = 0; i < count; i++) {
       if (!this.turn(sobolPairs(i, seed)) || goesStraight(surface, scattered)) continue;

@@ -81,6 +81,7 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     keys: heap.zeros(4 * slots),
     cells: heap.allocate(16 * slots),
     surroundings: heap.allocate(4 * slots),
+    caustics: lighting.caustics,
     mask: slots - 1,
     room: Math.floor(0.7 * slots),
     cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,

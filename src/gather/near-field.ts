@@ -24,7 +24,7 @@ export interface NearFieldOptions {
 /** Returns a band with the irradiance that clamping takes from each row. */
 export async function gatherNearField(
   engine: Engine,
-  { cache, caustics, clampRadius, indirectOnly }: Lighting,
+  { cache, clampRadius, indirectOnly }: Lighting,
   { onProgress, ...options }: NearFieldOptions,
 ): Promise<Address> {
   const { heap } = engine;
@@ -41,7 +41,6 @@ export async function gatherNearField(
       ...hits,
       batch: BATCH,
       cache,
-      rule: caustics.rule,
       radius: clampRadius,
       indirectOnly,
       result,

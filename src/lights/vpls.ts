@@ -3,7 +3,7 @@ import { LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, elementOf, sizeOf } from '../backends/cpu/heap.ts';
 import type { LightTreeOptions } from '../world/light-tree.ts';
 import type { World } from '../world/world.ts';
-import { type Caustics, createCaustics, NO_CAUSTICS } from './caustics/caustics.ts';
+import { type Caustics, createCaustics } from './caustics/caustics.ts';
 import { learnGuide } from './guide.ts';
 import { type Photons, tracePhotons } from './photons.ts';
 import { createGrid, medianDensity, type Survey } from './survey.ts';
@@ -92,13 +92,13 @@ export async function createVpls(
   addReal(LightKind.Point, heap.get('Sources', sources.address, 'points'), sources.points);
   addReal(LightKind.Distant, heap.get('Sources', sources.address, 'suns'), sources.suns);
   if (realCount + budget.sky + budget.emitters === 0)
-    return { lights, groups, realCount, count, clampRadius: 0, caustics: NO_CAUSTICS };
+    return { lights, groups, realCount, count, clampRadius: 0, caustics: 0 };
 
   const tracing = { importance: survey.importance, precision, seed };
   const guide = await learnGuide(world, survey, Math.min(16_384, 2048 + wanted / 16), tracing);
   const caustics = await createCaustics(world, { survey, sceneFlux: guide.score, precision, seed });
   return heap.scoped(async () => {
-    const photons = await tracePhotons(engine, guide, { ...tracing, rule: caustics.rule }, bounces, onProgress);
+    const photons = await tracePhotons(engine, guide, { ...tracing, rule: caustics }, bounces, onProgress);
     const clampRadius = await chooseClampRadius(world, survey, photons);
     const squaredClamp = clampRadius ** 2;
     const addDirect = async (

@@ -7,14 +7,8 @@ import type { World } from '../../world/world.ts';
 import type { Survey } from '../survey.ts';
 import { type PhotonOptions, traceCausticPhotons } from './photons.ts';
 
-export interface Caustics {
-  /** 0 if VPLs carry all the light. */
-  rule: Address<'CausticRule'>;
-  splats: Address<'Splat'>;
-  splatCount: number;
-}
-
-export const NO_CAUSTICS: Caustics = { rule: 0, splats: 0, splatCount: 0 };
+/** With its splats; or 0, if VPLs carry all the light. */
+export type Caustics = Address<'CausticRule'>;
 
 /** At a precision of 1. Window panes join in at about 2, and polished wood at 4. */
 const MIN_GLINT = 0.15;
@@ -84,25 +78,26 @@ export async function createCaustics(
   const { heap } = world.engine;
   const minGlint = Math.fround(Math.min(1, MIN_GLINT / options.precision));
   const casters = [...world.glints.keys()].filter((i) => world.glints[i] >= minGlint);
-  if (casters.length === 0) return NO_CAUSTICS;
+  if (casters.length === 0) return 0;
   const rule = createRule(world, options.survey, minGlint);
   const bytes = await heap.scoped(() => makeSplats(world, { ...options, rule, casters }));
   const splatCount = bytes.length / sizeOf('Splat');
-  if (splatCount === 0) return NO_CAUSTICS;
+  if (splatCount === 0) return 0;
   const splats = heap.records('Splat', splatCount);
   heap.bytes(splats, bytes.length).set(bytes);
-  return { rule, splats, splatCount };
+  heap.set('CausticRule', rule, { splats, splatCount });
+  return rule;
 }
 
 /** Adds the caustics to the irradiance of `count` rows. */
 export async function addCaustics(
   engine: Engine,
-  { splats, splatCount }: Caustics,
+  rule: Caustics,
   rows: Address<'Row'>,
   count: number,
   irradiance: Address,
 ): Promise<void> {
-  if (splatCount === 0) return;
-  const job = engine.heap.create('SplatGatherJob', { splats, splatCount, rows, count, batch: ROW_BATCH, irradiance });
+  if (!rule) return;
+  const job = engine.heap.create('SplatGatherJob', { rule, rows, count, batch: ROW_BATCH, irradiance });
   await engine.run('gatherSplats', job, Math.ceil(count / ROW_BATCH));
 }
