@@ -3,7 +3,7 @@
 import { Camera } from '../cameras/camera';
 import { Records, Span } from '../core/arrays';
 import { hashPair, sobolPairs } from '../core/random';
-import { clamp, greatest, least } from '../core/scalar';
+import { clamp, greatest, least, square } from '../core/scalar';
 import { addScaled, dot, neg, splat, withTag, xOf, yOf, zOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { DIFFUSE } from '../lobes/lobe';
@@ -118,11 +118,13 @@ export class Importance {
     const grid = this.grid;
     const seen = grid.density(surface.above, surface.geometricNormal) / this.saturation;
     if (seen >= 1) return 1;
-    const depth = (grid.sizeAt(surface.position) * 1.5) / (dot(surface.outgoing, surface.geometricNormal) + 0.01);
+    const size = grid.sizeAt(surface.position);
+    const depth = (size * 1.5) / (dot(surface.outgoing, surface.geometricNormal) + 0.01);
     const air = grid.airCounter(
       addScaled(surface.position, surface.outgoing, least(depth, surface.hit.distance * 0.5)),
     )[0];
-    return greatest(seen, clamp(f32(air - 1) * 0.1, LEAST_IMPORTANCE, AIR_IMPORTANCE));
+    // Far away the benefit of the doubt fades with the cells' area, or a vast ground would take most of the VPLs.
+    return greatest(seen, clamp(f32(air - 1) * 0.1, LEAST_IMPORTANCE, AIR_IMPORTANCE) * square(grid.cellSize / size));
   }
 
   /** For a surface that sends light to both sides. */

@@ -1,9 +1,10 @@
 // Starts light paths. A learnt guide aims them at what the picture needs.
 import { CausticRule, emitterShare, skyShare } from '../caustics/rule';
-import { findInterval, Span } from '../core/arrays';
+import { findInterval, Records, Span } from '../core/arrays';
 import { sobolPairs } from '../core/random';
+import { onCircle, square } from '../core/scalar';
 import { scene, scratchRecord, scratchSpan } from '../core/thread';
-import { addScaled, cross, neg, scale, tangentOf, withW, wOf, xOf, yOf, zOf } from '../core/vector';
+import { addScaled, cross, dot, neg, PI, scale, sub, tangentOf, withW, wOf, xOf, yOf, zOf } from '../core/vector';
 import { EmitterPoint } from './emitters';
 import { emitFrom } from './light';
 import { SkySample, within } from './sky';
@@ -19,6 +20,17 @@ const CHANNELS = 4;
 /** The source, two for the position and two for the direction. */
 export const DIMENSIONS = 5;
 
+/** A place through which light from afar is aimed, with a pdf of 2/(πs²)·(1 + d²/s²)⁻³ at a distance d. */
+@unmanaged
+export class Portal {
+  /** The spare lane holds s. */
+  centre: v128;
+  /** Its share of the paths, and the sum of those before it. */
+  share: f32;
+  start: f32;
+  padding: f64;
+}
+
 /** A separable pdf over the random numbers of each channel, as in VEGAS (Lepage 1978). */
 @unmanaged
 export class EmissionGuide {
@@ -31,6 +43,13 @@ export class EmissionGuide {
   channelSums: Span<f32>;
   binSums: Span<f32>;
   bins: i32;
+  /** asinh(sceneRadius/focusRadius). */
+  stretch: f32;
+  /** The paths that they leave over are spread around the focus. */
+  sunPortals: Records<Portal>;
+  sunPortalCount: i32;
+  skyPortals: Records<Portal>;
+  skyPortalCount: i32;
 }
 
 @unmanaged
@@ -101,15 +120,39 @@ export class Emission {
   /** Starts a path of parallel light outside the scene, at the place that the first two numbers choose. */
   arriveFromAfar(toward: v128, irradiance: v128, numbers: v128): void {
     const guide = this.guide;
+    const isSky = this.channel === Channel.Sky;
+    const portals = isSky ? guide.skyPortals : guide.sunPortals;
+    const count = isSky ? guide.skyPortalCount : guide.sunPortalCount;
+    const aimed: f32 = count > 0 ? portals[count - 1].start + portals[count - 1].share : 0;
+    const tangent = tangentOf(toward);
+    const bitangent = cross(toward, tangent);
     // x = r·sinh(k·t) is dense around the focus and still reaches the rim of a vast ground plane.
     const r = guide.focusRadius;
-    const k = Mathf.asinh(guide.sceneRadius / r);
-    const x = Mathf.exp(k * (xOf(numbers) * 2 - 1));
-    const y = Mathf.exp(k * (yOf(numbers) * 2 - 1));
-    const tangent = tangentOf(toward);
-    const across = addScaled(scale(tangent, x - 1 / x), cross(toward, tangent), y - 1 / y);
-    this.origin = addScaled(addScaled(guide.focus, across, r * 0.5), toward, guide.sceneRadius);
+    const k = guide.stretch;
+    const u = xOf(numbers);
+    let x: f32;
+    let y: f32;
+    if (u < aimed) {
+      let index = count - 1;
+      while (portals[index].start > u) index--;
+      const portal = portals[index];
+      const rest = max<f32>(1e-7, 1 - (u - portal.start) / portal.share);
+      const offset = scale(onCircle(yOf(numbers)), wOf(portal.centre) * sqrt<f32>(1 / sqrt<f32>(rest) - 1));
+      x = dot(sub(portal.centre, guide.focus), tangent) + xOf(offset);
+      y = dot(sub(portal.centre, guide.focus), bitangent) + yOf(offset);
+    } else {
+      x = r * Mathf.sinh(k * (((u - aimed) / (1 - aimed)) * 2 - 1));
+      y = r * Mathf.sinh(k * (yOf(numbers) * 2 - 1));
+    }
+    let pdf: f32 = (1 - aimed) / (k * k * 4 * sqrt<f32>(r * r + x * x) * sqrt<f32>(r * r + y * y));
+    for (let i = 0; i < count; i++) {
+      const centre = sub(portals[i].centre, guide.focus);
+      const squared = square(wOf(portals[i].centre));
+      const inverse = f32(1) / (squared + square(dot(centre, tangent) - x) + square(dot(centre, bitangent) - y));
+      pdf += portals[i].share * square(squared * inverse) * inverse * (2 / PI);
+    }
+    this.origin = addScaled(addScaled(addScaled(guide.focus, tangent, x), bitangent, y), toward, guide.sceneRadius);
     this.direction = neg(toward);
-    this.flux = scale(irradiance, k * r * (x + 1 / x) * k * r * (y + 1 / y));
+    this.flux = scale(irradiance, 1 / pdf);
   }
 }

@@ -27,6 +27,9 @@ export class TrialPath {
   flux: f32;
   rays: f32;
   channel: f32;
+  /** Its first surface, and its direction until then. */
+  point: v128;
+  direction: v128;
 }
 
 @unmanaged
@@ -106,6 +109,7 @@ class PhotonTracer extends Walker {
   vplCount: i32;
   score: f32;
   rays: i32;
+  firstPoint: v128;
 
   static prepare(job: PhotonJob): PhotonTracer {
     const tracer = scratchRecord<PhotonTracer>();
@@ -148,6 +152,7 @@ class PhotonTracer extends Walker {
     this.media = media;
     if (depth > MAX_DEPTH || !this.travel(photon.origin, photon.direction, 0, SPREAD)) return count;
     const flux = this.attenuate(photon.flux);
+    if (depth === 0) this.firstPoint = surface.position;
     this.faceLight();
 
     const importance = surface.instance.isLens
@@ -238,7 +243,10 @@ class PhotonTracer extends Walker {
     this.score += worth * GLOSS_BOOST;
     const draws = least(MAX_GLOSSY_DRAWS, (brightness(flux) * albedo * importance * GLOSS_BOOST) / this.job.target);
     const count = i32(draws + uniform(seed, 0));
-    const squarings = min(MAX_SQUARINGS, (this.isBeam && share > STRONG_GLOSS ? STRONG_SQUARINGS : WEAK_SQUARINGS) + this.narrowing);
+    const squarings = min(
+      MAX_SQUARINGS,
+      (this.isBeam && share > STRONG_GLOSS ? STRONG_SQUARINGS : WEAK_SQUARINGS) + this.narrowing,
+    );
     bsdf.keep(groups);
     for (let i = 0; i < count; i++) {
       if (!this.turn(sobolPairs(i, seed)) || goesStraight(surface, scattered)) continue;
@@ -279,6 +287,8 @@ export function tryPhotons(job: PhotonJob, item: i32): void {
     trial.score = tracer.score;
     trial.flux = brightness(tracer.emission.flux);
     trial.rays = f32(tracer.rays);
+    trial.point = tracer.firstPoint;
+    trial.direction = tracer.emission.direction;
     trial.channel = f32(tracer.emission.channel);
     for (let i = 0; i < DIMENSIONS; i++) job.trialNumbers[path * DIMENSIONS + i] = tracer.emission.numbers[i];
   }

@@ -1,8 +1,9 @@
 // Learns where to aim light paths, from trial paths and what they brought to the picture.
 import { Channel } from '../backends/cpu/generated/layouts.ts';
-import type { Address, Fields } from '../backends/cpu/heap.ts';
+import { type Address, elementOf, type Fields, type Heap, sizeOf } from '../backends/cpu/heap.ts';
 import { length, type Vec3 } from '../scene/math.ts';
 import type { World } from '../world/world.ts';
+import { type Arrival, fitPortals, MAX_PORTALS } from './portals.ts';
 import type { Survey } from './survey.ts';
 
 /** What the trial paths did under the final guide. */
@@ -24,6 +25,14 @@ export type Tracing = Pick<Fields<'PhotonJob'>, 'importance' | 'precision' | 'se
 const CHANNELS = Object.keys(Channel).length;
 /** As in kernels/lights/emission.ts. */
 const DIMENSIONS = 5;
+/** The dimensions of the position, which portals guide for light from afar. */
+const POSITION = [1, 2];
+const TRIAL_FLOATS = sizeOf('TrialPath') / 4;
+/** The share of the paths from afar that goes through portals, and their first deviation over the diagonal. */
+const AIMED_SHARE = 0.8;
+const PORTAL_DEVIATION = 0.05;
+/** The kernels' portals have heavier tails than the fitted ones, and are as high in the middle at this width. */
+const PORTAL_WIDTH = 2;
 const BINS = 32;
 const BATCH = 256;
 const MOST_ROUNDS = 4;
@@ -60,6 +69,33 @@ function sceneRadius({ engine }: World, focus: Vec3): number {
   return 1.01 * length(focus.map((at, axis) => Math.max(at - low[axis], high[axis] - at)) as Vec3) + 1e-6;
 }
 
+/** The paths of a channel that scored. */
+function arrivalsOf(records: Float32Array, channel: number): Arrival[] {
+  const arrivals: Arrival[] = [];
+  const vectorAt = (at: number): Vec3 => [records[at], records[at + 1], records[at + 2]];
+  for (let at = 0; at < records.length; at += TRIAL_FLOATS) {
+    const score = records[at];
+    if (records[at + 3] !== channel || !(score > 0 && score < Infinity)) continue;
+    arrivals.push({ score, point: vectorAt(at + 4), direction: vectorAt(at + 8) });
+  }
+  return arrivals;
+}
+
+/** Returns the number of portals. */
+function aimPortals(heap: Heap, records: Address<'Portal'>, arrivals: Arrival[], { diagonal }: Survey): number {
+  const portals = fitPortals(arrivals, PORTAL_DEVIATION * diagonal);
+  let start = 0;
+  for (const [i, { centre, deviation, share }] of portals.entries()) {
+    heap.set('Portal', elementOf('Portal', records, i), {
+      centre: [...centre, PORTAL_WIDTH * deviation],
+      share: AIMED_SHARE * share,
+      start,
+    });
+    start += AIMED_SHARE * share;
+  }
+  return portals.length;
+}
+
 export async function learnGuide(world: World, survey: Survey, trialPaths: number, tracing: Tracing): Promise<Guide> {
   const { engine, sources } = world;
   const { heap } = engine;
@@ -77,7 +113,16 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
   );
   const radius = sceneRadius(world, survey.centre);
   const focus = { focus: survey.centre, focusRadius: Math.min(radius, survey.diagonal / 2), sceneRadius: radius };
-  const address = heap.create('EmissionGuide', { ...focus, channelSums, binSums, bins: BINS });
+  const [sunPortals, skyPortals] = [0, 1].map(() => heap.records('Portal', MAX_PORTALS));
+  const address = heap.create('EmissionGuide', {
+    ...focus,
+    stretch: Math.asinh(radius / focus.focusRadius),
+    sunPortals,
+    skyPortals,
+    channelSums,
+    binSums,
+    bins: BINS,
+  });
 
   return heap.scoped(async () => {
     const paths = Math.ceil(trialPaths / BATCH) * BATCH;
@@ -97,19 +142,19 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
         heap.create('PhotonJob', { ...trialJob, seed: tracing.seed + 1000 * round }),
         paths / BATCH,
       );
-      const records = heap.floats(trials, 4 * paths);
+      const records = heap.floats(trials, TRIAL_FLOATS * paths);
       const numbers = heap.floats(trialNumbers, DIMENSIONS * paths);
       const [sums, squares] = [0, 1].map(() => new Float64Array(CHANNELS));
       const binSquares = new Float64Array(CHANNELS * DIMENSIONS * BINS);
       let [score, scoreSquares, scoreTimesFlux, rays] = [0, 0, 0, 0];
       for (let path = 0; path < paths; path++) {
-        const value = records[4 * path];
-        const channel = records[4 * path + 3];
-        rays += records[4 * path + 2];
+        const value = records[TRIAL_FLOATS * path];
+        const channel = records[TRIAL_FLOATS * path + 3];
+        rays += records[TRIAL_FLOATS * path + 2];
         if (!(value > 0 && value < Infinity)) continue;
         score += value;
         scoreSquares += value * value;
-        scoreTimesFlux += value * records[4 * path + 1];
+        scoreTimesFlux += value * records[TRIAL_FLOATS * path + 1];
         sums[channel] += value;
         squares[channel] += value * value;
         for (let k = 0; k < DIMENSIONS; k++) {
@@ -122,8 +167,13 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
         return { address, score: score / paths, usefulFlux: scoreTimesFlux / score, raysEachPath: rays / paths };
       }
       improve(heap.floats(channelSums, CHANNELS + 1), squares, present, LEAST_UNIFORM);
+      heap.set('EmissionGuide', address, {
+        sunPortalCount: aimPortals(heap, sunPortals, arrivalsOf(records, Channel.Suns), survey),
+        skyPortalCount: aimPortals(heap, skyPortals, arrivalsOf(records, Channel.Sky), survey),
+      });
       for (let table = 0; table < CHANNELS * DIMENSIONS; table++) {
         const channel = Math.floor(table / DIMENSIONS);
+        if (channel >= Channel.Suns && POSITION.includes(table % DIMENSIONS)) continue;
         // A histogram of few paths is mostly noise.
         const doubt = BINS / (BINS + effectiveCount(sums[channel], squares[channel]));
         const histogram = blur(binSquares.subarray(table * BINS, (table + 1) * BINS));
