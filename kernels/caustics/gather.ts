@@ -19,9 +19,9 @@ import {
   wOf,
   zero,
 } from '../core/vector';
-import { Surface } from '../shading/surface';
 import { Row } from '../gather/row';
 import { Quad, QuadColour } from '../matrix/quad';
+import { Surface } from '../shading/surface';
 import { CausticRule } from './rule';
 import { REACH, Splat } from './splats';
 

@@ -70,7 +70,7 @@ export function goesStraight(surface: Surface, sample: BsdfSample): bool {
 
 /** The groups of lobes that keep a beam together. */
 // @inline
-function sharpGroups(bsdf: Bsdf): i32 {
+export function sharpGroups(bsdf: Bsdf): i32 {
   return (bsdf.specularCount > 0 ? SPECULAR : 0) | (bsdf.roughCount > 0 && bsdf.alpha < SHARP_ALPHA ? ROUGH : 0);
 }
 

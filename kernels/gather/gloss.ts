@@ -171,7 +171,8 @@ export class GlossTracer extends Walker {
       }
     }
     this.splatted = !cached && isSet(cache.caustics) && this.importance * bsdf.diffuseAlbedo > SPLAT_IMPORTANCE;
-    if (this.splatted) this.addLight(scale(mul(bsdf.diffuse, this.splats.irradianceAt(cache.caustics, surface)), INVERSE_PI));
+    if (this.splatted)
+      this.addLight(scale(mul(bsdf.diffuse, this.splats.irradianceAt(cache.caustics, surface)), INVERSE_PI));
     this.lights.deltaPassage = this.splatted ? Passage.AllGlass : Passage.SmoothGlass;
     bsdf.keep(cached ? groups & ~DIFFUSE : groups);
     if (bsdf.keptAlbedo === 0) return false;
@@ -238,7 +239,9 @@ export class GlossTracer extends Walker {
       from = surface;
       this.weight = this.attenuate(this.weight);
       if (surface.material.emits) {
-        this.addLight(scale(weightedEmission(surface, vertex), this.focused ? 1 - emitterShare(this.rule, surface.emission()) : 1));
+        this.addLight(
+          scale(weightedEmission(surface, vertex), this.focused ? 1 - emitterShare(this.rule, surface.emission()) : 1),
+        );
       }
       if (surface.material.unlit && this.ceiling === HUGE) this.addLight(scale(surface.baseColor(), surface.coverage));
       if (!this.shade(surface, ALL_LOBES, seed, false)) return;

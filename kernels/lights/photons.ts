@@ -1,7 +1,14 @@
 // Instant radiosity (Keller 1997). Roulette and splitting give all VPLs about the same flux times importance.
 import { closestHit } from '../bvh/closest-hit';
 import { Hit } from '../bvh/ray';
-import { CausticRule, castingGroups, goesStraight, isClearGlass, isInsideClearGlass } from '../caustics/rule';
+import {
+  CausticRule,
+  castingGroups,
+  goesStraight,
+  isClearGlass,
+  isInsideClearGlass,
+  sharpGroups,
+} from '../caustics/rule';
 import { copyRecord, Records, reserve, Span, swapRecords } from '../core/arrays';
 import { hashPair, sobolPairs, uniform } from '../core/random';
 import { clamp, greatest, least } from '../core/scalar';
@@ -73,6 +80,8 @@ class Photon {
   importance: f32;
   /** The share of its flux that would be a caustic after one more sharp lobe. */
   causticShare: f32;
+  /** It has met only sharp lobes since its lamp. Other light is broad, and gains nothing from the narrower VPLs. */
+  isBeam: i32;
 }
 
 const MAX_DEPTH = 512;
@@ -93,6 +102,9 @@ const STRONG_GLOSS: f32 = 0.25;
 const STRONG_SQUARINGS = 6;
 const WEAK_SQUARINGS = 4;
 const GLOSS_BOOST: f32 = 3;
+/** A surface of less importance has few, heavy VPLs, which are mostly hidden. */
+const REMOTE: f32 = 0.1;
+const VPL_GROUPS = 4;
 
 @unmanaged
 class PhotonTracer extends Walker {
@@ -102,7 +114,7 @@ class PhotonTracer extends Walker {
   farSide: Hit;
   /** The squarings that the precision adds. */
   narrowing: i32;
-  /** The photon comes straight from a lamp. Other light is broad, and gains nothing from the narrower VPLs. */
+  /** That of the current photon. */
   isBeam: bool;
   pending: Records<Photon>;
   vpls: Records<Light>;
@@ -135,6 +147,7 @@ class PhotonTracer extends Walker {
     first.depth = 0;
     first.importance = 0;
     first.causticShare = this.emission.causticShare(this.job.rule);
+    first.isBeam = i32(first.causticShare > 0 || this.emission.channel !== Channel.Sky);
     first.seed = this.job.seed + 2;
     this.score = 0;
     this.rays = 0;
@@ -160,13 +173,13 @@ class PhotonTracer extends Walker {
       : this.job.importance.at(surface);
     const casting = castingGroups(this.job.rule, surface, bsdf);
     const causticShare = photon.causticShare;
+    this.isBeam = photon.isBeam !== 0;
     let wanted: f32 = 0;
     if (!isInsideClearGlass(surface)) {
       const worth = greatest(importance, photon.importance * 0.5);
       wanted = this.depositDiffuse(flux, worth, uniform(seed, path));
       if (!surface.material.lambertian) {
         const random = hashPair(seed + 1, path);
-        this.isBeam = causticShare > 0 || (depth === 0 && this.emission.channel !== Channel.Sky);
         wanted += this.depositGloss(flux, (ROUGH | SPECULAR) & ~casting, worth, random);
         if (casting !== 0) wanted += this.depositGloss(scale(flux, 1 - causticShare), casting, worth, random + 1);
       }
@@ -191,6 +204,9 @@ class PhotonTracer extends Walker {
       next.depth = depth + 1;
       next.seed = childSeed;
       next.importance = importance;
+      next.isBeam = i32(
+        this.isBeam && (goesStraight(surface, this.scattered) || (sharpGroups(bsdf) & this.scattered.group) !== 0),
+      );
       next.causticShare = goesStraight(surface, this.scattered) || casting & this.scattered.group ? causticShare : 0;
       count += i32(brightness(next.flux) > 0);
     }
@@ -224,7 +240,7 @@ class PhotonTracer extends Walker {
     this.score += worth;
     if (random < wanted) {
       shapeDiffuseVpl(this.vpls[this.vplCount], this.surface, scale(reflected, 1 / least(1, wanted)));
-      this.keepVpl();
+      this.keepVpl(importance);
     }
     return wanted;
   }
@@ -256,7 +272,7 @@ class PhotonTracer extends Walker {
         axis = sharpen(axis, reflect(surface.outgoing, bsdf.normal), bsdf.alpha, squarings);
       }
       shapeGlossyVpl(this.vpls[this.vplCount], surface, sent, axis, squarings, !isClear);
-      this.keepVpl();
+      this.keepVpl(importance);
     }
     bsdf.keep(ALL_LOBES);
     return worth / this.job.target;
@@ -272,8 +288,11 @@ class PhotonTracer extends Walker {
 
   /** Keeps the VPL just shaped, if there is room and it is of use. */
   @inline
-  private keepVpl(): void {
-    const peak = wOf(this.vpls[this.vplCount].intensity);
+  private keepVpl(importance: f32): void {
+    const vpl = this.vpls[this.vplCount];
+    // Until `partPhotons`, the sign of the clamping distance marks a remote VPL.
+    vpl.position = withW(vpl.position, importance < REMOTE ? -1 : 1);
+    const peak = wOf(vpl.intensity);
     this.vplCount += i32(this.vplCount < this.job.itemCapacity && peak > 0 && peak < 1e30);
   }
 }
@@ -317,9 +336,9 @@ export class CollectJob {
   squaredClamp: f32;
   /** A brighter VPL would show as a spot, so it is clamped further out. That light is lost, but such VPLs are rare. */
   heavy: f32;
-  /** All the VPLs, and how many of them are diffuse. */
+  /** All the VPLs, and how many of them are in each group. */
   count: i32;
-  diffuseCount: i32;
+  groupSizes: Span<i32>;
 }
 
 export function countPhotons(job: CollectJob, item: i32): void {
@@ -336,6 +355,7 @@ export function collectPhotons(job: CollectJob, item: i32): void {
     light.position = withW(
       vpls[i].position,
       job.squaredClamp *
+        wOf(vpls[i].position) *
         clamp(wOf(vpls[i].intensity) / (job.heavy * peakOverDiffuse(tagOf(vpls[i].normal))), 1, MOST_CLAMP_GROWTH),
     );
     light.normal = vpls[i].normal;
@@ -343,10 +363,19 @@ export function collectPhotons(job: CollectJob, item: i32): void {
   }
 }
 
-/** Moves the glossy VPLs behind the diffuse ones. They get a tree of their own, lest they take all of a cluster's rays. */
+/**
+ * Sorts the VPLs into `VPL_GROUPS` groups, each for a tree of its own. Rays go to a cluster's VPLs by their peak, so
+ * glossy ones would take them from the diffuse, and the heavy ones of remote surfaces would hide both.
+ */
 export function partPhotons(job: CollectJob, _item: i32): void {
-  job.diffuseCount = 0;
-  for (let i = 0; i < job.count; i++) {
-    if (tagOf(job.lights[i].normal) === 0) swapRecords(job.lights[job.diffuseCount++], job.lights[i]);
+  for (let group = 0, end = 0; group < VPL_GROUPS; group++) {
+    const start = end;
+    for (let i = start; i < job.count; i++) {
+      const light = job.lights[i];
+      if (i32(tagOf(light.normal) > 0) + 2 * i32(Mathf.signbit(wOf(light.position))) !== group) continue;
+      light.position = withW(light.position, abs<f32>(wOf(light.position)));
+      swapRecords(job.lights[end++], light);
+    }
+    job.groupSizes[group] = end - start;
   }
 }

@@ -23,6 +23,8 @@ export interface VplOptions {
   seed: number;
 }
 
+/** As `VPL_GROUPS` in kernels/lights/photons.ts. */
+const BOUNCE_GROUPS = 4;
 /** The clamping distance holds this many VPLs on a typical surface: with fewer they show as spots. */
 const VPLS_WITHIN_CLAMP = 120;
 /** It is also at least this many pixels or texels, or filtering would blur the dip that it makes in corners. */
@@ -118,7 +120,9 @@ export async function createVpls(
     for (let item = 1; item < photons.items; item++) {
       places[item] = places[item - 1] + heap.integers(heap.get('PhotonJob', photons.job, 'counts'), item)[item - 1];
     }
+    const groupSizes = heap.allocate(4 * BOUNCE_GROUPS);
     const collect = {
+      groupSizes,
       photons: photons.job,
       lights: next(),
       places: heap.copy(places),
@@ -127,9 +131,7 @@ export async function createVpls(
     const job = heap.create('CollectJob', { ...collect, squaredClamp, heavy: photons.heavy, count: photons.count });
     await engine.run('collectPhotons', job, photons.items);
     await engine.run('partPhotons', job, 1);
-    const diffuse = heap.get('CollectJob', job, 'diffuseCount');
-    addGroup(LightKind.Bounce, diffuse);
-    addGroup(LightKind.Bounce, photons.count - diffuse);
+    for (const size of heap.integers(groupSizes, BOUNCE_GROUPS)) addGroup(LightKind.Bounce, size);
     return { lights, groups, realCount, count, clampRadius, caustics };
   });
 }
