@@ -126,7 +126,12 @@ export class CameraSampler extends Walker {
     if (surface.material.emits || surface.material.unlit) this.addLight(mul(ray.weight, ownLight(surface)));
     const followed = this.routing.route(surface, bsdf);
     if (bsdf.roughAlbedo > 0) this.addLight(mul(ray.weight, highlights(surface, bsdf)));
-    this.gather(ray, footprint, mul(ray.weight, sampledAlbedo(bsdf, followed)), index);
+    this.gather(ray, footprint, bsdf.diffuse, mul(ray.weight, sampledAlbedo(bsdf, followed)), index);
+    if (bsdf.isTranslucent) {
+      surface.turnOver();
+      this.gather(ray, footprint, bsdf.translucent, zero(), index);
+      surface.turnOver();
+    }
     if (ray.depth === MAX_DEPTH) return;
     if (followed & ROUGH) this.followSharpGloss(ray, index);
     if (bsdf.albedoOf(followed & DELTA) > 0) this.followDeltaLobes(ray, followed & DELTA, index);
@@ -146,9 +151,9 @@ export class CameraSampler extends Walker {
     this.signature += u32(roughLog2(brightness(radiance) + 1e-3));
   }
 
-  private gather(ray: Branch, footprint: f32, gloss: v128, index: u32): void {
+  private gather(ray: Branch, footprint: f32, albedo: v128, gloss: v128, index: u32): void {
     const surface = this.surface;
-    const diffuse = mul(ray.weight, this.bsdf.diffuse);
+    const diffuse = mul(ray.weight, albedo);
     const strength = max3(add(diffuse, gloss));
     if (!(strength > 0)) return;
     const slant = greatest(1, this.blur * BLUR_REACH) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
@@ -187,6 +192,7 @@ export class CameraSampler extends Walker {
     }
     // The last one pushed is followed first, and the view straight through deserves the first gather point.
     for (let i = 0; i < bsdf.specularCount && groups & SPECULAR; i++) {
+      if (bsdf.specular[i].weight === 0) continue;
       bsdf.takeDelta(i, this.scattered);
       this.push(ray, this.scattered.direction, mul(ray.weight, this.scattered.weight));
     }

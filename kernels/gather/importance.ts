@@ -6,7 +6,7 @@ import { hashPair, sobolPairs } from '../core/random';
 import { clamp, greatest, least, square } from '../core/scalar';
 import { addScaled, dot, neg, splat, withTag, xOf, yOf, zOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { DIFFUSE } from '../lobes/lobe';
+import { DIFFUSE, ROUGH } from '../lobes/lobe';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
 import { DensityGrid } from './grid';
@@ -48,6 +48,11 @@ export function findReceivers(job: SurveyJob, item: i32): void {
       row.weight = withTag(splat(1), 0);
       if (walker.surface.material.lambertian) break;
       if (!walker.turn(sobolPairs(i, job.seed + depth + 1)) || walker.scattered.group === DIFFUSE) break;
+      if (walker.scattered.group === ROUGH && walker.scattered.transmits && walker.bsdf.isTranslucent) {
+        walker.surface.turnOver();
+        row.place(walker.surface, footprint, i);
+        break;
+      }
       direction = walker.scattered.direction;
       origin = walker.exit;
     }

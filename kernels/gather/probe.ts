@@ -32,7 +32,7 @@ export class Probe {
   /** The material, whether it is seen from the front, or -1 for the sky. */
   signature: i32;
   shadows: i32;
-  /** Has a lobe that must be followed further. */
+  /** Has a lobe that must be followed further, or gathered on the far side. */
   specular: i32;
   /** Its gloss is broad, and its surface flat. */
   broad: i32;
@@ -62,7 +62,12 @@ export class Probe {
     this.radiance = add(ownLight(surface), highlights(surface, bsdf));
     this.signature = 2 * surface.material.id + i32(surface.front);
     this.shadows = shadows.at(surface);
-    this.specular = i32(bsdf.albedoOf(followed) > 0);
+    if (bsdf.isTranslucent) {
+      surface.turnOver();
+      this.shadows |= shadows.at(surface) << shadows.count;
+      surface.turnOver();
+    }
+    this.specular = i32(bsdf.albedoOf(followed) > 0 || bsdf.isTranslucent);
     this.broad = i32(isBroad(surface, bsdf));
   }
 

@@ -46,8 +46,9 @@ export class Routing {
    */
   flatOnly: bool;
 
-  /** Folds broad gloss into the diffuse lobe, and returns the groups of lobes that are followed. */
+  /** Folds broad gloss into the diffuse lobe, sets the translucent one aside, and returns the groups that are followed. */
   route(surface: Surface, bsdf: Bsdf): i32 {
+    if (bsdf.isTranslucent) bsdf.includeTranslucent(false);
     if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < bsdf.diffuseAlbedo) bsdf.foldGloss(this.broadAlpha);
     if (surface.material.lambertian || (this.flatOnly && !isFlat(surface))) return NULL;
     const strong = !this.flatOnly || bsdf.albedoOf(SPECULAR) > FAINT_SPECULAR;

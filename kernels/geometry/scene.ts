@@ -40,9 +40,9 @@ export class Instance {
   }
   /** Set if each of its sides is one emitter: running sums of the pmf with which its triangles are drawn. */
   triangleCdf: Span<f64>;
+  tangents: Span<v128>;
   /** Keeps the records' vectors aligned. */
-  padding1: i32;
-  padding2: f64;
+  padding: f64;
 
   @inline
   vertex(triangle: i32, corner: i32): i32 {
@@ -82,8 +82,11 @@ export class Scene {
   sources: Sources;
   /** The linear value of each byte: 256 entries for plain data, then 256 for sRGB. */
   byteValues: Span<f32>;
-  /** See `tabulateGlossAlbedo`. */
+  // See shading/albedo.ts. A table that no material needs is absent.
   glossAlbedo: Span<f32>;
+  anisotropicAlbedo: Span<f32>;
+  glassAlbedo: Span<f32>;
+  sheenAlbedo: Span<f32>;
 
   @inline
   instanceOf(triangle: i32): Instance {

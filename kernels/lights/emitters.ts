@@ -1,13 +1,13 @@
 // An emitter is one side of an emitting triangle, or of all those of an instance that has a `triangleCdf`.
 import { Hit } from '../bvh/ray';
-import { findInterval, isSet } from '../core/arrays';
+import { findInterval, isSet, none } from '../core/arrays';
 import { fraction } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import { add, addScaled, brightness, mul, positive, scale, vec3, withTag, withW, wOf, zero } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
 import { sharpColorAt } from '../shading/attributes';
-import { coverageAt } from '../shading/coverage';
+import { coatTransmittance, coverageAt, MEAN_COAT_COSINE } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 
 // @inline
@@ -31,7 +31,10 @@ export class EmitterPoint {
   /** Just off the surface. */
   position: v128;
   normal: v128;
+  /** The mean over all directions, which differ only under a coat. */
   radiance: v128;
+  /** The coated instance that it lies on, if any. */
+  private coated: Instance;
   /** One over the point's pdf by area: for a single triangle, its area. */
   area: f32;
   hit: Hit;
@@ -68,6 +71,16 @@ export class EmitterPoint {
     this.position = addScaled(interpolate(a, b, c, hit.u, hit.v), this.normal, clearance(a, b, c, this.normal));
     const radiance = mul(material.emission, sharpColorAt(material.emissionMap, instance, hit));
     this.radiance = material.seeThrough ? scale(radiance, coverageAt(hit)) : radiance;
+    this.coated = material.clearcoat > 0 ? instance : none<Instance>();
+    if (isSet(this.coated)) this.radiance = scale(this.radiance, coatTransmittance(instance, hit, MEAN_COAT_COSINE));
+  }
+
+  /** At this cosine to the normal. */
+  @inline
+  radianceAt(cosine: f32): v128 {
+    if (!isSet(this.coated)) return this.radiance;
+    const mean = coatTransmittance(this.coated, this.hit, MEAN_COAT_COSINE) + 1e-30;
+    return scale(this.radiance, coatTransmittance(this.coated, this.hit, cosine) / mean);
   }
 }
 
@@ -131,7 +144,7 @@ export function measureEmitters(job: EmitterJob, item: i32): void {
       continue;
     }
     const material = instance.material;
-    const varies = isSet(material.emissionMap) || material.seeThrough;
+    const varies = isSet(material.emissionMap) || material.seeThrough || material.clearcoat > 0;
     let radiance = varies ? scale(material.emission, RADIANCE_FLOOR) : material.emission;
     for (let k = 0; varies && k < TEXTURE_SAMPLES; k++) {
       placeSample(point, i, k);

@@ -177,12 +177,14 @@ class PhotonTracer extends Walker {
     let wanted: f32 = 0;
     if (!isInsideClearGlass(surface)) {
       const worth = greatest(importance, photon.importance * 0.5);
-      wanted = this.depositDiffuse(flux, worth, uniform(seed, path));
+      wanted = this.depositDiffuse(mul(flux, bsdf.diffuse), worth, uniform(seed, path));
+      if (bsdf.isTranslucent) wanted += this.depositBehind(mul(flux, bsdf.translucent), uniform(~seed, path));
       if (!surface.material.lambertian) {
         const random = hashPair(seed + 1, path);
         wanted += this.depositGloss(flux, (ROUGH | SPECULAR) & ~casting, worth, random);
         if (casting !== 0) wanted += this.depositGloss(scale(flux, 1 - causticShare), casting, worth, random + 1);
       }
+      if (bsdf.isTranslucent) bsdf.includeTranslucent(true);
     }
 
     const albedo = brightness(mul(flux, bsdf.diffuse)) / brightness(flux) + bsdf.roughAlbedo + bsdf.deltaAlbedo;
@@ -220,21 +222,21 @@ class PhotonTracer extends Walker {
     // Shading normals would make or lose energy.
     bsdf.diffuseNormal = surface.geometricNormal;
     if (surface.material.lambertian) return;
-    if (bsdf.diffuseAlbedo > 0) {
+    if (bsdf.diffuseAlbedo > 0 || bsdf.isTranslucent) {
       // What the gloss leaves to the diffuse lobe depends on where the light goes, not on where it came from.
       const outgoing = surface.outgoing;
       surface.outgoing = aroundAxis(surface.normal, MEAN_FRESNEL_COSINE, 0);
       this.meanBsdf.prepare(surface);
       surface.outgoing = outgoing;
       bsdf.diffuse = this.meanBsdf.diffuse;
+      bsdf.translucent = this.meanBsdf.translucent;
     }
     bsdf.foldGloss(BROAD_ALPHA * sqrt<f32>(this.job.precision));
   }
 
   /** Returns how many VPLs the light is worth. */
   @inline
-  private depositDiffuse(flux: v128, importance: f32, random: f32): f32 {
-    const reflected = mul(flux, this.bsdf.diffuse);
+  private depositDiffuse(reflected: v128, importance: f32, random: f32): f32 {
     const worth = brightness(reflected) * importance;
     const wanted = worth / this.job.target;
     this.score += worth;
@@ -242,6 +244,15 @@ class PhotonTracer extends Walker {
       shapeDiffuseVpl(this.vpls[this.vplCount], this.surface, scale(reflected, 1 / least(1, wanted)));
       this.keepVpl(importance);
     }
+    return wanted;
+  }
+
+  /** The same for the translucent lobe, which is then left out of the rough ones. */
+  private depositBehind(transmitted: v128, random: f32): f32 {
+    this.bsdf.includeTranslucent(false);
+    this.surface.turnOver();
+    const wanted = this.depositDiffuse(transmitted, this.job.importance.at(this.surface), random);
+    this.surface.turnOver();
     return wanted;
   }
 

@@ -1,37 +1,74 @@
 // The surface of a solid dielectric, or a thin sheet of one. Rough glass follows Walter et al. 2007.
-import { square } from '../core/scalar';
-import { add, addScaled, dot, neg, normalize, scale, splat, xOf, yOf, zero } from '../core/vector';
+import { greatest, safeSqrt, square } from '../core/scalar';
+import {
+  add,
+  addScaled,
+  div,
+  dot,
+  max3,
+  mix,
+  mul,
+  neg,
+  normalize,
+  scale,
+  splat,
+  sub,
+  vec3,
+  xOf,
+  yOf,
+  zero,
+} from '../core/vector';
+import { glassAlbedo } from '../shading/albedo';
 import { Bsdf } from '../shading/bsdf';
 import {
   DIELECTRIC_F0,
   dielectricFresnel,
-  glossAlbedo,
+  headOnReflectance,
   isFrosted,
-  microfacetReflection,
   reflect,
   refract,
-  sampleVisibleNormal,
   sheetReflectance,
 } from '../shading/microfacet';
 import { Surface } from '../shading/surface';
+import { FacetLobe } from './facets';
 import { LobeKind } from './index';
-import { BsdfSample, Lobe } from './lobe';
+import { facetCosine, filmFresnel } from './iridescence';
+import { BsdfSample } from './lobe';
+
+/** `dispersion` is 20/V, and red and blue each lie half of (n − 1)/V from green. */
+const HALF_SPREAD: f32 = 0.025;
 
 @unmanaged
-export class GlassLobe extends Lobe {
+export class GlassLobe extends FacetLobe {
   /** The factor on what is transmitted. */
   tint: v128;
+  /** The reflectance under an iridescent film, and the film's share. */
+  filmed: v128;
+  film: f32;
   /** The far side's index over the near side's; for a sheet, its own. */
   eta: f32;
-  /** Gives a sheet back the light of its higher-order bounces. */
+  /** Gives back the light of the higher-order bounces (Turquin 2019). */
   gain: f32;
   thin: bool;
 }
 
 // @inline
-function reflectanceOf(cosine: f32, eta: f32, thin: bool): f32 {
+function reflectanceOf(cosine: f32, eta: f32, thin: bool, filmed: v128, film: f32): v128 {
   const fresnel = dielectricFresnel(cosine, eta);
-  return thin ? sheetReflectance(fresnel) : fresnel;
+  const bare = splat(thin ? sheetReflectance(fresnel) : fresnel);
+  return film > 0 && fresnel < 1 ? mix(bare, filmed, film) : bare;
+}
+
+/** The film lies on the outside, so it is met at the angle that the ray has there. */
+function filmedReflectance(bsdf: Bsdf, surface: Surface, eta: f32): v128 {
+  const material = surface.material;
+  const near = facetCosine(bsdf);
+  const cosine = material.thin || surface.front ? near : safeSqrt(1 - (1 - square(near)) / square(eta));
+  const front = filmFresnel(cosine, material.iridescenceIor, bsdf.filmThickness, splat(headOnReflectance(eta)));
+  if (!material.thin) return front;
+  const back = dielectricFresnel(cosine, eta);
+  const passed = sub(splat(1), front);
+  return addScaled(front, div(mul(passed, passed), addScaled(splat(1.000001), front, -back)), back);
 }
 
 // @inline
@@ -39,28 +76,49 @@ function flipAcross(direction: v128, normal: v128): v128 {
   return addScaled(direction, normal, dot(direction, normal) * -2);
 }
 
+// @inline
+function etaOf(surface: Surface, ior: f32): f32 {
+  return surface.material.thin ? ior : surface.front ? ior / surface.outerIor : surface.outerIor / ior;
+}
+
+/** A solid that disperses light has lobes for red, green and blue, each with its own index. */
 export function addGlass(bsdf: Bsdf, surface: Surface): void {
   const material = surface.material;
-  const weight = bsdf.remaining;
-  const thin = material.thin;
-  const eta = thin ? material.ior : surface.front ? material.ior / surface.outerIor : surface.outerIor / material.ior;
+  const ior = material.ior;
+  const eta = etaOf(surface, ior);
+  const frosted = isFrosted(square(bsdf.baseRoughness), eta);
+  const filmed = bsdf.film > 0 ? filmedReflectance(bsdf, surface, eta) : zero();
+  if (!(material.dispersion > 0) || material.thin || !(ior > 1) || eta === 1) {
+    addBand(bsdf, surface, splat(bsdf.remaining), eta, frosted, filmed);
+    return;
+  }
+  const spread = (ior - 1) * HALF_SPREAD * material.dispersion;
+  addBand(bsdf, surface, vec3(bsdf.remaining, 0, 0), etaOf(surface, greatest(1.002, ior - spread)), frosted, filmed);
+  addBand(bsdf, surface, vec3(0, bsdf.remaining, 0), eta, frosted, filmed);
+  addBand(bsdf, surface, vec3(0, 0, bsdf.remaining), etaOf(surface, ior + spread), frosted, filmed);
+}
+
+function addBand(bsdf: Bsdf, surface: Surface, light: v128, eta: f32, frosted: bool, filmed: v128): void {
+  const thin = surface.material.thin;
   // Light crosses a solid's surface twice, and should come out in the base colour.
   const tint = thin ? bsdf.baseColor : f32x4.sqrt(bsdf.baseColor);
-  const alpha = square(bsdf.baseRoughness);
-  if (isFrosted(alpha, eta)) {
-    const table = glossAlbedo(bsdf.cosOut, bsdf.baseRoughness);
-    const lobe = bsdf.addRough<GlassLobe>(LobeKind.Glass, bsdf.normal, alpha, splat(weight));
+  if (frosted) {
+    const lobe = bsdf.addRough<GlassLobe>(LobeKind.Glass, bsdf.normal, square(bsdf.baseRoughness), light);
+    lobe.stretch(bsdf);
     lobe.headOn = 1;
     lobe.reflected = DIELECTRIC_F0;
     lobe.tint = thin ? tint : scale(tint, bsdf.refractionScale(eta));
+    lobe.filmed = filmed;
+    lobe.film = bsdf.film;
     lobe.eta = eta;
-    lobe.gain = thin ? 1 / (xOf(table) + yOf(table)) : 1;
+    lobe.gain =
+      1 / (thin ? xOf(bsdf.facetAlbedo) + yOf(bsdf.facetAlbedo) : glassAlbedo(bsdf.cosOut, bsdf.baseRoughness, eta));
     lobe.thin = thin;
     return;
   }
-  const reflectance = reflectanceOf(bsdf.cosOut, eta, thin);
-  const through = scale(tint, weight * (1 - reflectance));
-  bsdf.addMirror(bsdf.normal, splat(weight * reflectance));
+  const reflectance = reflectanceOf(bsdf.cosOut, eta, thin, filmed, bsdf.film);
+  const through = scale(mul(tint, light), 1 - max3(reflectance));
+  bsdf.addMirror(bsdf.normal, mul(light, reflectance));
   if (thin) bsdf.straight = add(bsdf.straight, through);
   else bsdf.addRefraction(bsdf.normal, eta, through);
 }
@@ -75,10 +133,10 @@ export function glassF(lobe: GlassLobe, outgoing: v128, incoming: v128, transmit
   if (dot(half, normal) < 0) half = neg(half);
   const outHalf = dot(outgoing, half);
   if (outHalf <= 0) return zero();
-  const reflectance = reflectanceOf(outHalf, lobe.eta, lobe.thin);
-  const share = lobe.weight * (transmits ? 1 - reflectance : reflectance);
-  const color = scale(transmits ? lobe.tint : splat(1), share * lobe.gain);
-  const mirrored = microfacetReflection(normal, outgoing, half, cosIn, lobe.alpha, color, share);
+  const reflectance = reflectanceOf(outHalf, lobe.eta, lobe.thin, lobe.filmed, lobe.film);
+  const share: f32 = transmits ? 1 - max3(reflectance) : max3(reflectance);
+  const color = mul(scale(lobe.albedo, lobe.gain), transmits ? scale(lobe.tint, share) : reflectance);
+  const mirrored = lobe.reflection(outgoing, incoming, half, cosIn, color, lobe.weight * share);
   if (!transmits || lobe.thin) return mirrored;
   const inHalf = dot(incoming, half);
   if (inHalf >= 0) return zero();
@@ -87,9 +145,10 @@ export function glassF(lobe: GlassLobe, outgoing: v128, incoming: v128, transmit
 }
 
 export function sampleGlass(lobe: GlassLobe, outgoing: v128, u: f32, v: f32, pick: f32, result: BsdfSample): void {
-  const half = sampleVisibleNormal(lobe.normal, outgoing, lobe.alpha, u, v);
+  const half = lobe.sampleNormal(outgoing, u, v);
   result.direction = reflect(outgoing, half);
-  if (pick < lobe.weight * reflectanceOf(dot(outgoing, half), lobe.eta, lobe.thin)) return;
+  if (pick < lobe.weight * max3(reflectanceOf(dot(outgoing, half), lobe.eta, lobe.thin, lobe.filmed, lobe.film)))
+    return;
   result.transmits = true;
   result.direction = lobe.thin ? flipAcross(result.direction, lobe.normal) : refract(outgoing, half, lobe.eta);
   if (!lobe.thin) result.eta = lobe.eta;

@@ -1,27 +1,30 @@
 // GGX reflection with Schlick's Fresnel term: metals, the shine of dielectrics, and coats.
+import { none } from '../core/arrays';
 import { add, brightness, dot, mix, normalize, zero } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
-import { grazingWeight, microfacetReflection, reflect, SMOOTH_ALPHA, sampleVisibleNormal } from '../shading/microfacet';
+import { grazingWeight, reflect, SMOOTH_ALPHA } from '../shading/microfacet';
+import { FacetLobe } from './facets';
 import { LobeKind } from './index';
-import { BsdfSample, Lobe } from './lobe';
+import { BsdfSample } from './lobe';
 
 @unmanaged
-export class GlossLobe extends Lobe {
+export class GlossLobe extends FacetLobe {
   /** The reflectances along the normal and at grazing angles, with all factors applied. */
   f0: v128;
   f90: v128;
 }
 
-/** Adds a mirror instead if the surface is smooth. */
+/** Adds an isotropic lobe and returns it. Returns none if it is black, or so smooth that a mirror was added instead. */
 // @inline
-export function addGloss(bsdf: Bsdf, normal: v128, alpha: f32, f0: v128, f90: v128, albedo: v128): void {
+export function addGloss(bsdf: Bsdf, normal: v128, alpha: f32, f0: v128, f90: v128, albedo: v128): GlossLobe {
   if (alpha < SMOOTH_ALPHA) bsdf.addMirror(normal, albedo);
-  else if (brightness(albedo) > 0) {
-    const lobe = bsdf.addRough<GlossLobe>(LobeKind.Gloss, normal, alpha, albedo);
-    lobe.f0 = f0;
-    lobe.f90 = f90;
-    lobe.headOn = brightness(f0);
-  }
+  if (alpha < SMOOTH_ALPHA || !(brightness(albedo) > 0)) return none<GlossLobe>();
+  const lobe = bsdf.addRough<GlossLobe>(LobeKind.Gloss, normal, alpha, albedo);
+  lobe.along = 0;
+  lobe.f0 = f0;
+  lobe.f90 = f90;
+  lobe.headOn = brightness(f0);
+  return lobe;
 }
 
 // @inline
@@ -30,10 +33,10 @@ export function glossF(lobe: GlossLobe, outgoing: v128, incoming: v128, transmit
   if (transmits || cosIn <= 0) return zero();
   const half = normalize(add(incoming, outgoing));
   const fresnel = mix(lobe.f0, lobe.f90, grazingWeight(dot(half, incoming)));
-  return microfacetReflection(lobe.normal, outgoing, half, cosIn, lobe.alpha, fresnel, lobe.weight);
+  return lobe.reflection(outgoing, incoming, half, cosIn, fresnel, lobe.weight);
 }
 
 // @inline
 export function sampleGloss(lobe: GlossLobe, outgoing: v128, u: f32, v: f32, result: BsdfSample): void {
-  result.direction = reflect(outgoing, sampleVisibleNormal(lobe.normal, outgoing, lobe.alpha, u, v));
+  result.direction = reflect(outgoing, lobe.sampleNormal(outgoing, u, v));
 }

@@ -2,24 +2,34 @@
 import { Bsdf } from '../shading/bsdf';
 import { Surface } from '../shading/surface';
 import { addCoat } from './coat';
+import { prepareFacets } from './facets';
 import { addGlass, GlassLobe, glassF, sampleGlass } from './glass';
 import { GlossLobe, glossF, sampleGloss } from './gloss';
+import { prepareFilm } from './iridescence';
 import { BsdfSample, Lobe } from './lobe';
 import { addOpaque } from './opaque';
+import { addSheen, SheenLobe, sampleSheen, sheenF } from './sheen';
+import { sampleTranslucent, translucentF } from './translucent';
 
 export enum LobeKind {
   Gloss,
   Glass,
+  Sheen,
+  Translucent,
 }
 
-/** What the layers can add up to. */
-export const MAX_ROUGH_LOBES = 3;
-export const MAX_SPECULAR_LOBES = 2;
+/** What the layers can add up to. Glass that disperses light counts three times, and a mixture's layers twice. */
+export const MAX_ROUGH_LOBES = 7;
+export const MAX_SPECULAR_LOBES = 5;
 
 /** From the top down. Each layer adds its lobes, and leaves in `bsdf.remaining` what it passes to the next. */
 // @inline
 export function addLayers(bsdf: Bsdf, surface: Surface): void {
   if (surface.material.clearcoat > 0) addCoat(bsdf, surface);
+  if (surface.material.hasSheen) addSheen(bsdf, surface);
+  prepareFacets(bsdf, surface);
+  bsdf.film = 0;
+  if (surface.material.iridescence > 0) prepareFilm(bsdf, surface);
   addOpaque(bsdf, surface);
   if (bsdf.remaining > 0) addGlass(bsdf, surface);
 }
@@ -28,6 +38,8 @@ export function addLayers(bsdf: Bsdf, surface: Surface): void {
 // @inline
 export function lobeF(lobe: Lobe, outgoing: v128, incoming: v128, transmits: bool): v128 {
   if (lobe.kind === LobeKind.Gloss) return glossF(changetype<GlossLobe>(lobe), outgoing, incoming, transmits);
+  if (lobe.kind === LobeKind.Sheen) return sheenF(changetype<SheenLobe>(lobe), outgoing, incoming, transmits);
+  if (lobe.kind === LobeKind.Translucent) return translucentF(lobe, incoming, transmits);
   return glassF(changetype<GlassLobe>(lobe), outgoing, incoming, transmits);
 }
 
@@ -35,5 +47,7 @@ export function lobeF(lobe: Lobe, outgoing: v128, incoming: v128, transmits: boo
 // @inline
 export function sampleLobe(lobe: Lobe, outgoing: v128, u: f32, v: f32, pick: f32, result: BsdfSample): void {
   if (lobe.kind === LobeKind.Gloss) sampleGloss(changetype<GlossLobe>(lobe), outgoing, u, v, result);
+  else if (lobe.kind === LobeKind.Sheen) sampleSheen(lobe, u, v, result);
+  else if (lobe.kind === LobeKind.Translucent) sampleTranslucent(lobe, u, v, result);
   else sampleGlass(changetype<GlassLobe>(lobe), outgoing, u, v, pick, result);
 }

@@ -1,10 +1,19 @@
 // Metal and the opaque dielectric, which share one GGX lobe, over a Lambertian base. The rest is left for glass.
+import { isSet } from '../core/arrays';
 import { clamp, greatest, square } from '../core/scalar';
-import { add, addScaled, div, lower, max3, mul, scale, splat, sub, xOf, yOf } from '../core/vector';
+import { add, addScaled, div, lower, max3, mix, mul, positive, scale, splat, sub, xOf, yOf } from '../core/vector';
 import { Bsdf } from '../shading/bsdf';
-import { glossAlbedo } from '../shading/microfacet';
+import { headOnReflectance } from '../shading/microfacet';
 import { Surface } from '../shading/surface';
 import { addGloss } from './gloss';
+import { facetCosine, filmFresnel } from './iridescence';
+import { transmitDiffusely } from './translucent';
+
+/** Gives a rough metal back the light of its higher-order bounces (Turquin 2019). */
+// @inline
+function metalGain(color: v128, whiteAlbedo: f32): v128 {
+  return addScaled(splat(1), color, 1 / whiteAlbedo - 1);
+}
 
 // @inline
 export function addOpaque(bsdf: Bsdf, surface: Surface): void {
@@ -16,22 +25,39 @@ export function addOpaque(bsdf: Bsdf, surface: Surface): void {
   bsdf.remaining = bsdf.remaining * (1 - metallic) * transmission;
 
   let base = bsdf.baseColor;
-  const table = glossAlbedo(bsdf.cosOut, bsdf.baseRoughness);
-  const a = xOf(table);
-  const b = yOf(table);
+  const a = xOf(bsdf.facetAlbedo);
+  const b = yOf(bsdf.facetAlbedo);
   const specular = material.ior === 1 ? f32(0) : clamp(material.specular * surface.channel(material.specularMap), 0, 1);
-  const plainF0 = square((material.ior - 1) / (material.ior + 1));
+  const plainF0 = headOnReflectance(material.ior);
   const tinted = lower(scale(mul(material.specularColor, surface.color(material.specularColorMap)), plainF0), splat(1));
-  // Gives a rough metal back the light of its higher-order bounces (Turquin 2019).
-  const metalGain = scale(addScaled(splat(1), base, 1 / (a + b) - 1), metal);
-  const f0 = addScaled(mul(base, metalGain), tinted, dielectric * specular);
-  const f90 = add(metalGain, splat(dielectric * specular));
-  addGloss(bsdf, bsdf.normal, square(bsdf.baseRoughness), f0, f90, addScaled(scale(f0, a), f90, b));
+  const gain = scale(metalGain(base, a + b), metal);
+  let f0 = addScaled(mul(base, gain), tinted, dielectric * specular);
+  let f90 = add(gain, splat(dielectric * specular));
+  let reflected = specular * (max3(tinted) * a + b);
+  if (bsdf.film > 0 && metal + dielectric > 0) {
+    const cosine = facetCosine(bsdf);
+    const onMetal = filmFresnel(cosine, material.iridescenceIor, bsdf.filmThickness, base);
+    const onDielectric = filmFresnel(
+      cosine,
+      material.iridescenceIor,
+      bsdf.filmThickness,
+      positive(scale(tinted, specular)),
+    );
+    const fresnel = addScaled(scale(mul(onMetal, metalGain(onMetal, a + b)), metal), onDielectric, dielectric);
+    f0 = mix(f0, fresnel, bsdf.film);
+    f90 = mix(f90, fresnel, bsdf.film);
+    reflected += (max3(onDielectric) * (a + b) - reflected) * bsdf.film;
+  }
+  const alpha = greatest(bsdf.alphaAlong, square(bsdf.baseRoughness));
+  const gloss = addGloss(bsdf, bsdf.normal, alpha, f0, f90, addScaled(scale(f0, a), f90, b));
+  if (isSet(gloss)) gloss.stretch(bsdf);
 
   if (material.varnished) {
     // The underside's reflectance for diffuse light follows from the top's by reciprocity.
     const underside: f32 = 1 - ((1 - plainF0) * 20) / 21 / square(greatest(1, material.ior));
     base = div(scale(base, 1 - underside), sub(splat(1), scale(base, underside)));
   }
-  bsdf.diffuse = scale(base, dielectric * greatest(0, 1 - specular * (max3(tinted) * a + b)));
+  const reaching = dielectric * greatest(0, 1 - reflected);
+  const kept = material.diffuseTransmission > 0 ? transmitDiffusely(bsdf, surface, reaching) : reaching;
+  bsdf.diffuse = addScaled(bsdf.diffuse, base, kept);
 }

@@ -1,7 +1,7 @@
 // Vertex attributes and maps at a hit.
 import { Hit } from '../bvh/ray';
 import { isSet, Span } from '../core/arrays';
-import { splat, zero } from '../core/vector';
+import { addScaled, scale, splat, sub, zero } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { interpolate } from '../geometry/triangle';
 import { readChannel, readMap, TextureMap } from './texture';
@@ -21,6 +21,14 @@ export function uvAt(instance: Instance, uvs: Span<f32>, hit: Hit): v128 {
   const a = cornerUv(instance, uvs, hit.triangle, 0);
   const b = cornerUv(instance, uvs, hit.triangle, 1);
   return interpolate(a, b, cornerUv(instance, uvs, hit.triangle, 2), hit.u, hit.v);
+}
+
+/** The step in UV for a step in barycentric coordinates. */
+export function uvStep(instance: Instance, uvs: Span<f32>, triangle: i32, u: f32, v: f32): v128 {
+  if (!isSet(uvs)) return zero();
+  const a = cornerUv(instance, uvs, triangle, 0);
+  const b = sub(cornerUv(instance, uvs, triangle, 1), a);
+  return addScaled(scale(b, u), sub(cornerUv(instance, uvs, triangle, 2), a), v);
 }
 
 export function vertexColorAt(instance: Instance, hit: Hit): v128 {

@@ -1,4 +1,4 @@
-import { copyRecord, Records, Span } from '../core/arrays';
+import { copyRecord, isSet, Records, Span } from '../core/arrays';
 import { isColor, isIndex, isUnit } from '../core/checks';
 import { clamp, greatest } from '../core/scalar';
 import { scratchRecord, scratchRecords, scratchSpan } from '../core/thread';
@@ -9,11 +9,13 @@ import {
   dot,
   INVERSE_PI,
   lower,
+  max3,
   neg,
   normalize,
   positive,
   scale,
   splat,
+  sum3,
   sum4,
   withW,
   wOf,
@@ -23,8 +25,9 @@ import {
   zOf,
 } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { addLayers, lobeF, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES, sampleLobe } from '../lobes/index';
+import { addLayers, LobeKind, lobeF, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES, sampleLobe } from '../lobes/index';
 import { BsdfSample, DIFFUSE, LOBE_BYTES, Lobe, NULL, NULL_LOBE, ROUGH, SPECULAR, SpecularLobe } from '../lobes/lobe';
+import { addTranslucent } from '../lobes/translucent';
 import { MIN_COSINE, reflect, refract } from './microfacet';
 import { Surface } from './surface';
 
@@ -46,6 +49,8 @@ export class Bsdf {
   // The albedos, whichever groups are kept. Those of the specular lobes are in `specular`.
   diffuse: v128;
   rough: v128;
+  /** Of the rough lobe that is Lambertian on the far side. */
+  translucent: v128;
   /** Of the null lobe. */
   straight: v128;
   /** The brightness of each group's albedo, in the order of their bits; and the same, but 0 for those not kept. */
@@ -54,6 +59,13 @@ export class Bsdf {
 
   // What the layers share while they are added.
   baseColor: v128;
+  /** See lobes/facets.ts. */
+  facetAlbedo: v128;
+  tangent: v128;
+  alphaAlong: f32;
+  /** The share of the base under an iridescent film, and its nanometres. */
+  film: f32;
+  filmThickness: f32;
   baseRoughness: f32;
   cosOut: f32;
   /** The share of the light that reaches the next layer. */
@@ -79,27 +91,43 @@ export class Bsdf {
   /** Keeps all groups. */
   prepare(surface: Surface): void {
     const material = surface.material;
-    const base = lower(positive(surface.baseColor()), splat(1));
     assert(isUnit(surface.normal) && isUnit(surface.outgoing), 'a surface has unit vectors');
     this.outgoing = surface.outgoing;
     this.geometricNormal = surface.geometricNormal;
     this.horizonNormal = surface.curved ? surface.smoothNormal : surface.geometricNormal;
     this.diffuseNormal = this.normal = surface.normal;
-    this.rough = zero();
+    this.rough = this.translucent = zero();
     this.roughCount = this.specularCount = 0;
     this.straight = splat(1 - surface.coverage);
-    this.diffuse = material.unlit ? zero() : scale(base, surface.coverage);
+    this.diffuse = material.lambertian && !material.unlit ? scale(baseColorOf(surface), surface.coverage) : zero();
     if (!material.lambertian) {
       this.normal = this.bend(surface.normal);
-      this.baseColor = base;
-      this.baseRoughness = clamp(material.roughness * surface.channel(material.roughnessMap), 0, 1);
       this.cosOut = greatest(MIN_COSINE, dot(this.normal, this.outgoing));
-      this.remaining = surface.coverage;
-      addLayers(this, surface);
+      if (isSet(material.firstPart)) this.addMixture(surface);
+      else this.addMaterial(surface, surface.coverage);
+      if (this.isTranslucent) addTranslucent(this);
     }
     assert(isColor(this.diffuse) && isColor(this.rough) && isColor(this.straight), 'albedos are colours');
     this.sumAlbedos();
     assert(this.keptAlbedo < 1.05, 'a surface makes no light');
+  }
+
+  private addMaterial(surface: Surface, share: f32): void {
+    const material = surface.material;
+    this.baseColor = baseColorOf(surface);
+    this.baseRoughness = clamp(material.roughness * surface.channel(material.roughnessMap), 0, 1);
+    this.remaining = share;
+    addLayers(this, surface);
+  }
+
+  private addMixture(surface: Surface): void {
+    const mixture = surface.material;
+    const amount = clamp(mixture.mixAmount * surface.channel(mixture.mixAmountMap), 0, 1);
+    surface.material = mixture.firstPart;
+    if (amount < 1) this.addMaterial(surface, surface.coverage * (1 - amount));
+    surface.material = mixture.secondPart;
+    if (amount > 0) this.addMaterial(surface, surface.coverage * amount);
+    surface.material = mixture;
   }
 
   copyFrom(other: Bsdf): void {
@@ -158,7 +186,7 @@ export class Bsdf {
     let alpha: f32 = 0;
     let strongest: f32 = 0;
     for (let i = 0; i < this.roughCount; i++) {
-      if (this.lobe(i).weight < strongest) continue;
+      if (this.lobe(i).weight <= strongest) continue;
       strongest = this.lobe(i).weight;
       alpha = this.lobe(i).alpha;
     }
@@ -169,7 +197,7 @@ export class Bsdf {
   @inline
   get transmits(): bool {
     let any = false;
-    for (let i = 0; i < this.roughCount; i++) any = any || this.lobe(i).reflected < 1;
+    for (let i = 0; i < this.roughCount; i++) any = any || (this.lobe(i).reflected < 1 && this.lobe(i).weight > 0);
     return any && yOf(this.kept) > 0;
   }
 
@@ -195,6 +223,37 @@ export class Bsdf {
         this.rough = add(this.rough, lobe.albedo);
         copyLobe(this.lobe(this.roughCount++), lobe);
       }
+    }
+    this.sumAlbedos();
+  }
+
+  /** Leaves the translucent lobe out of `ROUGH`, for a caller that treats it as diffuse; or puts it back. Keeps all groups. */
+  includeTranslucent(included: bool): void {
+    this.rough = zero();
+    for (let i = 0; i < this.roughCount; i++) {
+      const lobe = this.lobe(i);
+      if (lobe.kind === LobeKind.Translucent) {
+        lobe.albedo = included ? this.translucent : zero();
+        lobe.weight = brightness(lobe.albedo);
+      }
+      this.rough = add(this.rough, lobe.albedo);
+    }
+    this.sumAlbedos();
+  }
+
+  @inline
+  get isTranslucent(): bool {
+    return max3(this.translucent) > 0;
+  }
+
+  /** Blanks the specular lobes of colours that a path no longer carries. They keep their numbers. Keeps all groups. */
+  narrowTo(weight: v128): void {
+    const carried = f32x4.gt(weight, zero());
+    for (let i = 0; i < this.specularCount; i++) {
+      const lobe = this.specular[i];
+      lobe.albedo = v128.and(lobe.albedo, carried);
+      // A colour that is left on its own should go on as surely as all three would.
+      lobe.weight = sum3(lobe.albedo) / greatest(1, sum3(v128.and(splat(1), carried)));
     }
     this.sumAlbedos();
   }
@@ -331,11 +390,14 @@ export class Bsdf {
   /** Layers with the same normal share one mirror. */
   addMirror(normal: v128, albedo: v128): void {
     const direction = reflect(this.outgoing, normal);
-    const last = this.specular[this.specularCount - 1];
-    if (this.specularCount > 0 && i32x4.all_true(f32x4.eq(last.direction, direction))) {
-      last.albedo = add(last.albedo, albedo);
-      last.weight = brightness(last.albedo);
-    } else this.addSpecular(direction, albedo, 1, false);
+    for (let i = 0; i < this.specularCount; i++) {
+      const lobe = this.specular[i];
+      if (!i32x4.all_true(f32x4.eq(lobe.direction, direction))) continue;
+      lobe.albedo = add(lobe.albedo, albedo);
+      lobe.weight = brightness(lobe.albedo);
+      return;
+    }
+    this.addSpecular(direction, albedo, 1, false);
   }
 
   addRefraction(normal: v128, eta: f32, albedo: v128): void {
@@ -354,6 +416,11 @@ export class Bsdf {
     lobe.eta = eta;
     lobe.transmits = transmits;
   }
+}
+
+// @inline
+function baseColorOf(surface: Surface): v128 {
+  return lower(positive(surface.baseColor()), splat(1));
 }
 
 /** All ones in the lane of each group of the mask. */

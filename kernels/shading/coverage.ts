@@ -18,9 +18,10 @@ import {
   zero,
   zOf,
 } from '../core/vector';
+import { Instance } from '../geometry/scene';
 import { normalAndArea } from '../geometry/triangle';
 import { sharpChannelAt, sharpColorAt, vertexColorAt } from './attributes';
-import { dielectricFresnel, isFrosted, sheetReflectance } from './microfacet';
+import { dielectricFresnel, grazingWeight, headOnReflectance, isFrosted, sheetReflectance } from './microfacet';
 
 /** The glass that a shadow ray passes. Only the first is exact; the others ignore that glass bends light. */
 export enum Passage {
@@ -58,6 +59,17 @@ export function coverageAt(hit: Hit): f32 {
   if (material.vertexAlpha) alpha *= wOf(vertexColorAt(instance, hit));
   if (material.alphaCutoff >= 0) return alpha >= material.alphaCutoff ? 1 : 0;
   return clamp(alpha, 0, 1);
+}
+
+/** Schlick's weight at this cosine is 1/21, its mean over all the light of a Lambertian emitter. */
+export const MEAN_COAT_COSINE: f32 = 0.45605;
+
+/** The share of a surface's own light that gets out through its coat, at this cosine to the triangle's normal. */
+export function coatTransmittance(instance: Instance, hit: Hit, cosine: f32): f32 {
+  const material = instance.material;
+  const strength = clamp(material.clearcoat * sharpChannelAt(material.clearcoatMap, instance, hit), 0, 1);
+  const headOn = headOnReflectance(material.clearcoatIor);
+  return 1 - strength * (headOn + (1 - headOn) * grazingWeight(cosine));
 }
 
 /** A ray through an edge meets the triangles on both sides, but crosses the surface once. */

@@ -6,8 +6,10 @@ export class Material {
   baseColor: v128;
   specularColor: v128;
   emission: v128;
-  /** Optical depth for each unit of length inside solid glass. */
+  /** Optical depth for each unit of length inside a solid. */
   absorption: v128;
+  sheenColor: v128;
+  diffuseTransmissionColor: v128;
   metallic: f32;
   roughness: f32;
   specular: f32;
@@ -15,6 +17,18 @@ export class Material {
   transmission: f32;
   clearcoat: f32;
   clearcoatRoughness: f32;
+  clearcoatIor: f32;
+  clearcoatNormalScale: f32;
+  sheenRoughness: f32;
+  anisotropy: f32;
+  anisotropyRotation: f32;
+  iridescence: f32;
+  iridescenceIor: f32;
+  iridescenceThickness: f32;
+  iridescenceThinnest: f32;
+  dispersion: f32;
+  diffuseTransmission: f32;
+  mixAmount: f32;
   opacity: f32;
   /** Negative if there is none. */
   alphaCutoff: f32;
@@ -28,10 +42,22 @@ export class Material {
   transmissionMap: TextureMap;
   clearcoatMap: TextureMap;
   clearcoatRoughnessMap: TextureMap;
+  clearcoatNormalMap: TextureMap;
+  sheenColorMap: TextureMap;
+  sheenRoughnessMap: TextureMap;
+  anisotropyMap: TextureMap;
+  iridescenceMap: TextureMap;
+  iridescenceThicknessMap: TextureMap;
+  diffuseTransmissionMap: TextureMap;
+  diffuseTransmissionColorMap: TextureMap;
   emissionMap: TextureMap;
   opacityMap: TextureMap;
   normalMap: TextureMap;
   bumpMap: TextureMap;
+  mixAmountMap: TextureMap;
+  /** Those of a mixture, or none. */
+  firstPart: Material;
+  secondPart: Material;
   /** Tells materials apart. */
   id: i32;
   varnished: bool;
@@ -41,7 +67,8 @@ export class Material {
   unlit: bool;
   vertexAlpha: bool;
   emits: bool;
-  /** Has any map. */
+  hasSheen: bool;
+  /** Needs its UVs, for a map or for tangents. */
   textured: bool;
   /** Has no lobe but the diffuse one. */
   lambertian: bool;

@@ -1,9 +1,7 @@
 // Isotropic GGX with height-correlated Smith masking, and Fresnel terms.
 import { clamp, greatest, safeSqrt, square } from '../core/scalar';
-import { scene } from '../core/thread';
-import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, vec3, withW, zOf } from '../core/vector';
+import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, withW } from '../core/vector';
 import { aroundAxis } from '../core/warps';
-import { Scene } from '../geometry/scene';
 
 /** A smaller α counts as perfectly smooth. */
 export const SMOOTH_ALPHA: f32 = 0.003;
@@ -39,6 +37,12 @@ export function dielectricFresnel(cosine: f32, eta: f32): f32 {
   const parallel = (eta * cosine - beyond) / (eta * cosine + beyond);
   const perpendicular = (cosine - eta * beyond) / (cosine + eta * beyond);
   return (parallel * parallel + perpendicular * perpendicular) * 0.5;
+}
+
+/** Along the normal, for a ratio of indices either way. */
+// @inline
+export function headOnReflectance(eta: f32): f32 {
+  return square((eta - 1) / (eta + 1));
 }
 
 /** Of two parallel faces, with all the bounces between them. */
@@ -105,41 +109,4 @@ export function sampleVisibleNormal(normal: v128, outgoing: v128, alpha: f32, u:
   const height = dot(view, normal);
   const half = add(aroundAxis(normal, (1 - u) * (1 + height) - height, v), view);
   return normalize(mix(scale(normal, greatest(1e-7, dot(normal, half))), half, alpha));
-}
-
-const TABLE_SIDE = 32;
-const TABLE_SAMPLES = 256;
-
-/**
- * A GGX lobe with Schlick's Fresnel reflects F₀·A + F₉₀·B. Fills one row of the table of (A, B):
- * rows step through √α, and columns through √cos θ.
- */
-export function tabulateGlossAlbedo(target: Scene, item: i32): void {
-  const alpha = greatest(SMOOTH_ALPHA, square(f32(item) / f32(TABLE_SIDE - 1)));
-  const normal = vec3(0, 0, 1);
-  for (let column = 0; column < TABLE_SIDE; column++) {
-    const cosine = greatest(MIN_COSINE, square(f32(column) / f32(TABLE_SIDE - 1)));
-    const outgoing = vec3(safeSqrt(1 - cosine * cosine), 0, cosine);
-    let total: f32 = 0;
-    let grazing: f32 = 0;
-    for (let i = 0; i < TABLE_SAMPLES; i++) {
-      const half = sampleVisibleNormal(normal, outgoing, alpha, (f32(i) + 0.5) / f32(TABLE_SAMPLES), f32(i) * 0.618034);
-      const cosIn = zOf(reflect(outgoing, half));
-      if (cosIn <= 0) continue;
-      const weight = maskingShadowing(cosine, cosIn, alpha) / masking(cosine, alpha) / f32(TABLE_SAMPLES);
-      total += weight;
-      grazing += weight * grazingWeight(dot(outgoing, half));
-    }
-    target.glossAlbedo[2 * (item * TABLE_SIDE + column)] = total - grazing;
-    target.glossAlbedo[2 * (item * TABLE_SIDE + column) + 1] = grazing;
-  }
-}
-
-/** (A, B) in the first two lanes. */
-export function glossAlbedo(cosine: f32, roughness: f32): v128 {
-  const x = clamp(sqrt<f32>(cosine), 0, 0.9999) * f32(TABLE_SIDE - 1);
-  const y = clamp(roughness, 0, 0.9999) * f32(TABLE_SIDE - 1);
-  const at = 2 * (i32(y) * TABLE_SIDE + i32(x));
-  const pair = mix(scene.glossAlbedo.lanes(at), scene.glossAlbedo.lanes(at + 2 * TABLE_SIDE), y - floor<f32>(y));
-  return mix(pair, v128.shuffle<f32>(pair, pair, 2, 3, 2, 3), x - floor<f32>(x));
 }

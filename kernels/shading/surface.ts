@@ -1,6 +1,6 @@
 import { Hit } from '../bvh/ray';
 import { isSet } from '../core/arrays';
-import { greatest } from '../core/scalar';
+import { greatest, least, square } from '../core/scalar';
 import { scene } from '../core/thread';
 import {
   add,
@@ -9,14 +9,12 @@ import {
   cross,
   dot,
   laneOf,
-  lengthSquared,
   mul,
   neg,
   normalize,
   scale,
   splat,
   sub,
-  vec3,
   withW,
   wOf,
   xOf,
@@ -26,11 +24,12 @@ import {
 } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
-import { cornerUv, uvAt, uvSetOf, vertexColorAt } from './attributes';
-import { coverageAt, decay } from './coverage';
+import { cornerUv, uvAt, uvStep, vertexColorAt } from './attributes';
+import { coatTransmittance, coverageAt, decay } from './coverage';
 import { Material } from './material';
 import { mediaBeyond } from './media';
-import { readChannel, readMap, TextureMap } from './texture';
+import { bumpedNormal, mappedNormal } from './tangent-space';
+import { readMap, TextureMap } from './texture';
 
 /** Between these cosines to its triangle's normal, a shading normal describes a curve: no plane, and no smoothed-over edge. */
 const FLAT_COSINE: f32 = 0.999999;
@@ -39,6 +38,11 @@ const CREASE_COSINE: f32 = 0.85;
 const BULGE: f32 = 0.6;
 /** Light this little above a triangle's plane can still be caught by a neighbour. */
 const GRAZING_COSINE: f32 = 0.02;
+
+/** A read of a texture stands for a footprint up to this many times as long as wide. A longer one takes several. */
+const TAP_SLANT: f32 = 2;
+const MAX_TAPS: f32 = 8;
+const MIN_SLANT_COSINE: f32 = 0.03;
 
 /** The geometry at a hit. All normals are on the side that the ray came from. */
 @unmanaged
@@ -53,6 +57,12 @@ export class Surface {
   /** For each UV set: u, v, and the width of the ray in UV. */
   uv0: v128;
   uv1: v128;
+  /** From the triangle's first corner to the others. Like the UVs, only for a `textured` material. */
+  edge1: v128;
+  edge2: v128;
+  /** If there are several `taps`, the line that they lie on: its extent in the first UV set, then in the second. */
+  streak: v128;
+  taps: i32;
   hit: Hit;
   instance: Instance;
   material: Material;
@@ -65,8 +75,8 @@ export class Surface {
   /** It is opaque, and its normals describe a gentle curve that the triangle only approximates. */
   curved: bool;
 
-  /** `width` is that of the ray's cone at the hit, for texture filtering. */
-  locate(hit: Hit, direction: v128, width: f32): void {
+  /** `width` is that of the ray's cone at the hit, for texture filtering, which is anisotropic if `sharp`. */
+  locate(hit: Hit, direction: v128, width: f32, sharp: bool = false): void {
     const triangle = hit.triangle;
     const instance = scene.instanceOf(triangle);
     const material = instance.material;
@@ -88,16 +98,33 @@ export class Surface {
     this.coverage = material.seeThrough ? coverageAt(hit) : 1;
     this.normal = this.smoothNormal = isSet(instance.normals) ? this.vertexNormal() : facing;
     const tilt = dot(this.smoothNormal, facing);
-    this.curved = tilt < FLAT_COSINE && tilt > CREASE_COSINE && material.transmission === 0;
+    this.curved =
+      tilt < FLAT_COSINE && tilt > CREASE_COSINE && material.transmission + material.diffuseTransmission === 0;
     this.outerIor = 1;
     if (!material.textured) return;
 
-    // The geometric mean of the footprint's axes: a compromise between blur and aliasing.
-    const footprint = width / sqrt<f32>(greatest(0.05, abs<f32>(along)));
+    this.edge1 = sub(b, a);
+    this.edge2 = sub(c, a);
+    // The footprint is `slant` times as long as it is wide, and the taps share its length.
+    const slant = f32(1) / greatest(MIN_SLANT_COSINE, abs<f32>(along));
+    const tapSlant = sharp && slant > TAP_SLANT ? greatest(TAP_SLANT, slant / MAX_TAPS) : slant;
+    this.taps = i32(ceil<f32>(slant / tapSlant));
+    if (this.taps > 1) this.drawStreak(width * (slant - tapSlant));
+    // The geometric mean of a tap's axes: a compromise between blur and aliasing.
+    const footprint = width * sqrt<f32>(tapSlant);
     this.uv0 = this.coordinates(0, footprint);
     this.uv1 = instance.uv1 === instance.uv0 ? this.uv0 : this.coordinates(1, footprint);
-    if (isSet(material.normalMap)) this.perturb(material.normalMap, true, sub(b, a), sub(c, a));
-    else if (isSet(material.bumpMap)) this.perturb(material.bumpMap, false, sub(b, a), sub(c, a));
+    if (isSet(material.normalMap)) this.normal = mappedNormal(this, material.normalMap, material.normalScale);
+    else if (isSet(material.bumpMap)) this.normal = bumpedNormal(this, material.bumpMap, material.bumpScale);
+  }
+
+  /** Makes it the surface as a ray from the opposite direction would find it. A second call undoes that. */
+  turnOver(): void {
+    this.geometricNormal = neg(this.geometricNormal);
+    this.normal = neg(this.normal);
+    this.smoothNormal = neg(this.smoothNormal);
+    this.outgoing = neg(this.outgoing);
+    this.front = !this.front;
   }
 
   /** Where rays on the incoming side start. */
@@ -154,7 +181,7 @@ export class Surface {
   color(map: TextureMap): v128 {
     if (!isSet(map)) return splat(1);
     const uv = map.uvSet === 0 ? this.uv0 : this.uv1;
-    return readMap(map, uv, zOf(uv));
+    return this.taps > 1 ? this.readStreak(map, uv) : readMap(map, uv, zOf(uv));
   }
 
   @inline
@@ -172,7 +199,9 @@ export class Surface {
   emission(): v128 {
     const material = this.material;
     if (!material.emits || !(this.front || material.emitsBothSides)) return zero();
-    return scale(mul(material.emission, this.color(material.emissionMap)), this.coverage);
+    const passed =
+      material.clearcoat > 0 ? coatTransmittance(this.instance, this.hit, dot(this.outgoing, this.geometricNormal)) : 1;
+    return scale(mul(material.emission, this.color(material.emissionMap)), this.coverage * passed);
   }
 
   /** `weight` after the way here, which led through coloured glass if this is the inside of such a solid. */
@@ -216,45 +245,27 @@ export class Surface {
     return f32x4.replace_lane(uvAt(instance, uvs, this.hit), 2, width);
   }
 
-  /** Tilts the shading normal by a normal map or by the slope of a height map. */
-  private perturb(map: TextureMap, isNormalMap: bool, edge1: v128, edge2: v128): void {
+  /** Sets `streak` to this length, the way that the ray runs along the surface. */
+  private drawStreak(length: f32): void {
     const instance = this.instance;
-    const uvs = uvSetOf(instance, map);
-    if (!isSet(uvs)) return;
-    const origin = cornerUv(instance, uvs, this.hit.triangle, 0);
-    const b = sub(cornerUv(instance, uvs, this.hit.triangle, 1), origin);
-    const c = sub(cornerUv(instance, uvs, this.hit.triangle, 2), origin);
-    const determinant = xOf(b) * yOf(c) - yOf(b) * xOf(c);
-    if (determinant === 0) return;
-    // Maps describe the front side; the back is its negative.
-    const normal = this.front ? this.normal : neg(this.normal);
-    let alongU = scale(sub(scale(edge1, yOf(c)), scale(edge2, yOf(b))), 1 / determinant);
-    let alongV = scale(sub(scale(edge2, xOf(b)), scale(edge1, xOf(c))), 1 / determinant);
-    alongU = addScaled(alongU, normal, -dot(alongU, normal));
-    alongV = addScaled(alongV, normal, -dot(alongV, normal));
-    const signedArea = dot(cross(alongU, alongV), normal);
-
-    let tilted: v128;
-    if (isNormalMap) {
-      const strength = this.material.normalScale;
-      const local = mul(sub(scale(this.color(map), 2), splat(1)), vec3(strength, strength, 1));
-      const tangent = normalize(alongU);
-      tilted = combine(tangent, scale(cross(normal, tangent), signedArea > 0 ? -1 : 1), normal, local);
-    } else {
-      const uv = map.uvSet === 0 ? this.uv0 : this.uv1;
-      const step = greatest(zOf(uv), 1 / map.density) * 0.5;
-      const slopeU = this.slope(map, uv, vec3(step, 0, 0)) / step;
-      const slopeV = this.slope(map, uv, vec3(0, step, 0)) / step;
-      const gradient = add(scale(cross(alongV, normal), slopeU), scale(cross(normal, alongU), slopeV));
-      tilted = addScaled(normal, gradient, -this.material.bumpScale / signedArea);
-    }
-    if (!(lengthSquared(tilted) > 0 && lengthSquared(tilted) < 1e30)) return;
-    tilted = normalize(this.front ? tilted : neg(tilted));
-    const lift = greatest(0, 0.1 - dot(tilted, this.geometricNormal));
-    this.normal = normalize(addScaled(tilted, this.geometricNormal, lift));
+    const normal = this.geometricNormal;
+    const step = scale(normalize(addScaled(this.outgoing, normal, -dot(this.outgoing, normal))), length);
+    const inverseArea = f32(1) / dot(cross(this.edge1, this.edge2), normal);
+    const u = dot(cross(step, this.edge2), normal) * inverseArea;
+    const v = dot(cross(this.edge1, step), normal) * inverseArea;
+    const first = uvStep(instance, instance.uv0, this.hit.triangle, u, v);
+    this.streak = v128.shuffle<f32>(first, uvStep(instance, instance.uv1, this.hit.triangle, u, v), 0, 1, 4, 5);
   }
 
-  private slope(map: TextureMap, uv: v128, step: v128): f32 {
-    return (readChannel(map, add(uv, step), zOf(uv)) - readChannel(map, sub(uv, step), zOf(uv))) * 0.5;
+  private readStreak(map: TextureMap, uv: v128): v128 {
+    const streak = map.uvSet === 0 ? this.streak : v128.shuffle<f32>(this.streak, this.streak, 2, 3, 2, 3);
+    const texels = sqrt<f32>(square(xOf(streak)) + square(yOf(streak))) * map.density;
+    // A streak of less than a texel adds nothing to the blur of bilinear filtering.
+    if (!(texels > 1)) return readMap(map, uv, zOf(uv));
+    const taps = i32(least(f32(this.taps), texels + 1));
+    let sum = zero();
+    for (let i = 0; i < taps; i++)
+      sum = add(sum, readMap(map, addScaled(uv, streak, f32(i) / f32(taps - 1) - 0.5), zOf(uv)));
+    return scale(sum, 1 / f32(taps));
   }
 }

@@ -25,6 +25,8 @@ export class Walker {
   cameraRay: CameraRay;
   vertex: Vertex;
   lights: LightSampler;
+  /** It has left a camera, so that the textures which it meets are seen, and worth anisotropic filtering. */
+  private sharp: bool;
 
   static create(): Walker {
     const walker = scratchRecord<Walker>();
@@ -34,6 +36,7 @@ export class Walker {
 
   equip(): void {
     this.media = zero();
+    this.sharp = false;
     this.hit = scratchRecord<Hit>();
     this.surface = scratchRecord<Surface>();
     this.bsdf = Bsdf.create();
@@ -46,6 +49,7 @@ export class Walker {
   /** The ray from (x, y) on the film through (u, v) on the lens. It lasts until the next call. */
   @inline
   leave(camera: Camera, x: f32, y: f32, u: f32 = 0.5, v: f32 = 0.5): CameraRay {
+    this.sharp = true;
     return camera.generateRay(this.cameraRay, x, y, u, v);
   }
 
@@ -53,7 +57,7 @@ export class Walker {
   advance(origin: v128, direction: v128, width: f32, spread: f32, reach: f32 = HUGE): bool {
     assert(isFiniteVector(origin) && isUnit(direction), 'a ray has an origin and a unit direction');
     if (!closestHit(origin, direction, reach, this.hit)) return false;
-    this.surface.locate(this.hit, direction, width + spread * this.hit.distance);
+    this.surface.locate(this.hit, direction, width + spread * this.hit.distance, this.sharp);
     this.bsdf.prepare(this.surface);
     return true;
   }
@@ -70,17 +74,20 @@ export class Walker {
   @inline
   arrive(direction: v128, width: f32): void {
     const surface = this.surface;
-    surface.locate(this.hit, direction, width);
+    surface.locate(this.hit, direction, width, this.sharp);
     if (surface.material.isSolid) surface.outerIor = outerIor(this.media, surface.material, surface.front);
     this.bsdf.prepare(surface);
   }
 
-  /** `weight` after the way to this surface. */
+  /** `weight` after the way to this surface. Of the lobes of dispersed colours, only those that it carries are left. */
   @inline
   attenuate(weight: v128): v128 {
     const surface = this.surface;
-    // The inside of a solid that the path never entered: it began there.
-    const unknown = !surface.front && surface.material.isSolid && !isInside(this.media, surface.material);
+    const material = surface.material;
+    if (material.dispersion > 0) this.bsdf.narrowTo(weight);
+    // The inside of a solid that is not among the media: the path began there, or came in by diffuse transmission.
+    const bounds = material.isSolid || v128.any_true(material.absorption);
+    const unknown = !surface.front && bounds && !isInside(this.media, material);
     return unknown ? surface.attenuate(weight) : absorb(weight, this.media, this.hit.distance);
   }
 

@@ -30,7 +30,7 @@ export interface TextureMap {
 }
 
 /**
- * One surface model for every format: glTF's metal, dielectric and glass under an optional coat.
+ * One surface model for every format: glTF's metal, dielectric and glass under optional sheen and a coat.
  * Both sides reflect. Each map multiplies the factor of the same name.
  */
 export interface Material {
@@ -59,14 +59,57 @@ export interface Material {
   transmissionMap?: TextureMap;
   /** Glass is a sheet that bends no light. Otherwise the mesh bounds a solid, with its front faces outside. */
   thin: boolean;
-  /** What is left of white light after `attenuationDistance` world units inside solid glass. */
+  /** Splits light into its colours in solid glass: 20 over the Abbe number. */
+  dispersion?: number;
+  /** The share of the diffuse light that leaves on the far side, as through paper or a leaf. */
+  diffuseTransmission?: number;
+  diffuseTransmissionMap?: TextureMap;
+  /** Takes the place of the base colour for that light. Default white. */
+  diffuseTransmissionColor?: Rgb;
+  diffuseTransmissionColorMap?: TextureMap;
+  /** What is left of white light after `attenuationDistance` world units inside a solid. */
   attenuationColor: Rgb;
   attenuationDistance: number;
   clearcoat: number;
   clearcoatMap?: TextureMap;
   clearcoatRoughness: number;
   clearcoatRoughnessMap?: TextureMap;
-  /** Radiance leaving the front side. */
+  /** Default 1.5. */
+  clearcoatIor?: number;
+  /** The coat follows this and `bumpMap`, but not `normalMap`. */
+  clearcoatNormalMap?: TextureMap;
+  clearcoatNormalScale?: number;
+  /** The soft rim of cloth. Default black, which is none. */
+  sheenColor?: Rgb;
+  sheenColorMap?: TextureMap;
+  sheenRoughness?: number;
+  sheenRoughnessMap?: TextureMap;
+  /** From 0 to 1. Its square takes α along the tangent from roughness² toward 1, as on brushed metal. */
+  anisotropy?: number;
+  /** Red and green give the direction in tangent space, as in a normal map, and blue multiplies `anisotropy`. */
+  anisotropyMap?: TextureMap;
+  /** Turns that direction counter-clockwise, in radians. */
+  anisotropyRotation?: number;
+  /** The share of the surface under a thin film, as of soap or oil. */
+  iridescence?: number;
+  iridescenceMap?: TextureMap;
+  /** The film's index. Default 1.3. */
+  iridescenceIor?: number;
+  /** In nanometres. Default 400. */
+  iridescenceThickness?: number;
+  /** Goes from `iridescenceThinnest` at 0 to `iridescenceThickness` at 1. */
+  iridescenceThicknessMap?: TextureMap;
+  /** Default 100. */
+  iridescenceThinnest?: number;
+  /**
+   * Two opaque materials whose lobes are added up, in place of this one's. Its own fields still give the normal,
+   * emission and coverage, and should resemble the mixture, as `diffuseOnly` and glTF files get only them.
+   */
+  mixParts?: [Material, Material];
+  /** The second part's share. Default 0.5. */
+  mixAmount?: number;
+  mixAmountMap?: TextureMap;
+  /** Radiance leaving the front side, before the coat dims it. */
   emission: Rgb;
   emissionMap?: TextureMap;
   emitsBothSides: boolean;
@@ -87,7 +130,7 @@ export interface Material {
 }
 
 type MapName = Extract<keyof Material, `${string}Map`>;
-type ParameterName = Exclude<keyof Material, MapName | 'name'>;
+type ParameterName = Exclude<keyof Material, MapName | 'name' | 'mixParts'>;
 
 export interface MaterialParameter<Value = number | boolean | Rgb> {
   /** What `createMaterial` gives, and what stands in for an optional parameter that is absent. */
@@ -117,10 +160,24 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   varnished: { default: false },
   transmission: { default: 0, map: 'transmissionMap', addsLobe: true },
   thin: { default: false },
+  dispersion: { default: 0, optional: true },
+  diffuseTransmission: { default: 0, optional: true, map: 'diffuseTransmissionMap', addsLobe: true },
+  diffuseTransmissionColor: { default: [1, 1, 1], optional: true, map: 'diffuseTransmissionColorMap' },
   attenuationColor: { default: [1, 1, 1] },
   attenuationDistance: { default: Number.POSITIVE_INFINITY, length: true, unbounded: true },
   clearcoat: { default: 0, map: 'clearcoatMap', addsLobe: true },
   clearcoatRoughness: { default: 0, map: 'clearcoatRoughnessMap' },
+  clearcoatIor: { default: 1.5, optional: true },
+  clearcoatNormalScale: { default: 1, optional: true, map: 'clearcoatNormalMap' },
+  sheenColor: { default: [0, 0, 0], optional: true, map: 'sheenColorMap', addsLobe: true },
+  sheenRoughness: { default: 0, optional: true, map: 'sheenRoughnessMap' },
+  anisotropy: { default: 0, optional: true, map: 'anisotropyMap' },
+  anisotropyRotation: { default: 0, optional: true },
+  iridescence: { default: 0, optional: true, map: 'iridescenceMap', addsLobe: true },
+  iridescenceIor: { default: 1.3, optional: true },
+  iridescenceThickness: { default: 400, optional: true, map: 'iridescenceThicknessMap' },
+  iridescenceThinnest: { default: 100, optional: true },
+  mixAmount: { default: 0.5, optional: true, map: 'mixAmountMap' },
   emission: { default: [0, 0, 0], map: 'emissionMap', keptIfDiffuse: true },
   emitsBothSides: { default: false, keptIfDiffuse: true },
   unlit: { default: false, keptIfDiffuse: true },
@@ -138,6 +195,14 @@ export const MATERIAL_PARAMETERS = Object.entries(PARAMETERS) as [ParameterName,
 export function mapsOf(material: Material): [MapName, TextureMap][] {
   return MATERIAL_PARAMETERS.flatMap(([, { map }]) => (map && material[map] ? [[map, material[map]]] : []));
 }
+
+/** A material, and the parts that it is mixed from. */
+export const withParts = (material: Material): Material[] => [material, ...(material.mixParts ?? [])];
+
+export const usesTangents = (material: Material): boolean =>
+  withParts(material).some(
+    ({ normalMap, clearcoatNormalMap, anisotropy }) => normalMap || clearcoatNormalMap || anisotropy,
+  );
 
 /** A grey Lambertian material with the given fields replaced. */
 export function createMaterial(fields: Partial<Material> = {}): Material {

@@ -8,6 +8,8 @@ export interface Mesh {
   indices: Uint32Array;
   /** Without them the mesh is shaded flat. */
   normals?: Float32Array;
+  /** XYZW for each vertex, as in glTF: the bitangent is W·(normal × XYZ). Without them, the UVs give the tangents. */
+  tangents?: Float32Array;
   /** Up to two sets; v grows toward the bottom of an image. */
   uvs?: Float32Array[];
   /** Linear RGBA for each vertex. */

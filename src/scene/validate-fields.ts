@@ -45,6 +45,16 @@ function mapProblem([name, map]: [string, TextureMap]): Problem {
   );
 }
 
+function partsProblem({ mixParts, transmission }: Material): Problem {
+  if (mixParts === undefined) return undefined;
+  if (!Array.isArray(mixParts) || mixParts.length !== 2 || ![...mixParts].every(isObject))
+    return 'mixParts must be two materials';
+  if (transmission || mixParts.some((part) => part.transmission || part.mixParts))
+    return 'a mixture can have no transmission, and no mixture among its parts';
+  const problem = firstProblem(mixParts, materialProblem);
+  return problem && `in mixParts, ${problem}`;
+}
+
 export function materialProblem(material: Material): Problem {
   const parameterProblem = ([name, parameter]: (typeof MATERIAL_PARAMETERS)[number]): Problem => {
     const { default: usual, optional, unbounded } = parameter;
@@ -53,7 +63,11 @@ export function materialProblem(material: Material): Problem {
     if (unbounded && (value as number) > 0) return undefined;
     return typeof usual === 'number' ? numberProblem(name, value) : undefined;
   };
-  return firstProblem(MATERIAL_PARAMETERS, parameterProblem) ?? firstProblem(mapsOf(material), mapProblem);
+  return (
+    firstProblem(MATERIAL_PARAMETERS, parameterProblem) ??
+    firstProblem(mapsOf(material), mapProblem) ??
+    partsProblem(material)
+  );
 }
 
 export function lightProblem(light: Light): Problem {

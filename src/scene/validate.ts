@@ -2,7 +2,7 @@ import { InputError } from './errors.ts';
 import { TriangleTally } from './instancing.ts';
 import { LIMITS } from './limits.ts';
 import type { Material, Texture } from './material.ts';
-import { mapsOf } from './material.ts';
+import { mapsOf, withParts } from './material.ts';
 import type { Instance, Mesh, Scene } from './scene.ts';
 import {
   backgroundProblem,
@@ -29,7 +29,7 @@ function attributeProblem(name: string, values: unknown, expected: number): Prob
 }
 
 /** Meshes may share their vertex arrays, which `scanned` keeps from being read again. */
-function meshProblem({ positions, indices, normals, uvs = [], colors }: Mesh, scanned: Set<object>): Problem {
+function meshProblem({ positions, indices, normals, tangents, uvs = [], colors }: Mesh, scanned: Set<object>): Problem {
   if (!(positions instanceof Float32Array)) return 'positions must be a Float32Array';
   if (!(indices instanceof Uint32Array)) return 'indices must be a Uint32Array';
   if (positions.length % 3) return `positions has ${positions.length} numbers, which is no multiple of 3`;
@@ -42,6 +42,7 @@ function meshProblem({ positions, indices, normals, uvs = [], colors }: Mesh, sc
   const attributes: [string, Float32Array | undefined, number][] = [
     ['positions', positions, 3],
     ['normals', normals, 3],
+    ['tangents', tangents, 4],
     ['uvs[0]', uvs[0], 2],
     ['uvs[1]', uvs[1], 2],
     ['colors', colors, 4],
@@ -142,7 +143,7 @@ export function validateScene(scene: Scene, source = 'the scene', sound: Iterabl
 
 /** Each texture once, the sky's included. */
 export function texturesOf({ instances, environment }: Scene): Set<Texture> {
-  const materials = [...new Set(instances.flatMap(materialsOf))];
+  const materials = [...new Set(instances.flatMap(materialsOf))].flatMap(withParts);
   const textures = new Set(materials.flatMap((material) => mapsOf(material).map(([, map]) => map.texture)));
   return environment?.map ? textures.add(environment.map) : textures;
 }

@@ -3,7 +3,7 @@ import type { Material } from './material.ts';
 import type { Instance, Scene } from './scene.ts';
 
 /** Its own material, then those of the variants. */
-export const materialsOf = ({ material, variants = [] }: Instance): Material[] => [
+export const materialsOf = ({ material, variants = [] }: Pick<Instance, 'material' | 'variants'>): Material[] => [
   material,
   ...variants.map((variant) => variant.material),
 ];

@@ -10,15 +10,7 @@ type AnyMaterial = THREE.Material & Partial<THREE.MeshPhysicalMaterial> & { shin
 
 const DOUBLE_SIDE = 2;
 const KNOWN_KINDS = ['Standard', 'Phong', 'Lambert', 'Basic'];
-const IGNORED = [
-  'sheen',
-  'iridescence',
-  'anisotropy',
-  'dispersion',
-  'displacementMap',
-  'bumpMap',
-  'wireframe',
-] as const;
+const IGNORED = ['displacementMap', 'bumpMap', 'wireframe'] as const;
 
 export const rgb = ({ r, g, b }: THREE.Color, factor = 1): Rgb => [r * factor, g * factor, b * factor];
 
@@ -44,6 +36,37 @@ export function createMaterialConverter(convertTexture: TextureConverter, warn: 
     return texture ? convertMap(source, texture, channel) : undefined;
   }
 
+  /** Those of `MeshPhysicalMaterial` that are switched on. */
+  function layers(source: AnyMaterial): Partial<Material> {
+    const { clearcoat = 0, sheen = 0, anisotropy = 0, iridescence = 0, dispersion = 0 } = source;
+    return {
+      ...(dispersion > 0 && { dispersion }),
+      ...(clearcoat > 0 && {
+        clearcoatNormalMap: map(source.clearcoatNormalMap),
+        clearcoatNormalScale: source.clearcoatNormalScale?.x,
+      }),
+      ...(sheen > 0 && {
+        sheenColor: source.sheenColor && rgb(source.sheenColor, sheen),
+        sheenColorMap: map(source.sheenColorMap),
+        sheenRoughness: source.sheenRoughness,
+        sheenRoughnessMap: map(source.sheenRoughnessMap, 3),
+      }),
+      ...(anisotropy > 0 && {
+        anisotropy,
+        anisotropyMap: map(source.anisotropyMap),
+        anisotropyRotation: source.anisotropyRotation,
+      }),
+      ...(iridescence > 0 && {
+        iridescence,
+        iridescenceMap: map(source.iridescenceMap, 0),
+        iridescenceIor: source.iridescenceIOR,
+        iridescenceThinnest: source.iridescenceThicknessRange?.[0],
+        iridescenceThickness: source.iridescenceThicknessRange?.[1],
+        iridescenceThicknessMap: map(source.iridescenceThicknessMap, 1),
+      }),
+    };
+  }
+
   function convert(source: AnyMaterial, tint: Rgb): Material {
     const { name, color, emissive, transparent, alphaTest } = source;
     const subject = `${source.type} "${name}"`;
@@ -52,6 +75,7 @@ export function createMaterialConverter(convertTexture: TextureConverter, warn: 
     const hasAlpha = transparent || alphaTest > 0;
     return createMaterial({
       ...reflection(source),
+      ...layers(source),
       name,
       baseColor: (color ? rgb(color) : [0.5, 0.5, 0.5]).map((value, i) => value * tint[i]) as Rgb,
       baseColorMap: map(source.map),

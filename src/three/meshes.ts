@@ -21,6 +21,7 @@ function readVertices({ attributes, index }: THREE.BufferGeometry): Mesh {
     positions,
     indices: index ? Uint32Array.from(index.array) : new Uint32Array(positions.length / 3).map((_, i) => i),
     normals: unpack(attributes.normal, 3),
+    tangents: unpack(attributes.tangent, 4),
     uvs: [attributes.uv, attributes.uv1].flatMap((set) => unpack(set, 2) ?? []),
     colors: unpack(attributes.color, 4),
   };
@@ -33,7 +34,10 @@ function readPosed(object: THREE.Mesh): Mesh {
   const vertex = object.position.clone();
   for (let i = 0; 3 * i < positions.length; i++) object.getVertexPosition(i, vertex).toArray(positions, 3 * i);
   const isSmooth = geometry.hasAttribute('normal');
-  geometry.deleteAttribute('normal').setAttribute('position', floatAttribute(geometry, positions));
+  geometry
+    .deleteAttribute('normal')
+    .deleteAttribute('tangent')
+    .setAttribute('position', floatAttribute(geometry, positions));
   if (isSmooth) geometry.computeVertexNormals();
   return readVertices(geometry);
 }

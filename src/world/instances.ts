@@ -1,6 +1,6 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { type Address, elementOf, type Fields, type Heap } from '../backends/cpu/heap.ts';
-import type { Material } from '../scene/material.ts';
+import { type Material, usesTangents } from '../scene/material.ts';
 import { column, determinant, type Mat4, normalMatrix, scale } from '../scene/math.ts';
 import type { Instance } from '../scene/scene.ts';
 import type { Frame } from './frame.ts';
@@ -86,6 +86,7 @@ export async function uploadInstances(engine: Engine, frame: Frame, instances: I
       placement: 0,
       indices: array(mesh.indices),
       normals: array(mesh.normals),
+      tangents: array(usesTangents(source) ? mesh.tangents : undefined),
       uv0: array(uvs[0]),
       uv1: array(uvs[1] ?? uvs[0]),
       colors: array(mesh.colors),

@@ -1,15 +1,19 @@
 import { LAYOUTS } from '../backends/cpu/generated/layouts.ts';
 import type { Address, Heap } from '../backends/cpu/heap.ts';
-import { MATERIAL_PARAMETERS, type Material, mapsOf } from '../scene/material.ts';
+import { MATERIAL_PARAMETERS, type Material, mapsOf, usesTangents, withParts } from '../scene/material.ts';
 import type { Frame } from './frame.ts';
 import type { TextureStore } from './textures.ts';
 
 export const emits = ({ emission, opacity }: Material): boolean => Math.max(...emission) > 0 && opacity > 0;
 
+export const hasSheen = ({ sheenColor = [0, 0, 0] }: Material): boolean => Math.max(...sheenColor) > 0;
+
 export function isLambertian(material: Material): boolean {
   // An index of 1 reflects nothing.
   const plain = material.ior === 1 ? { ...material, specular: 0 } : material;
-  return material.unlit || MATERIAL_PARAMETERS.every(([name, { addsLobe }]) => !(addsLobe && plain[name]));
+  const isOn = (value: unknown): boolean => (Array.isArray(value) ? value.some(Boolean) : Boolean(value));
+  if (material.mixParts) return material.unlit;
+  return material.unlit || MATERIAL_PARAMETERS.every(([name, { addsLobe }]) => !(addsLobe && isOn(plain[name])));
 }
 
 export function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0 }: Material): boolean {
@@ -17,8 +21,9 @@ export function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, a
 }
 
 /** Beer's law, solved for the coefficient. */
-function absorption({ attenuationColor, attenuationDistance, thin, transmission }: Material, frame: Frame): number[] {
-  if (thin || transmission === 0) return [];
+function absorption(material: Material, frame: Frame): number[] {
+  const { attenuationColor, attenuationDistance, thin, transmission, diffuseTransmission } = material;
+  if (thin || !(transmission || diffuseTransmission)) return [];
   const distance = Math.max(1e-12, attenuationDistance * frame.scale);
   return attenuationColor.map((left) => Math.max(0, -Math.log(Math.max(1e-6, left))) / distance);
 }
@@ -37,14 +42,19 @@ export function uploadMaterial(
     },
   );
   const maps = mapsOf(material).map(([name, map]) => [name, textures.uploadMap(map)]);
+  const [firstPart, secondPart] =
+    material.mixParts?.map((part) => uploadMaterial(heap, textures, frame, part, id)) ?? [];
   return heap.create('Material', {
     ...Object.fromEntries([...parameters, ...maps]),
     id,
+    firstPart,
+    secondPart,
     emission: material.emission.map((value) => Math.max(0, value)),
     transmission: material.unlit ? 0 : material.transmission,
     absorption: absorption(material, frame),
     emits: emits(material),
-    textured: maps.length > 0,
+    hasSheen: hasSheen(material),
+    textured: withParts(material).some((each) => mapsOf(each).length > 0) || usesTangents(material),
     lambertian: isLambertian(material),
     seeThrough: isSeeThrough(material),
   });

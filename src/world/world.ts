@@ -2,6 +2,7 @@ import type { Engine } from '../backends/cpu/engine.ts';
 import type { Timeline } from '../core/timeline.ts';
 import type { Vec3 } from '../scene/math.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
+import { tabulateAlbedos } from './albedo.ts';
 import { chooseFrame, type Frame, toWorldSpace } from './frame.ts';
 import { Geometry, type GeometryOptions } from './geometry.ts';
 import { markLenses } from './lenses.ts';
@@ -32,9 +33,6 @@ export interface World {
   glints: Float32Array;
 }
 
-/** As in kernels/shading/microfacet.ts. */
-const GLOSS_TABLE_SIDE = 32;
-
 export async function buildWorld(
   engine: Engine,
   scene: Scene,
@@ -46,9 +44,8 @@ export async function buildWorld(
   const triangles = countTriangles(scene);
   const glossy = scene.instances.some(({ material }) => !isLambertian(material));
   const geometry = await timeline.stage('upload', async () => {
-    const glossAlbedo = heap.allocate(8 * GLOSS_TABLE_SIDE ** 2);
-    engine.scene = heap.create('Scene', { byteValues: heap.copy(BYTE_VALUES), glossAlbedo });
-    if (glossy) await engine.run('tabulateGlossAlbedo', engine.scene, GLOSS_TABLE_SIDE);
+    engine.scene = heap.create('Scene', { byteValues: heap.copy(BYTE_VALUES) });
+    await tabulateAlbedos(engine, scene.instances);
     return Geometry.upload(engine, frame, scene.instances, options);
   });
   await timeline.stage('bvh', (onProgress) => geometry.buildTrees(onProgress));

@@ -11,11 +11,12 @@ import { Passage } from '../../kernels/shading/coverage';
 import { Walker } from '../../kernels/shading/walker';
 
 export * from '../../kernels/bvh/index';
+export { tryBulbs, tryGlass } from '../../kernels/caustics/lenses';
 export { placeVertices } from '../../kernels/geometry/place';
 export { buildLightTree, finishLightTree } from '../../kernels/lights/build-tree';
 export { measureEmitters } from '../../kernels/lights/emitters';
 export { sumSkyRow } from '../../kernels/lights/sky';
-export { tabulateGlossAlbedo } from '../../kernels/shading/microfacet';
+export { tabulateAlbedo } from '../../kernels/shading/albedo';
 export { buildMips } from '../../kernels/shading/texture';
 
 export function beginItem(thread: Thread): void {

@@ -1,5 +1,6 @@
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { createMaterial } from '../../src/scene/material.ts';
 import { radians, scale } from '../../src/scene/math.ts';
 import { directionScore, GRID, GRID_SOLID_ANGLE, SIGNIFICANT } from '../kernels/chi-square.ts';
 import { meanOf, openLab } from '../kernels/lab.ts';
@@ -29,6 +30,19 @@ const ROUGH = {
   glass: GLASS,
   'thin glass': { ...GLASS, thin: true },
   mixture: { ...GLASS, transmission: 0.5, metallic: 0.3, specular: 1, clearcoat: 0.7, clearcoatRoughness: 0.45 },
+  sheen: { sheenColor: [1, 0.6, 0.3], sheenRoughness: 0.7 },
+  'fine sheen': { sheenColor: [1, 1, 1], sheenRoughness: 0.3, specular: 1, roughness: 0.6 },
+  'brushed metal': { metallic: 1, roughness: 0.45, anisotropy: 0.8, anisotropyRotation: 0.4 },
+  'brushed pane': { ...GLASS, thin: true, anisotropy: 0.6 },
+  leaf: { diffuseTransmission: 0.4, diffuseTransmissionColor: [1, 0.8, 0.1], specular: 1, roughness: 0.5 },
+  'dispersing glass': { ...GLASS, dispersion: 5 },
+  'dense coat': { clearcoat: 1, clearcoatRoughness: 0.5, clearcoatIor: 2.2 },
+  'two parts': {
+    mixAmount: 0.3,
+    mixParts: [{ diffuseTransmission: 0.5 }, { metallic: 1, roughness: 0.5, clearcoat: 1 }].map((part) =>
+      createMaterial({ baseColor: grey(1), ...part }),
+    ),
+  },
   'smooth coat and partial alpha': { metallic: 0.5, roughness: 0.6, clearcoat: 1, opacity: 0.7 },
 };
 const SMOOTH = {
@@ -37,29 +51,38 @@ const SMOOTH = {
   'smooth glass': { transmission: 1, roughness: 0 },
   pane: { transmission: 1, roughness: 0, thin: true },
 };
+/** Under a film the base gets only what the most reflected colour leaves, so these are not white in a furnace. */
+const FILMS = {
+  'filmed plastic': { specular: 1, roughness: 0.5, metallic: 0.4, iridescence: 0.8 },
+  'filmed glass': { ...GLASS, iridescence: 1, iridescenceIor: 2 },
+};
 const ANGLES = [10, 70, 125, 160];
 
 describe('sampling follows the density, and its weights add up to the integral', () => {
-  test.each(Object.entries({ ...ROUGH, 'normal map': { ...ROUGH.mixture, normalMap: TILT } }))(
-    '%s',
-    async (_, fields) => {
-      for (const degrees of ANGLES) {
-        const bsdf = await look({ baseColor: [0.8, 0.5, 0.2], ...fields }, degrees);
-        const [samples, values] = [await bsdf.sample(60_000), await bsdf.evaluate()];
-        expect(
-          directionScore(samples, (i) => values[8 * i + 3]),
-          `${degrees}°`,
-        ).toBeLessThan(SIGNIFICANT);
-        let red = 0;
-        for (let at = 0; at < values.length; at += 8) red += values[at] * GRID_SOLID_ANGLE;
-        expectNear(
-          meanOf(samples, (sample) => (sample[3] > 0 ? sample[4] : 0)),
-          red,
-          0.01,
-        );
-      }
-    },
-  );
+  test.each(
+    Object.entries({
+      ...ROUGH,
+      ...FILMS,
+      'normal map': { ...ROUGH.mixture, normalMap: TILT },
+      'coat normal map': { ...ROUGH.coat, clearcoatNormalMap: TILT },
+    }),
+  )('%s', async (_, fields) => {
+    for (const degrees of ANGLES) {
+      const bsdf = await look({ baseColor: [0.8, 0.5, 0.2], ...fields }, degrees);
+      const [samples, values] = [await bsdf.sample(60_000), await bsdf.evaluate()];
+      expect(
+        directionScore(samples, (i) => values[8 * i + 3]),
+        `${degrees}°`,
+      ).toBeLessThan(SIGNIFICANT);
+      let red = 0;
+      for (let at = 0; at < values.length; at += 8) red += values[at] * GRID_SOLID_ANGLE;
+      expectNear(
+        meanOf(samples, (sample) => (sample[3] > 0 ? sample[4] : 0)),
+        red,
+        0.01,
+      );
+    }
+  });
 
   test.each([
     ['roughness', { roughness: 0.62 }],
@@ -81,18 +104,23 @@ describe('a white furnace', () => {
     return albedos;
   }
 
-  const { glass, mixture, ...lossless } = { ...ROUGH, ...SMOOTH, 'thin mixture': { ...ROUGH.mixture, thin: true } };
+  const lossless = { ...ROUGH, ...SMOOTH, 'thin mixture': { ...ROUGH.mixture, thin: true } };
   test.each(Object.entries(lossless))('hides white %s', async (_, fields) => {
     expectNear(await albedosOf(fields), Array(6).fill(1), 0.02);
   });
 
   test.each([
-    [0.2, 0.95],
-    [0.6, 0.7],
-  ])('shows solid glass of roughness %f no darker than %f, since it scatters only once', async (roughness, least) => {
-    const albedos = await albedosOf({ ...glass, roughness });
-    expect(Math.min(...albedos)).toBeGreaterThan(least);
-    expect(Math.max(...albedos)).toBeLessThanOrEqual(1);
+    [0.2, 1.5],
+    [1, 1.5],
+    [0.5, 1.1],
+    [0.8, 2.4],
+  ])('hides solid glass of roughness %f and index %f', async (roughness, ior) => {
+    expectNear(await albedosOf({ ...GLASS, roughness, ior }), Array(6).fill(1), 0.02);
+  });
+
+  test.each([0, 0.7, 1.3])('hides a mirror that is brushed at %f radians', async (anisotropyRotation) => {
+    const albedos = await albedosOf({ metallic: 1, roughness: 0, anisotropy: 0.9, anisotropyRotation });
+    expectNear(albedos, Array(6).fill(1), 0.02);
   });
 
   test('shows no material brighter than itself', async () => {
@@ -102,12 +130,22 @@ describe('a white furnace', () => {
     );
     const material = fc.record({
       ...Object.fromEntries(
-        ['metallic', 'roughness', 'specular', 'transmission', 'clearcoat', 'clearcoatRoughness'].map((name) => [
-          name,
-          share,
-        ]),
+        [
+          'metallic',
+          'roughness',
+          'specular',
+          'transmission',
+          'clearcoat',
+          'clearcoatRoughness',
+          'anisotropy',
+          'iridescence',
+          'diffuseTransmission',
+          'sheenRoughness',
+          'dispersion',
+        ].map((name) => [name, share]),
       ),
       baseColor: fc.tuple(fc.constant(1), share, share),
+      sheenColor: fc.tuple(share, share, share),
       ior: fc.constantFrom(0.75, 1, 1.01, 1.33, 2.4),
       thin: fc.boolean(),
       varnished: fc.boolean(),

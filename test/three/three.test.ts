@@ -71,3 +71,29 @@ test('instances, material groups, morphs and visibility are kept, and the rest i
   expect(geometry.attributes.position.getZ(0)).toBe(0);
   expect(warnings).toEqual(['Points "" is left out.']);
 });
+
+test('the layers of a physical material carry over', () => {
+  const layers = { anisotropy: 0.5, anisotropyRotation: 1, iridescence: 0.25, dispersion: 2, sheenRoughness: 0.75 };
+  const physical = new THREE.MeshPhysicalMaterial({
+    ...layers,
+    sheen: 0.5,
+    sheenColor: 'red',
+    iridescenceThicknessRange: [200, 600],
+  });
+  const { instances, warnings } = fromThree(new THREE.Scene().add(wall(physical)));
+  expect(warnings).toEqual([]);
+  expect(instances[0].material).toMatchObject({
+    ...layers,
+    sheenColor: [0.5, 0, 0],
+    iridescenceThinnest: 200,
+    iridescenceThickness: 600,
+  });
+});
+
+test('the green of a normal map points up in a flipped texture, as in three', async () => {
+  const normalMap = Object.assign(new THREE.DataTexture(Float32Array.of(0.5, 0.8, 0.9, 1), 1, 1), { flipY: true });
+  const sun = new THREE.DirectionalLight('white', Math.PI);
+  sun.position.set(0, 3, 4);
+  const scene = new THREE.Scene().add(wall(new THREE.MeshLambertMaterial({ normalMap })), sun);
+  expect(await radianceAt(scene)).toEqual(close([1, 1, 1]));
+});

@@ -20,7 +20,7 @@ export function sampleEmitter(light: Light, position: v128, u: f32, v: f32, resu
   result.distance = sqrt<f32>(squared) * reachOf(LightKind.Emitter);
   const cosine = -dot(point.normal, result.direction);
   result.pdf = least(HUGE, squared / (cosine * point.area));
-  result.weight = scale(point.radiance, 1 / result.pdf);
+  result.weight = scale(point.radianceAt(cosine), 1 / result.pdf);
   return cosine > 0 && result.pdf > 0;
 }
 
@@ -29,5 +29,5 @@ export function emitEmitter(light: Light, numbers: v128, result: Emission): void
   point.place(tagOf(light.normal), xOf(numbers), yOf(numbers));
   result.origin = point.position;
   result.direction = cosineDirection(point.normal, zOf(numbers), wOf(numbers));
-  result.flux = scale(point.radiance, point.area * PI);
+  result.flux = scale(point.radianceAt(dot(point.normal, result.direction)), point.area * PI);
 }

@@ -51,7 +51,7 @@ export async function writeGlb(scene: Scene, codecs: Pick<PlatformCodecs, 'encod
   if (scene.environment?.radiance.some((value) => value > 0))
     output.warn('glTF has no sky, so the light from it is left out.');
 
-  await writeInstances(scene.instances, codecs, output);
+  await writeInstances(scene, codecs, output);
   for (const light of scene.lights) writeLight(light, output);
   writeCameras(scene, output);
 

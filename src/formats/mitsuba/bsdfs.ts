@@ -1,5 +1,13 @@
 import { roughnessOfExponent, specularOfReflectance } from '../obj/materials.ts';
-import { type Surface, tintedSpecular } from '../pbrt/surface.ts';
+import {
+  burleyFacets,
+  burleySheen,
+  diffuseSheet,
+  facetsOf,
+  isBlack,
+  type Surface,
+  tintedSpecular,
+} from '../pbrt/surface.ts';
 import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
 import { quote } from '../ply/bytes.ts';
 import { conductorColor, conductorReflectance, namedConductor } from '../spectra/conductors.ts';
@@ -14,6 +22,7 @@ export type Recipe = (build: Build, bsdf: Plugin) => Promise<Finish>;
 
 /** From this `specular_reflectance` up, a conductor is near enough to one of our metals. */
 const BRIGHT_METAL = 0.9;
+const ONE_ROUGHNESS = 'is approximated with one roughness for both directions';
 
 /** A number, or the name of a substance. */
 function readIor(bsdf: Plugin, name: string, fallback: string): number {
@@ -27,18 +36,19 @@ function readIor(bsdf: Plugin, name: string, fallback: string): number {
 export const relativeIor = (bsdf: Plugin, inside: string): number =>
   readIor(bsdf, 'int_ior', inside) / readIor(bsdf, 'ext_ior', 'air');
 
-/** The square root of α, whatever the distribution. Where the two directions differ, α is their geometric mean. */
-export async function readRoughness(build: Build, bsdf: Plugin): Promise<Value> {
-  if (!/^(rough|ward|pplastic)/.test(bsdf.type)) return constant(0);
+/** The same α, whatever the distribution. In a coating or with a texture, both directions get their geometric mean. */
+export async function readFacets(build: Build, bsdf: Plugin): Promise<Surface> {
+  if (!/^(rough|ward|pplastic)/.test(bsdf.type)) return { roughness: constant(0) };
   bsdf.find('distribution', 'variant');
   const both = await valueOr(build, bsdf, 'alpha', 0.1);
   const u = (await optionalValue(build, bsdf, 'alpha_u')) ?? both;
   const v = (await optionalValue(build, bsdf, 'alpha_v')) ?? both;
+  if (!u.map && !v.map && bsdf.type !== 'roughcoating') return facetsOf(u.factor[0], v.factor[0]);
   if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture) {
-    build.warn(bsdf, 'is approximated with one roughness for both directions');
+    build.warn(bsdf, ONE_ROUGHNESS);
   }
   const alphas = [u, v].map((alpha) => toNumber(build.baker, alpha));
-  return combine(build.baker, alphas, (a, b) => Math.min(1, Math.max(0, a * b) ** 0.25));
+  return { roughness: combine(build.baker, alphas, (a, b) => Math.min(1, Math.max(0, a * b) ** 0.25)) };
 }
 
 async function diffuse(build: Build, bsdf: Plugin): Promise<Finish> {
@@ -62,12 +72,12 @@ async function conductor(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
   const tint = await valueOr(build, bsdf, 'specular_reflectance', 1);
   const color = multiplyValues(baker, await metalColor(build, bsdf), tint);
-  const roughness = await readRoughness(build, bsdf);
+  const facets = await readFacets(build, bsdf);
   const strength = Math.max(1e-6, ...tint.factor);
-  if (strength >= BRIGHT_METAL) return { baseColor: color, metallic: constant(1), roughness };
+  if (strength >= BRIGHT_METAL) return { baseColor: color, metallic: constant(1), ...facets };
   // Our metals turn white at grazing angles, and Mitsuba's reach only the tint. A weakened lobe on black does so too.
   const lobe = specularOfReflectance(baker, multiplyValues(baker, color, constant(1 / strength)));
-  return { ...lobe, specular: constant(strength), baseColor: constant(0), roughness };
+  return { ...lobe, specular: constant(strength), baseColor: constant(0), ...facets };
 }
 
 async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {
@@ -80,7 +90,7 @@ async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {
     thin,
     ior: relativeIor(bsdf, 'bk7'),
     relativeIor: readIor(bsdf, 'ext_ior', 'air') > 1.001,
-    roughness: await readRoughness(build, bsdf),
+    ...(await readFacets(build, bsdf)),
     ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
   };
 }
@@ -90,7 +100,7 @@ async function plastic(build: Build, bsdf: Plugin): Promise<Finish> {
     baseColor: await valueOr(build, bsdf, 'diffuse_reflectance', 0.5),
     ior: relativeIor(bsdf, 'polypropylene'),
     varnished: bsdf.boolean('nonlinear', false),
-    roughness: await readRoughness(build, bsdf),
+    ...(await readFacets(build, bsdf)),
     ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
   };
 }
@@ -101,30 +111,43 @@ async function empirical(build: Build, bsdf: Plugin): Promise<Finish> {
   const specular = await valueOr(build, bsdf, 'specular_reflectance', 0.2);
   const diffuseColor = await valueOr(build, bsdf, 'diffuse_reflectance', 0.5);
   // Phong's lobe lies around the mirror direction, where Blinn's needs four times the exponent.
-  const roughness =
+  const facets =
     bsdf.type === 'phong'
-      ? combine(baker, [await valueOr(build, bsdf, 'exponent', 30)], (exponent) => roughnessOfExponent(4 * exponent))
-      : await readRoughness(build, bsdf);
+      ? {
+          roughness: combine(baker, [await valueOr(build, bsdf, 'exponent', 30)], (exponent) =>
+            roughnessOfExponent(4 * exponent),
+          ),
+        }
+      : await readFacets(build, bsdf);
   const strongest = Math.max(...specular.factor);
   if (!(strongest > 0)) return { baseColor: diffuseColor };
   // Our base gets only what the gloss leaves.
   const gain = constant(specular.map || strongest >= 1 ? 1 : 1 / (1 - strongest));
   const baseColor = { ...diffuseColor, ...multiplyValues(baker, diffuseColor, gain) };
-  return { baseColor, roughness, ...specularOfReflectance(baker, specular) };
+  return { baseColor, ...facets, ...specularOfReflectance(baker, specular) };
 }
 
 async function principled(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
-  for (const name of ['anisotropic', 'sheen', 'flatness', 'spec_tint', 'diff_trans']) {
+  for (const name of ['flatness', 'spec_tint']) {
     const value = await optionalValue(build, bsdf, name);
     if (value?.factor.some((part) => part > 0)) build.warn(bsdf, `ignores its "${name}"`);
   }
-  bsdf.find('sheen_tint');
+  const read = (name: string, fallback = 0) => valueOr(build, bsdf, name, fallback);
+  const [baseColor, roughness, anisotropic] = [
+    await read('base_color', 0.5),
+    await read('roughness', 0.5),
+    await read('anisotropic'),
+  ];
+  if (!isBlack(anisotropic) && (roughness.map || anisotropic.map)) build.warn(bsdf, ONE_ROUGHNESS);
+  const passed = multiplyValues(baker, await read('diff_trans'), constant(0.5));
   const amplitude = Math.sqrt(0.08 * Math.max(0, Math.min(10, bsdf.number('specular', 0.5))));
   return {
-    baseColor: await valueOr(build, bsdf, 'base_color', 0.5),
+    baseColor,
     metallic: await valueOr(build, bsdf, 'metallic', 0),
-    roughness: await valueOr(build, bsdf, 'roughness', 0.5),
+    ...burleyFacets(roughness, anisotropic),
+    ...burleySheen(baker, await read('sheen'), await read('sheen_tint'), baseColor),
+    ...(!isBlack(passed) && { diffuseTransmission: passed, diffuseTransmissionColor: baseColor }),
     specular: constant(1),
     ior: bsdf.find('eta') ? readIor(bsdf, 'eta', 'bk7') : (1 + amplitude) / (1 - amplitude),
     transmission: await valueOr(build, bsdf, 'spec_trans', 0),
@@ -138,8 +161,7 @@ async function principled(build: Build, bsdf: Plugin): Promise<Finish> {
 }
 
 async function difftrans(build: Build, bsdf: Plugin): Promise<Finish> {
-  build.warn(bsdf, 'is approximated as thin frosted glass');
-  return { baseColor: await valueOr(build, bsdf, 'transmittance', 0.5), transmission: constant(1), thin: true };
+  return diffuseSheet(build.baker, constant(0), await valueOr(build, bsdf, 'transmittance', 0.5));
 }
 
 /** The BSDFs that hold no other. */

@@ -3,7 +3,7 @@ import { grey } from '../pbrt/colors.ts';
 import { mixSurfaces } from '../pbrt/mix.ts';
 import { isBlack, tintedSpecular } from '../pbrt/surface.ts';
 import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
-import { type Finish, PLAIN_BSDFS, type Recipe, readRoughness, relativeIor } from './bsdfs.ts';
+import { type Finish, PLAIN_BSDFS, type Recipe, readFacets, relativeIor } from './bsdfs.ts';
 import type { Build } from './build.ts';
 import { parseNumbers } from './numbers.ts';
 import type { Plugin } from './plugin.ts';
@@ -58,8 +58,9 @@ async function blendbsdf(build: Build, bsdf: Plugin): Promise<Finish> {
   const [first, second] = await innerFinishes(build, bsdf, 2);
   const [texture] = bsdf.nested('texture');
   const weight = (texture && (await readMember(build, texture))) ?? (await valueOr(build, bsdf, 'weight', 0.5));
-  build.warn(bsdf, BLENDED);
-  return mixSurfaces(build.baker, first, second, toNumber(build.baker, weight, LUMINANCE));
+  return mixSurfaces(build.baker, first, second, toNumber(build.baker, weight, LUMINANCE), () =>
+    build.warn(bsdf, BLENDED),
+  );
 }
 
 async function mixturebsdf(build: Build, bsdf: Plugin): Promise<Finish> {
@@ -68,20 +69,35 @@ async function mixturebsdf(build: Build, bsdf: Plugin): Promise<Finish> {
   if (weights.length !== parts.length || weights.some((weight) => weight < 0)) {
     throw bsdf.error(`needs ${parts.length} "weights", none of them negative`);
   }
-  build.warn(bsdf, BLENDED);
   let [mixed, total] = [parts[0], weights[0]];
   for (let i = 1; i < parts.length; i++) {
     total += weights[i];
-    mixed = mixSurfaces(build.baker, mixed, parts[i], constant(total > 0 ? weights[i] / total : 0));
+    mixed = mixSurfaces(build.baker, mixed, parts[i], constant(total > 0 ? weights[i] / total : 0), () =>
+      build.warn(bsdf, BLENDED),
+    );
   }
-  if (total >= 1) return mixed;
-  return { ...mixed, baseColor: multiplyValues(build.baker, mixed.baseColor ?? constant(0.5), constant(total)) };
+  return total >= 1 ? mixed : dimmed(build, mixed, constant(total));
+}
+
+/** With its colours, and those of its parts, times `factor`. */
+function dimmed(build: Build, finish: Finish, factor: Value): Finish {
+  const { baseColor = constant(0.5), diffuseTransmissionColor: passed, mixture } = finish;
+  return {
+    ...finish,
+    baseColor: { ...baseColor, ...multiplyValues(build.baker, baseColor, factor) },
+    diffuseTransmissionColor: passed && multiplyValues(build.baker, passed, factor),
+    mixture: mixture && {
+      ...mixture,
+      parts: [dimmed(build, mixture.parts[0], factor), dimmed(build, mixture.parts[1], factor)],
+    },
+  };
 }
 
 async function coating(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
-  const [inner] = await innerFinishes(build, bsdf, 1);
-  const [ior, roughness] = [relativeIor(bsdf, 'bk7'), await readRoughness(build, bsdf)];
+  const [{ mixture, ...inner }] = await innerFinishes(build, bsdf, 1);
+  if (mixture) build.warn(bsdf, BLENDED);
+  const [ior, { roughness }] = [relativeIor(bsdf, 'bk7'), await readFacets(build, bsdf)];
   const strength = await valueOr(build, bsdf, 'specular_reflectance', 1);
   const thickness = bsdf.number('thickness', 1);
   const absorption = await valueOr(build, bsdf, 'sigma_a', 0);
@@ -90,7 +106,15 @@ async function coating(build: Build, bsdf: Plugin): Promise<Finish> {
   const baseColor = { ...inner.baseColor, ...multiplyValues(baker, inner.baseColor ?? { factor: grey(0.5) }, tint) };
   const isMatte = [inner.specular, inner.metallic, inner.transmission].every((value) => !value || isBlack(value));
   const specularColor = multiplyValues(baker, inner.specularColor ?? constant(1), tint);
-  if (!isMatte) return { ...inner, baseColor, specularColor, clearcoat: strength, clearcoatRoughness: roughness };
+  if (!isMatte)
+    return {
+      ...inner,
+      baseColor,
+      specularColor,
+      clearcoat: strength,
+      clearcoatRoughness: roughness,
+      clearcoatIor: ior,
+    };
   return { ...inner, baseColor, ior, roughness, varnished: true, ...tintedSpecular(strength) };
 }
 

@@ -1,5 +1,14 @@
 import { type Conductor, namedConductor } from '../spectra/conductors.ts';
-import { diffuseSheet, isBlack, type MaterialReader, type Recipe, type Surface, tintedSpecular } from './surface.ts';
+import {
+  burleyFacets,
+  burleySheen,
+  diffuseSheet,
+  isBlack,
+  type MaterialReader,
+  type Recipe,
+  type Surface,
+  tintedSpecular,
+} from './surface.ts';
 import { combine, constant, multiplyValues, toNumber } from './values.ts';
 
 /** v3's fitted polynomial in the logarithm. */
@@ -19,11 +28,11 @@ async function uber(read: MaterialReader): Promise<Surface> {
     read.color('Kt', 0),
     read.color('opacity', 1),
   ]);
-  const roughness = await read.roughness(toAlpha, 0.1);
+  const facets = await read.facets(toAlpha, 0.1);
   const surface: Surface = { baseColor: diffuse, opacity, ior: await read.ior(1.5, 'eta', 'index') };
   if (isBlack(glossy))
     Object.assign(surface, tintedSpecular(mirrored), { roughness: constant(isBlack(mirrored) ? 1 : 0) });
-  else Object.assign(surface, tintedSpecular(glossy), { roughness, clearcoat: mirrored });
+  else Object.assign(surface, tintedSpecular(glossy), facets, { clearcoat: mirrored });
   if (isBlack(transmitted)) return surface;
   read.approximate('as smooth glass mixed with a diffuse surface of the same colour');
   const { build } = read;
@@ -33,19 +42,28 @@ async function uber(read: MaterialReader): Promise<Surface> {
     baseColor: combine(build, [diffuse, transmitted], (a, b) => Math.min(1, a + b)),
     transmission: combine(build, shares, (a, b) => b / (a + b)),
     roughness: constant(0),
+    anisotropy: undefined,
   };
 }
 
 async function disney(read: MaterialReader): Promise<Surface> {
   const gloss = await read.number('clearcoatgloss', 1);
+  const baseColor = await read.color('color', 0.5);
+  const thin = read.statement.bool('thin', false);
+  const [roughness, anisotropic] = [await read.number('roughness', 0.5), await read.number('anisotropic', 0)];
+  const passed = multiplyValues(read.build, await read.number('difftrans', 1), constant(0.5));
+  if (!isBlack(anisotropic) && (roughness.map || anisotropic.map))
+    read.approximate('with one roughness for both directions');
   return {
-    baseColor: await read.color('color', 0.5),
+    baseColor,
     metallic: await read.number('metallic', 0),
-    roughness: await read.number('roughness', 0.5),
+    ...burleyFacets(roughness, anisotropic),
+    ...burleySheen(read.build, await read.number('sheen', 0), await read.number('sheentint', 0.5), baseColor),
+    ...(thin && { diffuseTransmission: passed, diffuseTransmissionColor: baseColor }),
     specular: constant(1),
     ior: await read.ior(1.5, 'eta'),
     transmission: await read.number('spectrans', 0),
-    thin: read.statement.bool('thin', false),
+    thin,
     // Burley's coat has a quarter of the strength, and an α from 0.1 to 0.001.
     clearcoat: multiplyValues(read.build, await read.number('clearcoat', 0), constant(0.25)),
     clearcoatRoughness: combine(read.build, [gloss], (t) => Math.sqrt(0.1 - 0.099 * t)),
@@ -58,8 +76,14 @@ async function translucent(read: MaterialReader): Promise<Surface> {
     read.color('reflect', 0.5),
     read.color('transmit', 0.5),
   ]);
-  const sheet = diffuseSheet(read, reflect, transmit);
-  return { ...sheet, baseColor: multiplyValues(read.build, diffuse, sheet.baseColor) };
+  const { build } = read;
+  const [glossy, facets] = [await read.color('Ks', 0.25), await read.facets(toAlpha, 0.1)];
+  if (!isBlack(glossy) && !isBlack(transmit)) read.approximate('without the gloss of the light that passes');
+  return {
+    ...diffuseSheet(build, multiplyValues(build, diffuse, reflect), multiplyValues(build, diffuse, transmit)),
+    ...tintedSpecular(multiplyValues(build, glossy, reflect)),
+    ...facets,
+  };
 }
 
 export const V3_MATERIALS = new Map(
@@ -67,7 +91,7 @@ export const V3_MATERIALS = new Map(
     matte: async (read) => ({ baseColor: await read.color('Kd', 0.5) }),
     plastic: async (read) => ({
       baseColor: await read.color('Kd', 0.25),
-      roughness: await read.roughness(toAlpha, 0.1),
+      ...(await read.facets(toAlpha, 0.1)),
       ...tintedSpecular(await read.color('Ks', 0.25)),
     }),
     // Here Ks is the reflectance at normal incidence itself.
@@ -75,7 +99,7 @@ export const V3_MATERIALS = new Map(
       const reflectance = await read.color('Ks', 0.5);
       return {
         baseColor: await read.color('Kd', 0.5),
-        roughness: await read.roughness(toAlpha, 0.1),
+        ...(await read.facets(toAlpha, 0.1)),
         specular: constant(1),
         specularColor: multiplyValues(read.build, reflectance, constant(1 / DEFAULT_REFLECTANCE)),
       };
@@ -83,14 +107,14 @@ export const V3_MATERIALS = new Map(
     metal: async (read) => ({
       baseColor: await read.metalColor(namedConductor('Cu') as Conductor),
       metallic: constant(1),
-      roughness: await read.roughness(toAlpha, 0.01),
+      ...(await read.facets(toAlpha, 0.01)),
     }),
     mirror: async (read) => ({ baseColor: await read.color('Kr', 0.9), metallic: constant(1), roughness: constant(0) }),
     glass: async (read) => ({
       baseColor: await read.color('Kt', 1),
       transmission: constant(1),
       ior: await read.ior(1.5, 'eta', 'index'),
-      roughness: await read.roughness((roughness) => (roughness > 0 ? toAlpha(roughness) : 0), 0),
+      ...(await read.facets((roughness) => (roughness > 0 ? toAlpha(roughness) : 0), 0)),
       ...tintedSpecular(await read.color('Kr', 1)),
     }),
     uber,

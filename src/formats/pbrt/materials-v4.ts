@@ -12,7 +12,7 @@ async function conductor(read: MaterialReader, prefix: string, outsideIor: numbe
   return {
     baseColor: (await read.optionalColor('reflectance')) ?? (await read.metalColor(copper, prefix, outsideIor)),
     metallic: constant(1),
-    roughness: await read.roughness(toAlpha, 0, prefix),
+    ...(await read.facets(toAlpha, 0, prefix)),
   };
 }
 
@@ -35,7 +35,7 @@ async function subsurface(read: MaterialReader): Promise<Surface> {
     baseColor: (await read.optionalColor('reflectance', 'Kd')) ?? medium ?? constant(0.8),
     specular: constant(1),
     ior: await read.ior(1.33, 'eta'),
-    roughness: await read.roughness(remap, 0),
+    ...(await read.facets(remap, 0)),
   };
 }
 
@@ -53,19 +53,21 @@ export const V4_MATERIALS = new Map(
       specular: constant(1),
       varnished: true,
       ior: await read.ior(1.5, 'eta'),
-      roughness: await read.roughness(toAlpha, 0),
+      ...(await read.facets(toAlpha, 0)),
     }),
     conductor: (read) => conductor(read, '', 1),
     coatedconductor: async (read) => ({
       ...(await conductor(read, 'conductor.', await read.ior(1.5, 'interface.eta'))),
       clearcoat: constant(1),
-      clearcoatRoughness: await read.roughness(toAlpha, 0, 'interface.'),
+      clearcoatIor: await read.ior(1.5, 'interface.eta'),
+      clearcoatRoughness: (await read.facets(toAlpha, 0, 'interface.')).roughness,
     }),
-    dielectric: async (read) => ({ ...(await glass(read)), roughness: await read.roughness(toAlpha, 0) }),
+    dielectric: async (read) => ({ ...(await glass(read)), ...(await read.facets(toAlpha, 0)) }),
     thindielectric: async (read) => ({ ...(await glass(read)), roughness: constant(0), thin: true }),
     diffusetransmission: async (read) => {
-      const sheet = diffuseSheet(read, await read.color('reflectance', 0.25), await read.color('transmittance', 0.25));
-      return { ...sheet, baseColor: multiplyValues(read.build, sheet.baseColor, await read.number('scale', 1)) };
+      const gain = await read.number('scale', 1);
+      const side = async (name: string) => multiplyValues(read.build, await read.color(name, 0.25), gain);
+      return diffuseSheet(read.build, await side('reflectance'), await side('transmittance'));
     },
     subsurface,
     kdsubsurface: subsurface,

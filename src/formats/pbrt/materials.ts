@@ -119,8 +119,8 @@ export class Materials {
       parts[0],
       parts[1],
     ]);
-    build.warn(definition, 'is approximated by blending the parameters of its two materials');
-    return mixSurfaces(build, first, second, amount);
+    const warn = () => build.warn(definition, 'is approximated by blending the parameters of its materials');
+    return mixSurfaces(build, first, second, amount, warn);
   }
 
   private async addEmission(material: Material, light: Statement): Promise<void> {

@@ -1,4 +1,4 @@
-import type { Material } from '../../scene/material.ts';
+import { createMaterial, type Material } from '../../scene/material.ts';
 import { type Rgb, scale } from '../../scene/math.ts';
 import type { Baker } from '../baker.ts';
 import { type Conductor, conductorReflectance } from '../spectra/conductors.ts';
@@ -15,14 +15,20 @@ export const NUMBER_SLOTS = [
   'transmission',
   'clearcoat',
   'clearcoatRoughness',
+  'diffuseTransmission',
   'opacity',
 ] as const;
-export const COLOR_SLOTS = ['baseColor', 'specularColor'] as const;
+export const COLOR_SLOTS = ['baseColor', 'specularColor', 'diffuseTransmissionColor', 'sheenColor'] as const;
+const PLAIN_FIELDS = ['anisotropy', 'anisotropyRotation', 'clearcoatIor', 'sheenRoughness'] as const;
 type Slot = (typeof NUMBER_SLOTS)[number] | (typeof COLOR_SLOTS)[number];
 
 /** A material in the making, with each factor and its map held as one value. */
 export type Surface = Partial<
-  Record<Slot | 'bump', Value> & Pick<Material, 'ior' | 'relativeIor' | 'varnished' | 'thin' | 'normalMap'>
+  Record<Slot | 'bump', Value> &
+    Pick<Material, 'ior' | 'relativeIor' | 'varnished' | 'thin' | 'normalMap' | (typeof PLAIN_FIELDS)[number]> & {
+      /** What it is exactly, where the other fields are a blend. */
+      mixture: { parts: [Surface, Surface]; amount: Value };
+    }
 >;
 
 /** No common solid or liquid has a lower index, so a file that gives one means the ratio of two. */
@@ -42,10 +48,20 @@ export function toFields(baker: Baker, surface: Surface): Partial<Material> {
   for (const slot of COLOR_SLOTS) {
     const value = surface[slot] && toColor(baker, surface[slot]);
     if (!value) continue;
-    fields[slot] = slot === 'baseColor' ? bounded(value) : clampColor(value.factor);
+    fields[slot] = slot === 'specularColor' ? clampColor(value.factor) : bounded(value);
     fields[`${slot}Map`] = value.map;
   }
   if (bump?.map && bump.factor[0] !== 0) [fields.bumpScale, fields.bumpMap] = [bump.factor[0], bump.map];
+  for (const name of PLAIN_FIELDS) if (surface[name] !== undefined) fields[name] = surface[name];
+  // In these formats a normal map tilts every layer.
+  if (normalMap && fields.clearcoat) fields.clearcoatNormalMap = normalMap;
+  if (surface.mixture) {
+    const { factor, map } = toNumber(baker, surface.mixture.amount);
+    const [first, second] = surface.mixture.parts.map((part) =>
+      createMaterial(toFields(baker, { ...part, mixture: undefined, normalMap: undefined, bump: undefined })),
+    );
+    Object.assign(fields, { mixParts: [first, second], mixAmount: factor[0], mixAmountMap: map });
+  }
   return fields;
 }
 
@@ -57,6 +73,38 @@ export function tintedSpecular({ factor, map }: Value): Surface {
   if (!(strength > 1e-9)) return {};
   if (map) return { specular: { factor: grey(strength), map }, specularColor: { factor: scale(factor, 1 / strength) } };
   return { specular: constant(strength), specularColor: { factor: scale(factor, 1 / strength) } };
+}
+
+/** The roughness and anisotropy that give these two constant α, along u and along v. */
+export function facetsOf(alphaU: number, alphaV: number): Surface {
+  const [across, along] = [Math.min(alphaU, alphaV), Math.max(alphaU, alphaV)].map((alpha) =>
+    Math.min(Math.max(alpha, 0), 1),
+  );
+  const roughness = constant(Math.sqrt(across));
+  if (along === across) return { roughness };
+  const anisotropy = Math.sqrt((along - across) / (1 - across));
+  return { roughness, anisotropy, anisotropyRotation: alphaU > alphaV ? 0 : Math.PI / 2 };
+}
+
+/** Burley's anisotropy keeps the product of the two α. Under a roughness map there is none. */
+export function burleyFacets(roughness: Value, anisotropic: Value): Surface {
+  if (roughness.map || anisotropic.map || isBlack(anisotropic)) return { roughness };
+  const aspect = Math.sqrt(1 - 0.9 * Math.min(1, anisotropic.factor[0]));
+  return facetsOf(roughness.factor[0] ** 2 / aspect, roughness.factor[0] ** 2 * aspect);
+}
+
+/** Our sheen of this strength and roughness reflects about as much as Burley's. */
+const BURLEY_SHEEN = { strength: 0.2, roughness: 0.3 };
+
+export function burleySheen(baker: Baker, sheen: Value, tint: Value, color: Value): Surface {
+  if (isBlack(sheen)) return {};
+  const brightest = Math.max(1e-6, ...color.factor);
+  const sheenColor = combine(
+    baker,
+    [sheen, tint, color],
+    (s, t, c) => BURLEY_SHEEN.strength * s * (1 - t + (t * c) / brightest),
+  );
+  return { sheenColor, sheenRoughness: BURLEY_SHEEN.roughness };
 }
 
 /** Reads the parameters of one material. */
@@ -90,20 +138,20 @@ export class MaterialReader {
   }
 
   /**
-   * The square root of GGX's α. Where the two directions differ, α is their geometric mean.
+   * The roughness, and the anisotropy unless a texture is involved.
    * @param remap The version's way from roughness to α, unless "remaproughness" is off.
    */
-  async roughness(remap: (roughness: number) => number, fallback: number, prefix = ''): Promise<Value> {
+  async facets(remap: (roughness: number) => number, fallback: number, prefix = ''): Promise<Surface> {
     const { statement, textures } = this;
-    const toAlpha = statement.bool('remaproughness', true) ? remap : (alpha: number) => alpha;
+    const remapped = statement.bool('remaproughness', true);
+    const toAlpha = (roughness: number) => (remapped ? remap(Math.max(0, roughness)) : Math.max(0, roughness));
     const both = await this.number(`${prefix}roughness`, fallback);
     const u = (await textures.optional(statement, [`${prefix}uroughness`], 'float')) ?? both;
     const v = (await textures.optional(statement, [`${prefix}vroughness`], 'float')) ?? both;
+    if (!u.map && !v.map && prefix !== 'interface.') return facetsOf(toAlpha(u.factor[0]), toAlpha(v.factor[0]));
     if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture)
       this.approximate('with one roughness for both directions');
-    return combine(this.build, [u, v], (a, b) =>
-      Math.min(1, (toAlpha(Math.max(0, a)) * toAlpha(Math.max(0, b))) ** 0.25),
-    );
+    return { roughness: combine(this.build, [u, v], (a, b) => Math.min(1, (toAlpha(a) * toAlpha(b)) ** 0.25)) };
   }
 
   /** The reflectance at normal incidence of the metal that `eta` and `k` describe. */
@@ -116,18 +164,14 @@ export class MaterialReader {
 
 export type Recipe = (read: MaterialReader) => Promise<Surface>;
 
-/** A sheet that scatters light to both sides. The nearest thing to hand is thin, fully rough glass. */
-export function diffuseSheet(
-  read: MaterialReader,
-  reflected: Value,
-  transmitted: Value,
-): Surface & { baseColor: Value } {
-  read.approximate('as a diffuse surface mixed with thin frosted glass');
-  const { build } = read;
-  const shares = [reflected, transmitted].map((value) => toNumber(build, value));
+/** A Lambertian sheet with these albedos on the near side and on the far one. */
+export function diffuseSheet(baker: Baker, reflected: Value, transmitted: Value): Surface {
+  const sides = [reflected, transmitted];
+  const strengths = sides.map((side) => (side.map ? toNumber(baker, side) : constant(Math.max(...side.factor))));
+  const share = combine(baker, strengths, (near, far) => (far > 0 ? far / (near + far) : 0));
   return {
-    baseColor: combine(build, [reflected, transmitted], (a, b) => a + b),
-    transmission: combine(build, shares, (a, b) => b / (a + b)),
-    thin: true,
+    baseColor: combine(baker, [reflected, share], (albedo, far) => (far < 1 ? albedo / (1 - far) : 0)),
+    diffuseTransmission: share,
+    diffuseTransmissionColor: combine(baker, [transmitted, share], (albedo, far) => (far > 0 ? albedo / far : 0)),
   };
 }

@@ -17,6 +17,34 @@ async function loadMaterial(material, change = () => {}, files = { 'my map.png':
 }
 
 describe('glTF materials', () => {
+  it('reads the layers from their channels, also if the file requires them', async () => {
+    const extensions = {
+      KHR_materials_sheen: { sheenColorTexture: MAP, sheenRoughnessTexture: MAP },
+      KHR_materials_iridescence: { iridescenceFactor: 1, iridescenceThicknessTexture: MAP },
+      KHR_materials_anisotropy: { anisotropyTexture: MAP },
+      KHR_materials_diffuse_transmission: { diffuseTransmissionTexture: MAP, diffuseTransmissionColorTexture: MAP },
+      KHR_materials_clearcoat: {
+        clearcoatNormalTexture: { ...MAP, scale: 3 },
+        extensions: { KHR_materials_clearcoat_ior: { clearcoatIor: 1.25 } },
+      },
+    };
+    const { material, warnings } = await loadMaterial({ extensions }, ({ json }) => {
+      json.extensionsRequired = Object.keys(extensions);
+    });
+    expect(warnings).toEqual([]);
+    expect(material).toMatchObject({
+      sheenColorMap: { texture: { srgb: true } },
+      sheenRoughnessMap: { channel: 3 },
+      iridescenceThicknessMap: { channel: 1, texture: { srgb: false } },
+      iridescenceThickness: 400,
+      anisotropyMap: { texture: { srgb: false } },
+      diffuseTransmissionMap: { channel: 3 },
+      diffuseTransmissionColorMap: { texture: { srgb: true } },
+      clearcoatNormalScale: 3,
+      clearcoatIor: 1.25,
+    });
+  });
+
   it('reads each map from its channel, in its colour space', async () => {
     const { material, warnings } = await loadMaterial({
       alphaMode: 'MASK',

@@ -77,12 +77,37 @@ describe('writeGlb', () => {
     { transmission: 1, attenuationColor: [0.5, 1, 1], attenuationDistance: 3 },
     { transmission: 1 },
     { transmission: 0.5, thin: true },
+    { transmission: 1, dispersion: 0.5 },
+    { clearcoat: 1, clearcoatIor: 1.8, sheenColor: [1, 0.5, 0], sheenRoughness: 0.4 },
+    { anisotropy: 0.5, anisotropyRotation: 1 },
+    { iridescence: 0.5, iridescenceIor: 1.6, iridescenceThickness: 50, iridescenceThinnest: 100 },
+    { diffuseTransmission: 0.5, diffuseTransmissionColor: [0, 1, 0], thin: true },
+    {
+      diffuseTransmission: 1,
+      diffuseTransmissionColor: [1, 1, 1],
+      attenuationColor: [0.5, 1, 1],
+      attenuationDistance: 3,
+    },
     { emission: [16, 8, 4] },
     { emission: [0.5, 0, 0], emitsBothSides: true },
     { unlit: true, opacity: 0.5, vertexAlpha: true, alphaCutoff: 0.25 },
   ])('keeps the material %j', async (fields) => {
     const scene = sceneWith(fields);
     expect((await roundTrip(scene)).material).toEqual(scene.instances[0].material);
+  });
+
+  it('keeps variants, and gives an anisotropic mesh the tangents of its UVs', async () => {
+    const scene = sceneWith({ name: 'plain' }, { variants: ['unused', 'brushed'] });
+    scene.instances[0].variants = [{ name: 'brushed', material: sceneWith({ anisotropy: 1 }).instances[0].material }];
+    const { bytes } = await writeGlb(scene, nodeCodecs);
+    expect((await validateBytes(bytes)).issues.numErrors).toBe(0);
+    const { variants, instances } = await load(bytes);
+    expect(variants).toEqual(scene.variants);
+    expect(instances[0]).toMatchObject({
+      material: { name: 'plain' },
+      variants: [{ name: 'brushed', material: { anisotropy: 1 } }],
+    });
+    expect(rounded(instances[0].mesh.tangents.subarray(0, 4))).toEqual([1, 0, 0, -1]);
   });
 
   it('repacks maps into the channels and colour spaces of glTF', async () => {
@@ -95,10 +120,15 @@ describe('writeGlb', () => {
       transmission: [linear, 2],
       clearcoat: [colour, 3],
       clearcoatRoughness: [linear, 0],
+      sheenRoughness: [linear, 1],
+      iridescence: [linear, 2],
+      diffuseTransmission: [linear, 0],
     };
     const colours = {
       baseColor: colour,
       specularColor: linear,
+      sheenColor: colour,
+      diffuseTransmissionColor: colour,
       emission: texture(new Float32Array([40, 0.5, 2, 1]), false),
     };
     const fields = { normalMap: { texture: linear } };

@@ -29,7 +29,7 @@ test.each([
     '"disney" "float metallic" .3 "float roughness" .2 "float clearcoat" 1',
     { metallic: 0.3, roughness: 0.2, clearcoat: 0.25 },
   ],
-  ['"translucent"', { baseColor: grey(0.25), transmission: 0.5, thin: true }],
+  ['"translucent"', { baseColor: grey(0.25), diffuseTransmission: 0.5, diffuseTransmissionColor: grey(0.25) }],
 ])('v3 %s', async (text, fields) => {
   expect(await materialOf(v3, `Material ${text}`)).toMatchObject(fields);
 });
@@ -49,7 +49,16 @@ test.each([
   ],
   ['"dielectric" "spectrum eta" "glass-BK7"', { transmission: 1, ior: 1.5168, thin: false }],
   ['"thindielectric"', { transmission: 1, thin: true, roughness: 0 }],
-  ['"diffusetransmission" "float scale" 2', { baseColor: grey(1), transmission: 0.5 }],
+  ['"diffusetransmission" "float scale" 2', { baseColor: grey(1), diffuseTransmission: 0.5 }],
+  [
+    '"diffusetransmission" "rgb reflectance" [.125 .25 0] "rgb transmittance" [.75 0 .375]',
+    { baseColor: [0.5, 1, 0], diffuseTransmission: 0.75, diffuseTransmissionColor: [1, 0, 0.5] },
+  ],
+  [
+    '"conductor" "bool remaproughness" false "float uroughness" .25 "float vroughness" .4375',
+    { roughness: 0.5, anisotropy: 0.5, anisotropyRotation: Math.PI / 2 },
+  ],
+  ['"coatedconductor" "float interface.eta" 2', { clearcoat: 1, clearcoatIor: 2 }],
 ])('v4 %s', async (text, fields) => {
   expect(await materialOf(v4, `Material ${text}`)).toMatchObject(fields);
 });
@@ -62,6 +71,7 @@ test('the amount of a mix is the share of the first material in v3, and of the s
   );
   const recent = await materialOf(v4, `${parts} Material "mix" "string materials" ["a" "b"] "float amount" .25`);
   expect([old.metallic, recent.metallic, recent.roughness]).toEqual([0.75, 0.25, 0]);
+  expect(recent).toMatchObject({ mixAmount: 0.25, mixParts: [{ metallic: 0 }, { metallic: 1 }] });
 });
 
 test('names are scoped in v3, and may be defined later in v4', async () => {

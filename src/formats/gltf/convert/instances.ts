@@ -2,9 +2,11 @@ import type { Material as GltfMaterial, Node, Primitive, Skin } from '@gltf-tran
 import { pause } from '../../../pace.ts';
 import { passedTriangleLimit } from '../../../scene/instancing.ts';
 import { LIMITS } from '../../../scene/limits.ts';
+import { usesTangents } from '../../../scene/material.ts';
 import type { Mat4 } from '../../../scene/math.ts';
 import type { Instance, Mesh } from '../../../scene/scene.ts';
 import type { Pose } from '../../../scene/skinning.ts';
+import { materialsOf } from '../../../scene/variants.ts';
 import { quote, type Report } from '../report.ts';
 import { allFinite } from './attributes.ts';
 import { type MaterialUse, readMaterial } from './material.ts';
@@ -121,7 +123,8 @@ export async function readInstances(
       const pose = skin && primitive.getAttribute('JOINTS_0') ? poseOf(skin) : undefined;
       const shapes = meshes.get(primitive) ?? new Map<string, Mesh>();
       const shapeKey = `${pose?.id} ${morphWeights}`;
-      const mesh = shapes.get(shapeKey) ?? readMesh(primitive, { uvSets, morphWeights, pose, place }, report);
+      const tangents = materialsOf(dress).some(usesTangents);
+      const mesh = shapes.get(shapeKey) ?? readMesh(primitive, { uvSets, tangents, morphWeights, pose, place }, report);
       meshes.set(primitive, shapes.set(shapeKey, mesh));
       if (mesh.indices.length === 0) continue;
 

@@ -1,17 +1,10 @@
-import type { Material as GltfMaterial, Texture as GltfTexture, TextureInfo } from '@gltf-transform/core';
-import type {
-  Clearcoat,
-  EmissiveStrength,
-  IOR,
-  PBRSpecularGlossiness,
-  Specular,
-  Transmission,
-  Volume,
-} from '@gltf-transform/extensions';
-import { createMaterial, type Material, type Texture, type TextureMap } from '../../../scene/material.ts';
+import type { Material as GltfMaterial } from '@gltf-transform/core';
+import type { EmissiveStrength, IOR, PBRSpecularGlossiness, Specular } from '@gltf-transform/extensions';
+import { createMaterial, type Material, type Texture } from '../../../scene/material.ts';
 import { type Rgb, scale } from '../../../scene/math.ts';
 import { readExtras } from '../extras.ts';
 import { quote, type Report } from '../report.ts';
+import { clamp, clampColor, clampIor, type Fields, HIGHEST_IOR, type MapReader, readLayers } from './layers.ts';
 import type { MeshRequest } from './mesh.ts';
 import { readSampling, type TextureReader, texCoordOf } from './textures.ts';
 
@@ -20,22 +13,10 @@ export interface MaterialUse {
   uvSets: MeshRequest['uvSets'];
 }
 
-type MapReader = (
-  texture: GltfTexture | null,
-  info: TextureInfo | null,
-  srgb: boolean,
-  channel?: TextureMap['channel'],
-) => Promise<TextureMap | undefined>;
-type Fields = Partial<Material>;
-
 /** What a dielectric of index 1.5 reflects at normal incidence. */
 const DEFAULT_F0 = 0.04;
-/** Stands in for the infinite index that an `ior` of 0 means. */
-const HIGHEST_IOR = 1000;
 const BRIGHTEST = 1e30;
 
-const clamp = (value: number, most = 1) => Math.min(Math.max(value, 0), most);
-export const clampColor = ([r, g, b]: number[], most = 1): Rgb => [clamp(r, most), clamp(g, most), clamp(b, most)];
 export const clampRadiance = (color: number[]): Rgb => clampColor(color, BRIGHTEST);
 
 const MOST_ROUGHNESS_COPIES = 4;
@@ -80,7 +61,7 @@ async function metallicRoughness(source: GltfMaterial, map: MapReader): Promise<
     metallicMap: packed && { ...packed, channel: 2 },
     roughness: clamp(source.getRoughnessFactor()),
     roughnessMap: packed && { ...packed, channel: 1 },
-    ior: ior === 0 ? HIGHEST_IOR : Math.max(1, clamp(ior, HIGHEST_IOR)),
+    ior: ior === 0 ? HIGHEST_IOR : clampIor(ior),
     varnished: readExtras(source).varnished === true,
     specular: clamp(specular?.getSpecularFactor() ?? 1),
     ...(specular && {
@@ -119,40 +100,6 @@ async function emission(source: GltfMaterial, map: MapReader): Promise<Fields> {
   return { emission: radiance, emissionMap, emitsBothSides: source.getDoubleSided() };
 }
 
-async function glass(source: GltfMaterial, map: MapReader): Promise<Fields> {
-  const transmission = source.getExtension<Transmission>('KHR_materials_transmission');
-  if (!transmission) return {};
-  const volume = source.getExtension<Volume>('KHR_materials_volume');
-  const solid = volume && volume.getThicknessFactor() > 0 ? volume : undefined;
-  return {
-    transmission: clamp(transmission.getTransmissionFactor()),
-    transmissionMap: await map(transmission.getTransmissionTexture(), transmission.getTransmissionTextureInfo(), false),
-    thin: !solid,
-    ...(solid &&
-      solid.getAttenuationDistance() > 0 && {
-        attenuationColor: clampColor(solid.getAttenuationColor()),
-        attenuationDistance: solid.getAttenuationDistance(),
-      }),
-  };
-}
-
-async function clearcoat(source: GltfMaterial, map: MapReader, report: Report): Promise<Fields> {
-  const coat = source.getExtension<Clearcoat>('KHR_materials_clearcoat');
-  if (!coat) return {};
-  if (coat.getClearcoatNormalTexture()) report.warn('normal maps of clear coats are not supported, and are ignored');
-  return {
-    clearcoat: clamp(coat.getClearcoatFactor()),
-    clearcoatMap: await map(coat.getClearcoatTexture(), coat.getClearcoatTextureInfo(), false),
-    clearcoatRoughness: clamp(coat.getClearcoatRoughnessFactor()),
-    clearcoatRoughnessMap: await map(
-      coat.getClearcoatRoughnessTexture(),
-      coat.getClearcoatRoughnessTextureInfo(),
-      false,
-      1,
-    ),
-  };
-}
-
 /** Converts a material; null gives glTF's default, a rough white metal. */
 export async function readMaterial(
   source: GltfMaterial | null,
@@ -185,8 +132,7 @@ export async function readMaterial(
     ...(await (legacy ? specularGlossiness(legacy, map, report) : metallicRoughness(source, map))),
     normalMap: await map(source.getNormalTexture(), source.getNormalTextureInfo(), false),
     normalScale: source.getNormalScale(),
-    ...(await glass(source, map)),
-    ...(await clearcoat(source, map, report)),
+    ...(await readLayers(source, map)),
   });
   return { material, uvSets };
 }

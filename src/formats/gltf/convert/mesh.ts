@@ -9,6 +9,8 @@ import { readTopology, vertexCount } from './topology.ts';
 export interface MeshRequest {
   /** The TEXCOORD number behind each of the mesh's UV sets, and whether the material reads it. */
   uvSets: { texCoord: number; needed: boolean }[];
+  /** Whether a material has a use for the file's tangents. */
+  tangents: boolean;
   morphWeights: number[];
   pose?: Pose;
   place: string;
@@ -27,7 +29,7 @@ function dropNonFiniteTriangles(mesh: Mesh): void {
 /** One primitive's triangles, morphed and skinned. */
 export function readMesh(
   primitive: Primitive,
-  { uvSets, morphWeights, pose, place }: MeshRequest,
+  { uvSets, tangents, morphWeights, pose, place }: MeshRequest,
   report: Report,
 ): Mesh {
   const { indices, elements } = readTopology(primitive, place, report);
@@ -55,6 +57,9 @@ export function readMesh(
 
   const positions = read('POSITION', 3) ?? report.refuse('its positions do not have three components', place);
   const mesh: Mesh = { positions, indices, normals: read('NORMAL', 3), colors: read('COLOR_0', 4, 3) };
+  // A mesh that can deform takes its tangents from its UVs, which follow every pose.
+  const isRigid = !pose && primitive.listTargets().length === 0;
+  if (tangents && mesh.normals && isRigid) mesh.tangents = read('TANGENT', 4);
   const uvs = uvSets.map(({ texCoord, needed }) => {
     const values = read(`TEXCOORD_${texCoord}`, 2);
     if (!values && needed) report.warn(`${place} lacks the TEXCOORD_${texCoord} that its textures need`);
@@ -78,7 +83,8 @@ export function readMesh(
     report.warn(`${place} has vertices that are not finite, so their triangles are dropped`);
     dropNonFiniteTriangles(mesh);
   }
-  for (const values of [mesh.normals, mesh.colors, ...(mesh.uvs ?? [])]) if (values) zeroNonFinite(values);
+  for (const values of [mesh.normals, mesh.tangents, mesh.colors, ...(mesh.uvs ?? [])])
+    if (values) zeroNonFinite(values);
   if (mesh.normals) normalizeAll(mesh.normals);
   if (mesh.normals?.every((value) => value === 0)) mesh.normals = undefined;
   mesh.colors &&= mesh.colors.map((value) => Math.min(Math.max(value, 0), 1));

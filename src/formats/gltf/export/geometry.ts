@@ -4,6 +4,7 @@ import {
   cross,
   determinant,
   fromAxes,
+  identity,
   length,
   type Mat4,
   normalize,
@@ -13,6 +14,7 @@ import {
   type Vec3,
 } from '../../../scene/math.ts';
 import type { Mesh } from '../../../scene/scene.ts';
+import { tangentsFromUvs } from '../../../scene/tangents.ts';
 import type { WrittenMaterial } from './material.ts';
 import type { UvSource } from './textures.ts';
 
@@ -31,6 +33,18 @@ function mapVectors(values: Float32Array, change: (vector: Vec3) => Vec3): Float
   return changed;
 }
 
+/** They come out as glTF wants them: of unit length, with a sign of 1 or -1. */
+function transformTangents(tangents: Float32Array, linear: Mat4): Float32Array {
+  const changed = new Float32Array(tangents.length);
+  const mirrors = determinant(linear) < 0;
+  for (let at = 0; at < tangents.length; at += 4) {
+    const tangent = transformVector(linear, [tangents[at], tangents[at + 1], tangents[at + 2]]);
+    changed.set(length(tangent) > 0 ? normalize(tangent) : [1, 0, 0], at);
+    changed[at + 3] = tangents[at + 3] < 0 === mirrors ? 1 : -1;
+  }
+  return changed;
+}
+
 /** The mesh under the linear part of a transform, with its front side kept. */
 export function bake(mesh: Mesh, transform: Mat4): Mesh {
   const linear = fromAxes(column(transform, 0), column(transform, 1), column(transform, 2));
@@ -39,6 +53,7 @@ export function bake(mesh: Mesh, transform: Mat4): Mesh {
     ...mesh,
     positions: mapVectors(mesh.positions, (position) => transformVector(linear, position)),
     normals: mesh.normals && mapVectors(mesh.normals, (normal) => normalize(transformVector(forNormals, normal))),
+    tangents: mesh.tangents && transformTangents(mesh.tangents, linear),
     indices: determinant(linear) < 0 ? mesh.indices.map((_, i, all) => all[i + [0, 1, -1][i % 3]]) : mesh.indices,
   };
 }
@@ -78,10 +93,10 @@ export function createPrimitiveWriter(mesh: Mesh, document: Document): (written:
     accessors.set(key, accessor);
     return accessor;
   };
-  const { positions, indices, normals, colors } = mesh;
+  const { positions, indices, normals, tangents, colors } = mesh;
   const isSmall = positions.length / 3 <= MOST_SHORT_INDEXED_VERTICES;
 
-  return ({ material, uvSources, isTextured, vertexAlpha }) => {
+  return ({ material, uvSources, isTextured, isAnisotropic, vertexAlpha }) => {
     const primitive = document.createPrimitive().setMaterial(material);
     primitive.setIndices(shared('indices', 'SCALAR', () => (isSmall ? new Uint16Array(indices) : indices)));
     primitive.setAttribute(
@@ -93,6 +108,11 @@ export function createPrimitiveWriter(mesh: Mesh, document: Document): (written:
         'NORMAL',
         shared('normals', 'VEC3', () => unitNormals(normals, mesh)),
       );
+    // glTF asks for tangents under anisotropy, and reads them only beside normals.
+    if (normals && (tangents || isAnisotropic)) {
+      const values = () => transformTangents(tangents ?? tangentsFromUvs(mesh, normals), identity());
+      primitive.setAttribute('TANGENT', shared('tangents', 'VEC4', values));
+    }
     if (colors) {
       const type = vertexAlpha ? 'VEC4' : 'VEC3';
       const bounded = () =>

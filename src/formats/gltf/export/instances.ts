@@ -2,19 +2,20 @@ import type { Mesh as GltfMesh } from '@gltf-transform/core';
 import { EXTMeshGPUInstancing } from '@gltf-transform/extensions';
 import type { Material } from '../../../scene/material.ts';
 import { column, type Mat4, subtract, translation } from '../../../scene/math.ts';
-import type { Instance, Mesh } from '../../../scene/scene.ts';
+import type { Instance, Mesh, Scene } from '../../../scene/scene.ts';
 import type { PlatformCodecs } from '../../images/decode.ts';
 import { bake, createAccessor, createPrimitiveWriter } from './geometry.ts';
-import { type WrittenMaterial, writeMaterial } from './material.ts';
 import { addNode, decompose, isDecomposable, type Output } from './output.ts';
 import { createImageWriter } from './textures.ts';
+import { createDresser } from './variants.ts';
 
 /** Every program reads plain nodes, so instances are packed into arrays only past this many. */
 const MOST_NODES = 50_000;
 
-/** By mesh, then by material. A transform that no node can hold is baked into a copy of the mesh. */
-function groupInstances(instances: Instance[], { toWorld }: Output): Map<Mesh, Map<Material, Instance[]>> {
-  const groups = new Map<Mesh, Map<Material, Instance[]>>();
+/** By mesh, then by materials. A transform that no node can hold is baked into a copy of the mesh. */
+function groupInstances(instances: Instance[], { toWorld }: Output): Map<Mesh, Map<object, Instance[]>> {
+  const groups = new Map<Mesh, Map<object, Instance[]>>();
+  const ownMaterials = new Map<object, Material>();
   for (const instance of instances) {
     if (instance.mesh.indices.length === 0) continue;
     const placed = { ...instance, transform: toWorld(instance.transform) };
@@ -22,10 +23,13 @@ function groupInstances(instances: Instance[], { toWorld }: Output): Map<Mesh, M
       placed.mesh = bake(placed.mesh, placed.transform);
       placed.transform = translation(column(placed.transform, 3));
     }
-    const byMaterial = groups.get(placed.mesh) ?? new Map<Material, Instance[]>();
-    const group = byMaterial.get(placed.material) ?? [];
+    const { material, variants } = placed;
+    if (variants && !ownMaterials.has(variants)) ownMaterials.set(variants, material);
+    const key = !variants ? material : ownMaterials.get(variants) === material ? variants : placed;
+    const byMaterials = groups.get(placed.mesh) ?? new Map<object, Instance[]>();
+    const group = byMaterials.get(key) ?? [];
     group.push(placed);
-    groups.set(placed.mesh, byMaterial.set(placed.material, group));
+    groups.set(placed.mesh, byMaterials.set(key, group));
   }
   return groups;
 }
@@ -47,18 +51,15 @@ function addPackedNode(mesh: GltfMesh, transforms: Mat4[], output: Output): void
 }
 
 export async function writeInstances(
-  instances: Instance[],
+  { instances, variants = [] }: Scene,
   codecs: Pick<PlatformCodecs, 'encodeRaster'>,
   output: Output,
 ): Promise<void> {
-  const writeImage = createImageWriter(codecs, output);
-  const materials = new Map<Material, WrittenMaterial>();
-  for (const [source, byMaterial] of groupInstances(instances, output)) {
+  const dress = createDresser(variants, createImageWriter(codecs, output), output);
+  for (const [source, byMaterials] of groupInstances(instances, output)) {
     const writePrimitive = createPrimitiveWriter(source, output.document);
-    for (const [material, group] of byMaterial) {
-      const written = materials.get(material) ?? (await writeMaterial(material, writeImage, output));
-      materials.set(material, written);
-      const mesh = output.document.createMesh(group[0].name).addPrimitive(writePrimitive(written));
+    for (const group of byMaterials.values()) {
+      const mesh = output.document.createMesh(group[0].name).addPrimitive(await dress(group[0], writePrimitive));
       if (instances.length > MOST_NODES && group.length > 1)
         addPackedNode(
           mesh,

@@ -1,18 +1,16 @@
-import type { Document, Material as GltfMaterial } from '@gltf-transform/core';
+import type { Material as GltfMaterial } from '@gltf-transform/core';
 import {
-  KHRMaterialsClearcoat,
   KHRMaterialsEmissiveStrength,
   KHRMaterialsIOR,
   KHRMaterialsSpecular,
-  KHRMaterialsTransmission,
   KHRMaterialsUnlit,
-  KHRMaterialsVolume,
 } from '@gltf-transform/extensions';
 import type { Material } from '../../../scene/material.ts';
 import type { Rgb } from '../../../scene/math.ts';
 import { writeExtras } from '../extras.ts';
+import { type Job, LAYER_WRITERS } from './layers.ts';
 import type { Output } from './output.ts';
-import { colorTerms, createSlotWriter, factorsOf, type SlotWriter, scalarTerm } from './slots.ts';
+import { colorTerms, createSlotWriter, factorsOf, scalarTerm, UNUSED, vectorTerms } from './slots.ts';
 import type { ImageWriter, UvSource } from './textures.ts';
 
 export interface WrittenMaterial {
@@ -20,18 +18,11 @@ export interface WrittenMaterial {
   /** What the TEXCOORD attributes of its meshes must hold. */
   uvSources: UvSource[];
   isTextured: boolean;
+  isAnisotropic: boolean;
   vertexAlpha: boolean;
 }
 
-interface Job {
-  source: Material;
-  target: GltfMaterial;
-  document: Document;
-  slot: SlotWriter;
-}
-
 const UNBOUNDED = Number.POSITIVE_INFINITY;
-const UNUSED = undefined;
 
 async function writeBaseColor({ source, target, slot }: Job): Promise<void> {
   const [color, alpha] = [
@@ -53,8 +44,7 @@ async function writeSurface({ source, target, slot }: Job): Promise<void> {
   await slot([UNUSED, roughness, metallic], false, (image) =>
     target.setMetallicRoughnessTexture(image).getMetallicRoughnessTextureInfo(),
   );
-  const normal = [0, 1, 2].map((channel) => ({ factor: 1, map: source.normalMap, channel, gain: 1 }));
-  await slot(normal, false, (image) =>
+  await slot(vectorTerms(source.normalMap), false, (image) =>
     target.setNormalTexture(image).setNormalScale(source.normalScale).getNormalTextureInfo(),
   );
 }
@@ -92,43 +82,14 @@ async function writeDielectric({ source, target, document, slot }: Job): Promise
   await slot(color, true, (image) => specular.setSpecularColorTexture(image).getSpecularColorTextureInfo());
 }
 
-async function writeGlass({ source, target, document, slot }: Job): Promise<void> {
-  if (!(source.transmission > 0)) return;
-  const share = scalarTerm(source.transmission, source.transmissionMap);
-  const glass = document.createExtension(KHRMaterialsTransmission).createTransmission();
-  target.setExtension(glass.extensionName, glass.setTransmissionFactor(share.factor));
-  await slot([share], false, (image) => glass.setTransmissionTexture(image).getTransmissionTextureInfo());
-  if (source.thin) return;
-  // A solid has an inside, so glTF wants it one-sided.
-  target.setDoubleSided(source.emitsBothSides && source.emission.some((value) => value > 0));
-  // Any thickness above 0 marks a solid; ray tracers measure the real one.
-  const volume = document.createExtension(KHRMaterialsVolume).createVolume().setThicknessFactor(1);
-  if (source.attenuationDistance > 0) volume.setAttenuationDistance(source.attenuationDistance);
-  target.setExtension(volume.extensionName, volume.setAttenuationColor(factorsOf(colorTerms(source.attenuationColor))));
-}
-
-async function writeClearcoat({ source, target, document, slot }: Job): Promise<void> {
-  if (!(source.clearcoat > 0)) return;
-  const strength = scalarTerm(source.clearcoat, source.clearcoatMap);
-  const roughness = scalarTerm(source.clearcoatRoughness, source.clearcoatRoughnessMap);
-  const coat = document.createExtension(KHRMaterialsClearcoat).createClearcoat();
-  target.setExtension(
-    coat.extensionName,
-    coat.setClearcoatFactor(strength.factor).setClearcoatRoughnessFactor(roughness.factor),
-  );
-  await slot([strength], false, (image) => coat.setClearcoatTexture(image).getClearcoatTextureInfo());
-  await slot([UNUSED, roughness], false, (image) =>
-    coat.setClearcoatRoughnessTexture(image).getClearcoatRoughnessTextureInfo(),
-  );
-}
-
+/** @param uvSources Those of the materials that it will share a mesh with. It adds what it needs. */
 export async function writeMaterial(
   source: Material,
   writeImage: ImageWriter,
   output: Output,
+  uvSources: UvSource[] = [{ uvSet: 0 }],
 ): Promise<WrittenMaterial> {
   const { document } = output;
-  const uvSources: UvSource[] = [{ uvSet: 0 }];
   const target = document.createMaterial(source.name).setDoubleSided(true);
   const job = { source, target, document, slot: createSlotWriter(source.name, uvSources, writeImage, output) };
   await writeBaseColor(job);
@@ -137,15 +98,22 @@ export async function writeMaterial(
       .setMetallicFactor(0)
       .setExtension('KHR_materials_unlit', document.createExtension(KHRMaterialsUnlit).createUnlit());
   } else {
-    for (const write of [writeSurface, writeEmission, writeDielectric, writeGlass, writeClearcoat]) await write(job);
+    for (const write of [writeSurface, writeEmission, writeDielectric, ...LAYER_WRITERS]) await write(job);
   }
 
   if (source.bumpMap) output.warn('glTF has no bump maps, so they are left out.');
+  if (source.mixParts) output.warn('glTF has no mixed materials, so their parameters are blended.');
   if (source.ior < 1) output.warn('Indices of refraction below 1 are raised to 1, the least that glTF allows.');
-  if (source.varnished) {
-    output.warn('Other programs will show varnished materials as plain plastic, which is paler.');
-    writeExtras(target, { varnished: true });
-  }
+  const clearcoatIor = source.clearcoat > 0 && source.clearcoatIor !== 1.5 ? source.clearcoatIor : undefined;
+  if (source.varnished) output.warn('Other programs will show varnished materials as plain plastic, which is paler.');
+  if (clearcoatIor) output.warn('Other programs will give every clear coat an index of 1.5.');
+  writeExtras(target, { varnished: source.varnished || undefined, clearcoatIor });
   const isTextured = Object.values(source).some((value) => value?.texture && value !== source.bumpMap);
-  return { material: target, uvSources, isTextured, vertexAlpha: source.vertexAlpha };
+  return {
+    material: target,
+    uvSources,
+    isTextured,
+    isAnisotropic: Boolean(source.anisotropy),
+    vertexAlpha: source.vertexAlpha,
+  };
 }

@@ -22,6 +22,11 @@ export function scalarTerm(value: number, map?: TextureMap, most = 1, channel: n
 
 export const colorTerms = (color: Rgb, map?: TextureMap, most = 1): Term[] =>
   color.map((value, channel) => scalarTerm(value, map, most, channel));
+/** A map of directions, which is copied as it is. */
+export const vectorTerms = (map?: TextureMap): Term[] =>
+  [0, 1, 2].map((channel) => ({ factor: 1, map, channel, gain: 1 }));
+/** A channel of a slot's image that nothing reads. */
+export const UNUSED = undefined;
 export const factorsOf = (terms: Term[]): Rgb => [terms[0].factor, terms[1].factor, terms[2].factor];
 
 /**

@@ -1,6 +1,7 @@
 import type { Document, GLTF, JSONDocument, Node } from '@gltf-transform/core';
 import type { Mat4 } from '../../../scene/math.ts';
 import type { LoadContext, SourceFile } from '../../load-context.ts';
+import { readExtras, writeExtras } from '../extras.ts';
 import { MemoryIO } from '../io.ts';
 import type { Report } from '../report.ts';
 import { checkAccessors } from './accessors.ts';
@@ -57,6 +58,15 @@ function attachImages(document: Document, images: GLTF.IImage[], views: BufferDa
   }
 }
 
+/** glTF Transform does not read KHR_materials_clearcoat_ior, so its index goes where `writeGlb` keeps it. */
+function attachCoatIndices(document: Document, json: GLTF.IGLTF): void {
+  for (const [index, material] of document.getRoot().listMaterials().entries()) {
+    const coat = json.materials?.[index].extensions?.KHR_materials_clearcoat as GLTF.IProperty | undefined;
+    const own = coat?.extensions?.KHR_materials_clearcoat_ior;
+    if (own) writeExtras(material, { ...readExtras(material), ...own });
+  }
+}
+
 /** Checks a file thoroughly, and only then lets glTF Transform, which trusts its input, read it. */
 export async function readDocument(file: SourceFile, context: LoadContext, report: Report): Promise<ParsedFile> {
   const container = openContainer(file, report);
@@ -83,6 +93,7 @@ export async function readDocument(file: SourceFile, context: LoadContext, repor
     throw error;
   });
   attachImages(document, images, data.views);
+  attachCoatIndices(document, json);
 
   const matrices = new Map<Node, Mat4>();
   for (const [index, node] of document.getRoot().listNodes().entries()) {

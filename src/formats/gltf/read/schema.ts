@@ -88,21 +88,48 @@ const material = record({
     metallicRoughnessTexture: map,
   }),
   extensions: record({
+    KHR_materials_anisotropy: record({
+      anisotropyStrength: number,
+      anisotropyRotation: number,
+      anisotropyTexture: map,
+    }),
     KHR_materials_clearcoat: record({
       clearcoatFactor: number,
       clearcoatTexture: map,
       clearcoatRoughnessFactor: number,
       clearcoatRoughnessTexture: map,
       clearcoatNormalTexture: map,
+      extensions: record({ KHR_materials_clearcoat_ior: record({ clearcoatIor: number }) }),
     }),
+    KHR_materials_diffuse_transmission: record({
+      diffuseTransmissionFactor: number,
+      diffuseTransmissionTexture: map,
+      diffuseTransmissionColorFactor: vector(3),
+      diffuseTransmissionColorTexture: map,
+    }),
+    KHR_materials_dispersion: record({ dispersion: number }),
     KHR_materials_emissive_strength: record({ emissiveStrength: number }),
     KHR_materials_ior: record({ ior: number }),
+    KHR_materials_iridescence: record({
+      iridescenceFactor: number,
+      iridescenceTexture: map,
+      iridescenceIor: number,
+      iridescenceThicknessMinimum: number,
+      iridescenceThicknessMaximum: number,
+      iridescenceThicknessTexture: map,
+    }),
     KHR_materials_pbrSpecularGlossiness: record({
       diffuseFactor: vector(4),
       diffuseTexture: map,
       specularFactor: vector(3),
       glossinessFactor: number,
       specularGlossinessTexture: map,
+    }),
+    KHR_materials_sheen: record({
+      sheenColorFactor: vector(3),
+      sheenColorTexture: map,
+      sheenRoughnessFactor: number,
+      sheenRoughnessTexture: map,
     }),
     KHR_materials_specular: record({
       specularFactor: number,
@@ -120,7 +147,7 @@ const material = record({
   }),
 });
 
-const SEMANTICS = /^(POSITION|NORMAL|COLOR_0|(TEXCOORD|JOINTS|WEIGHTS)_\d)$/;
+const SEMANTICS = /^(POSITION|NORMAL|TANGENT|COLOR_0|(TEXCOORD|JOINTS|WEIGHTS)_\d)$/;
 const attributes = mapOf(SEMANTICS, accessorIndex);
 const draco = record({}, { bufferView: viewIndex, attributes: mapOf(SEMANTICS, count) });
 const mapping = record(
