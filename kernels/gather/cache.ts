@@ -135,7 +135,6 @@ class CellSums {
   squares: f32;
   noise: f32;
   isDone: i32;
-  private padding: i32;
 }
 
 /** The variance among some seeds that their noise does not explain. */

@@ -66,8 +66,8 @@ const MAX_EFFORT: f32 = 3;
 /** Of those of a pixel of white gloss, the samples that are taken before its noise is known. */
 const FIRST_SHARE: f32 = 0.2;
 /** The denoisers do little for an edge, more for a smooth surface, and most for broad gloss on a plane. */
-const SMOOTH_EXPOSURE: f32 = 0.6;
-const BROAD_EXPOSURE: f32 = 0.3;
+const SMOOTH_EXPOSURE: f32 = 0.7;
+const BROAD_EXPOSURE: f32 = 0.2;
 /** A row with this share of its pixel's gloss is worth some more tries to meet it. */
 const MAJOR_ROW: f32 = 0.2;
 const MAX_TRIES = 6;

@@ -10,7 +10,7 @@ interface Preset {
 }
 
 const PRESETS: Record<Quality, Preset> = {
-  draft: { vpls: 16_000, spp: 16, precision: 0.15 },
+  draft: { vpls: 16_000, spp: 16, precision: 0.1 },
   normal: { vpls: 250_000, spp: 128, precision: 1 },
   high: { vpls: 1_000_000, spp: 1024, precision: 4 },
 };
@@ -100,7 +100,7 @@ export interface Effort {
 
 // At `normal`.
 const SURVEY_POINTS = 40_000;
-const GLOSS_SAMPLES = 12;
+const GLOSS_SAMPLES = 22;
 const NEAR_SAMPLES = 6;
 
 export function effortFor(settings: Settings, pixels: number): Effort {

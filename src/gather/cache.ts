@@ -26,7 +26,7 @@ const NEAR_SAMPLES = [0, 1, 3];
 /** As in kernels/gather/cache.ts. */
 const LEVELS = 8;
 /** See `IrradianceCache.tolerance`. */
-const TOLERANCE = 0.15;
+const TOLERANCE = 0.1;
 /** A seed's error reaches the picture through two more surfaces. */
 const SEED_IMPORTANCE = 0.15;
 
