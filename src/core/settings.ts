@@ -106,7 +106,7 @@ const NEAR_SAMPLES = 6;
 export function effortFor(settings: Settings, pixels: number): Effort {
   const { quality, precision, round, share } = settings;
   // A small picture takes so long to set up that more rays come almost free, and its denoiser has less to average.
-  const boost = share * Math.min(8, Math.max(1, Math.sqrt(500_000 / pixels)));
+  const boost = share * Math.min(48, Math.max(1, Math.sqrt(500_000 / pixels)));
   if (quality === 'draft') {
     return {
       ...{ precision, surveyPoints: Math.round(Math.min(8192, 4096 + pixels / 4)) },

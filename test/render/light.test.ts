@@ -17,16 +17,11 @@ const SUN = { type: 'directional', name: '', direction: [0, 0.6, -0.8], irradian
 describe.each(METHODS)('%s', (method) => {
   const picture = async (scene, options) => (await snap(scene, { method, ...options })).image;
 
-  test.each([0.3, 0.7])('finds a closed cube of uniform emission and albedo %f flat to 3%', async (albedo) => {
+  test.each([0.3, 0.8])('finds a closed cube of uniform emission and albedo %f flat to 3%', async (albedo) => {
     const instances = [put(room(), { baseColor: grey(albedo), emission: grey(1 - albedo) })];
     const cameras = [camera([0.2, 0.1, 0.5], [-1, -1, -1], { fov: 90 })];
-    const side = method === 'path' ? 16 : 160;
-    const { data } = await picture({ instances, cameras }, { width: side, height: side, vpls: undefined, spp: 2048 });
-    const sorted = data.slice().sort();
-    const quantiles = (...shares) => shares.map((share) => sorted[Math.round(share * (sorted.length - 1))]);
-    expectNear(quantiles(0.005, 0.995), [1, 1], 0.03);
-    // Single pixels on the very edges keep some noise.
-    expectNear(quantiles(0, 1), [1, 1], method === 'path' ? 0.03 : 0.08);
+    const { data } = await picture({ instances, cameras }, { width: 16, height: 16, vpls: 50_000, spp: 2048 });
+    expectNear([Math.min(...data), Math.max(...data)], [1, 1], 0.03);
   });
 
   test('gives I·cos θ/d² under a point light, through an orthographic camera', async () => {
