@@ -21,15 +21,14 @@ export class EncodeJob {
 @unmanaged
 export class DecodeJob {
   tensor: Tensor;
-  /** For the lines from `firstLine` on: the noisy colour, which the result replaces, and its variance or 0. */
+  /** For the lines from `firstLine` on: the noisy colour, which the result replaces, and its variances or 0. */
   colour: Span<f32>;
   variance: Span<f32>;
+  rawVariance: Span<f32>;
   channels: i32;
   width: i32;
   firstLine: i32;
   exposure: f32;
-  /** The network's own error, over a pixel's brightness. */
-  ownError: f32;
 }
 
 // A line up to Y0, a power up to Y1, and a logarithm beyond.
@@ -71,6 +70,11 @@ export function encodeLine(job: EncodeJob, item: i32): void {
   }
 }
 
+/** The network's own error, over a pixel's brightness. A pixel with as little noise keeps half of its own value. */
+const OWN_ERROR: f32 = 0.01;
+/** It finds little to remove in light that has been filtered, so that noise counts by this share. */
+const FILTERED_SAY: f32 = 0.1;
+
 /** Weighs the network's result against the pixel's own by their errors, so that it fades as the noise does. */
 export function decodeLine(job: DecodeJob, item: i32): void {
   const line = job.tensor.line(job.firstLine + item);
@@ -80,8 +84,9 @@ export function decodeLine(job: DecodeJob, item: i32): void {
     const pixel = job.colour.from(job.channels * at);
     let share: f32 = 1;
     if (isSet(job.variance)) {
-      const variance = job.variance[at] * job.exposure * job.exposure;
-      share = clamp(variance / (variance + square(brightness(denoised) * job.exposure * job.ownError)), 0, 1);
+      const variance =
+        (job.variance[at] * FILTERED_SAY + job.rawVariance[at] * (1 - FILTERED_SAY)) * square(job.exposure);
+      share = clamp(variance / (variance + square(brightness(denoised) * job.exposure * OWN_ERROR)), 0, 1);
     }
     for (let k = 0; k < 3; k++) pixel[k] += (laneOf(denoised, k) - pixel[k]) * share;
   }

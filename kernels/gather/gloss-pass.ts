@@ -17,6 +17,7 @@ import {
   max3,
   mul,
   PI,
+  positive,
   splat,
   sub,
   vec3,
@@ -70,7 +71,7 @@ const SMOOTH_EXPOSURE: f32 = 0.7;
 const BROAD_EXPOSURE: f32 = 0.2;
 /** A row with this share of its pixel's gloss is worth some more tries to meet it. */
 const MAJOR_ROW: f32 = 0.2;
-const MAX_TRIES = 6;
+const MAX_TRIES = 16;
 const FEW_SAMPLES: f32 = 6;
 /** Pixels whose gloss is filtered share the first points of a sequence, each with offsets of its own. */
 const SHARED_POINTS = 32;
@@ -187,8 +188,16 @@ class GlossSampler extends Walker {
       if (bsdf.keptAlbedo > 0) {
         this.tracer.media = this.media;
         this.tracer.seesBackdrop = seesBackdrop;
-        const radiance = this.tracer.sample(surface, bsdf, this.numbers(index, 0), this.numbers(index, 1), seed);
-        this.record(mul(weight, radiance), mul(weight, sampledAlbedo(bsdf, followed)), width);
+        const albedo = sampledAlbedo(bsdf, followed);
+        const radiance = this.tracer.sample(
+          surface,
+          bsdf,
+          albedo,
+          this.numbers(index, 0),
+          this.numbers(index, 1),
+          seed,
+        );
+        this.record(mul(weight, radiance), mul(weight, albedo), width);
       }
       bsdf.keep(followed);
       if (!(bsdf.keptAlbedo > 0 && this.turn(hashedLanes(~seed)))) return;
@@ -255,7 +264,10 @@ class GlossSampler extends Walker {
     const count = wOf(albedo);
     const squared = square(brightness(light) / this.white);
     const variance = count > 1 ? greatest(0, wOf(light) * count - squared) / (count - 1) : squared;
-    return withW(div(light, add(albedo, splat(1e-12))), variance * square(this.white / (brightness(albedo) + 1e-9)));
+    return withW(
+      positive(div(light, add(albedo, splat(1e-12)))),
+      variance * square(this.white / (brightness(albedo) + 1e-9)),
+    );
   }
 }
 
@@ -309,7 +321,7 @@ export function sampleGloss(job: GlossJob, item: i32): void {
       vec3(1, 2, 1),
       xOf(albedos),
     );
-    const mean = xOf(around) / zOf(around);
+    const mean = greatest(0, xOf(around) / zOf(around));
     const deviation = xOf(albedos) * safeSqrt(yOf(around) / zOf(around) - square(mean));
     // Error shows in proportion to the picture's brightness as well as to the pixel's own, so both count.
     const level = xOf(albedos) * mean + yOf(albedos) * 0.5 + 0.02;

@@ -4,25 +4,29 @@ import { SplatReader } from '../caustics/gather';
 import { CausticRule, castingGroups, emitterShare, goesStraight, sampledShare, skyShare } from '../caustics/rule';
 import { isSet, none } from '../core/arrays';
 import { hashedLanes } from '../core/random';
-import { greatest, least } from '../core/scalar';
+import { fraction, greatest, least } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import {
   add,
   addScaled,
   brightness,
+  div,
   HUGE,
   INVERSE_PI,
   max3,
   mul,
   normalize,
+  PI,
   scale,
   splat,
+  sub,
   withW,
   wOf,
   zero,
 } from '../core/vector';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { geometryTerm, reachOf, towardLight } from '../lights/light';
+import { SkySample } from '../lights/sky';
 import { ALL_LOBES, DIFFUSE, keepsView, NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
@@ -32,6 +36,13 @@ import { IrradianceCache } from './cache';
 import { areFewLights } from './sharp-shadows';
 
 const MAX_DEPTH = 24;
+/** A sky is even if none of so many samples of it is more than so many times its mean. */
+const SKY_PROBES = 32;
+const EVEN_SKY: f32 = 3;
+/** The control variate follows about this many of the latest samples. */
+const MEMORY: f32 = 24;
+/** Before there are any, it takes the picture's typical light, with the weight of a faint sample. */
+const PRIOR_WEIGHT: f32 = 0.01;
 /** Where it matters this much, as under water, a surface takes its caustics from the splats and not from the path. */
 const SPLAT_IMPORTANCE: f32 = 0.1;
 /** A diffuse bounce blurs the errors beyond it, which then count by this factor. */
@@ -70,13 +81,29 @@ export function highlights(surface: Surface, bsdf: Bsdf): v128 {
   return sum;
 }
 
+/** Whether the sky has nothing bright for light samples to find. They would then only add noise. */
+function isSkyEven(sample: SkySample): bool {
+  const sky = scene.sources.sky;
+  if (!isSet(sky)) return false;
+  for (let i = 0; i < SKY_PROBES; i++) {
+    sky.sample((f32(i) + 0.5) / f32(SKY_PROBES), fraction(f32(i) * 0.618034), sample);
+    if (sky.pdf(sample.radiance) * PI * 4 > EVEN_SKY) return false;
+  }
+  return true;
+}
+
 @unmanaged
 export class GlossTracer extends Walker {
   cache: IrradianceCache;
   /** Whether the sky beyond clear glass is left to the backdrop's pass. Set it before each `sample`, or never. */
   seesBackdrop: bool;
 
+  /** Fading sums over the latest samples: of the light that their bounces found, and of those bounces' weights. */
+  private recentLight: v128;
+  private recentWeight: v128;
+
   // Of the current path.
+  private firstWeight: v128;
   private radiance: v128;
   private weight: v128;
   /** What an error in the radiance at this vertex does to the pixel, before any roulette. */
@@ -100,6 +127,9 @@ export class GlossTracer extends Walker {
     tracer.seesBackdrop = false;
     tracer.splats = SplatReader.create();
     tracer.lights.thrifty = true;
+    tracer.lights.skipsSky = isSkyEven(tracer.lights.skySample);
+    tracer.recentWeight = splat(PRIOR_WEIGHT);
+    tracer.recentLight = splat(PRIOR_WEIGHT * cache.typical * INVERSE_PI);
     return tracer;
   }
 
@@ -110,13 +140,21 @@ export class GlossTracer extends Walker {
   }
 
   /** One sample of the radiance that the kept lobes send back. Set `media` first. */
-  sample(start: Surface, bsdf: Bsdf, forLight: v128, forBounce: v128, seed: u32): v128 {
+  sample(start: Surface, bsdf: Bsdf, albedo: v128, forLight: v128, forBounce: v128, seed: u32): v128 {
     // A faint lobe is all that a dark surface shows, so it counts for more than its albedo.
     this.begin(bsdf, sqrt<f32>(bsdf.keptAlbedo), 0);
     this.vertex.set(start, bsdf);
     if (bsdf.hasPdf) this.radiance = this.sampleLight(start, bsdf, forLight);
+    const direct = this.radiance;
+    this.firstWeight = zero();
     this.follow(start, forBounce, seed, greatest(MIN_SPREAD, bsdf.alpha * 0.25));
-    return this.radiance;
+    // A bounce's weight is the albedo on average. As a control variate, it takes all noise from a lobe in even light.
+    const control = mul(sub(albedo, this.firstWeight), div(this.recentLight, add(this.recentWeight, splat(1e-6))));
+    if (brightness(this.radiance) < HUGE) {
+      this.recentLight = addScaled(sub(this.radiance, direct), this.recentLight, 1 - 1 / MEMORY);
+      this.recentWeight = addScaled(this.firstWeight, this.recentWeight, 1 - 1 / MEMORY);
+    }
+    return !bsdf.transmits && bsdf.specularCount === 0 ? add(this.radiance, control) : this.radiance;
   }
 
   /** One sample of the radiance that a surface reflects toward a diffuse receiver, with so much say in its pixel. It has no caustics. */
@@ -214,6 +252,7 @@ export class GlossTracer extends Walker {
       const survival = least(1, (max3(this.weight) * bsdf.keptAlbedo) / sure);
       if (!(wOf(random) < survival) || !this.turn(random)) return;
       this.weight = scale(mul(this.weight, scattered.weight), 1 / survival);
+      if (depth === 0) this.firstWeight = this.weight;
       this.seesBackdrop = this.seesBackdrop && keepsView(scattered);
       if (depth > 0 || this.ceiling < HUGE) this.importance *= least(1, bsdf.keptAlbedo);
       if (scattered.group === DIFFUSE) this.importance *= BLURRED;
@@ -231,6 +270,7 @@ export class GlossTracer extends Walker {
       if (!this.travel(from.originToward(direction), direction, 0, spread)) {
         if (this.seesBackdrop) return;
         const sky = scene.sources.sky;
+        if (this.lights.skipsSky) vertex.pdf = 0;
         const share: f32 =
           this.focused && isSet(sky) ? skyShare(this.rule, sky.lookUp(direction, vertex.pdf === 0)) : 0;
         this.addLight(scale(weightedSky(direction, vertex), 1 - share));

@@ -112,6 +112,8 @@ export class LightSampler extends LightSample {
   skySample: SkySample;
   /** Traces the shadow ray of a light far off the lobe only now and then. Still unbiased. */
   thrifty: bool;
+  /** Leaves the sky to BSDF samples, which then count in full. */
+  skipsSky: bool;
   /** Whether the last estimate traced a shadow ray, and nothing came through. */
   blocked: bool;
   /** No BSDF sample can find a delta light behind solid glass, so by default its shadow rays go straight through. */
@@ -122,7 +124,7 @@ export class LightSampler extends LightSample {
     const sampler = scratchRecord<LightSampler>();
     sampler.point = EmitterPoint.create();
     sampler.skySample = scratchRecord<SkySample>();
-    sampler.thrifty = false;
+    sampler.thrifty = sampler.skipsSky = false;
     sampler.deltaPassage = Passage.SmoothGlass;
     sampler.anywhere = scratchRecord<Vertex>();
     return sampler;
@@ -223,6 +225,7 @@ export class LightSampler extends LightSample {
     const sources = scene.sources;
     const ofSky = skyPmf();
     if (pick >= ofSky) return this.sampleSun(from, u, v, pmf * (1 - ofSky));
+    if (this.skipsSky) return false;
     sources.sky.sample(u, v, this.skySample);
     this.direction = this.skySample.direction;
     this.distance = HUGE;

@@ -8,15 +8,14 @@ export interface Noisy {
   colour: Image;
   albedo: Image;
   normal: Image;
-  /** Of each pixel's brightness. Without it, all pixels count as noisy. */
+  /** Of each pixel's brightness, and of its unfiltered part. Without them, all pixels count as noisy. */
   variance?: Image;
+  rawVariance?: Image;
 }
 
 /** The side of the blocks whose mean brightness is metered. */
 const METER_BLOCK = 16;
 const MIDDLE_GREY = 0.18;
-/** The network's own error, over a pixel's brightness. A pixel with as little noise keeps half of its own value. */
-const OWN_ERROR = 0.01;
 
 let trained: Promise<Map<string, Weights>> | undefined;
 
@@ -60,8 +59,10 @@ export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fracti
     read: (tensor, firstLine, end) =>
       heap.scoped(async () => {
         const colour = lines(noisy.colour, firstLine, end);
-        const variance = noisy.variance ? lines(noisy.variance, firstLine, end) : 0;
-        const job = heap.create('DecodeJob', { ...common, tensor, colour, variance, firstLine, ownError: OWN_ERROR });
+        const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) =>
+          image ? lines(image, firstLine, end) : 0,
+        );
+        const job = heap.create('DecodeJob', { ...common, tensor, colour, variance, rawVariance, firstLine });
         await engine.run('decodeLine', job, end - firstLine);
         result.data.set(heap.floats(colour, channels * width * (end - firstLine)), channels * width * firstLine);
         onProgress?.(end / height);

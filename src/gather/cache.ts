@@ -22,7 +22,7 @@ const SOLVER: WeaveSettings = {
 /** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
 const CELLS_EACH_RADIUS = 6;
 /** The rays of each round of the seeds' own near field. */
-const NEAR_SAMPLES = [0, 1, 3];
+const NEAR_SAMPLES = [0, 0, 0, 1, 3];
 /** As in kernels/gather/cache.ts. */
 const LEVELS = 8;
 /** See `IrradianceCache.tolerance`. */

@@ -75,11 +75,11 @@ export async function denoiseSheet(
   buffers: Buffers,
   share: number,
 ): Promise<Image> {
-  const { colour, albedo, normal, variance } = buffers;
+  const { colour, albedo, normal, variance, rawVariance } = buffers;
   if (!albedo || !normal) return colour;
   const run = (onProgress: (fraction: number) => void) => {
     const clean = (noisy: Noisy) => denoise(world.engine, noisy, onProgress);
-    const noisy = { colour, albedo, normal, variance };
+    const noisy = { colour, albedo, normal, variance, rawVariance };
     return view.panorama ? wrapped(noisy, clean) : clean(noisy);
   };
   return timeline.part(share, () => timeline.stage('denoise', run));
