@@ -82,9 +82,9 @@ const SWEEPS: Record<string, RenderOptions[]> = {
   mrcs: [{ cutSize: 225 }, {}],
 };
 
-/** Leaves out the stages that all methods share. */
+/** Leaves out the stages that all methods share. Only `weave` is denoised by default, so that counts as its own. */
 export const methodSeconds = ({ seconds }: RenderStats): number =>
-  ['slicing', 'cut', 'matrix', 'filter'].reduce((sum, stage) => sum + (seconds[stage] ?? 0), 0);
+  ['slicing', 'cut', 'matrix', 'filter', 'denoise'].reduce((sum, stage) => sum + (seconds[stage] ?? 0), 0);
 
 /** A rival's time over ours to its error. Where even our cheapest setting is more accurate, that understates the lead. */
 function lead(ours: Point[], seconds: number, error: number): Cell {
