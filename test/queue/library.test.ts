@@ -10,9 +10,9 @@ const SEVERAL_ATLASES = { size: 16, density: 6, quality: 'draft', vpls: 300, thr
 test("a bake's worker makes its VPLs once, however many tiles it lights", async () => {
   const stages = [];
   const onProgress = ({ stage }) => stage !== stages.at(-1) && stages.push(stage);
-  const jobs = [0, 1].map((tile) => ({ tile, pass: 0, group: 0 }));
-  const worker = await openBake(scene, { options: { ...SEVERAL_ATLASES, onProgress }, jobs }, 1);
-  for (const part of jobs.keys()) await worker.render(part);
+  const jobs = [0, 1].map((tile) => ({ tile, pass: 0, round: 0, group: 0 }));
+  const worker = await openBake(scene, { options: { ...SEVERAL_ATLASES, onProgress } }, 1);
+  for (const [part, job] of jobs.entries()) await worker.render(part, job);
   await worker.dispose();
   const count = (name) => stages.filter((stage) => stage === name).length;
   expect([count('Tracing VPLs'), count('Solving the lighting matrix')]).toEqual([1, 2]);
