@@ -17,6 +17,15 @@ export function parseList(text: string): string[] {
   return tidy(text).split(/\s*,\s*|\s+/);
 }
 
+/** Adds to the values of the flag's earlier uses. */
+export function collect<T>(parse: (text: string) => T): (text: string, earlier?: T[]) => T[] {
+  return (text, earlier = []) => [...earlier, parse(text)];
+}
+
+export function parseNumbers(text: string, earlier: number[] = []): number[] {
+  return [...earlier, ...parseList(text).map(parseNumber)];
+}
+
 export function parseVector(text: string): Vec3 {
   const parts = parseList(text);
   if (parts.length !== 3 || !parts.every(isNumber)) {

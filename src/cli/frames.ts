@@ -7,7 +7,7 @@ import { accuracy, duration, flagOf, plural } from '../core/wording.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import { framePath, isNumbered } from './frames-names.ts';
-import { checkOutputs } from './outputs.ts';
+import type { NamedFiles } from './outputs.ts';
 import { showProgress } from './progress.ts';
 import type { RenderFlags } from './render-flags.ts';
 import { writePicture, writeStats } from './render-output.ts';
@@ -35,14 +35,11 @@ const isFinished = (path: string): Promise<boolean> =>
     () => false,
   );
 
-/**
- * Checks the flags and the files of a sequence. There is no plan for a still.
- * @param others Files that no frame may replace.
- */
+/** Checks the flags of a sequence, and claims its files. There is no plan for a still. */
 export async function planFrames(
   flags: RenderFlags,
   still: RenderOptions,
-  others: (string | undefined)[],
+  files: NamedFiles,
 ): Promise<FramePlan | undefined> {
   const { frames, fps, orbit, resume, output } = flags;
   if (!frames) {
@@ -59,7 +56,7 @@ export async function planFrames(
   for (let frame = frames.first; frame <= frames.last; frame++) {
     const path = framePath(output, frame);
     if (resume && (await isFinished(path))) continue;
-    await checkOutputs([path], others);
+    await files.claim([path]);
     wanted.push(frame);
   }
   return { options, wanted };
@@ -99,7 +96,10 @@ function combineStats(all: RenderStats[]): RenderStats {
   };
 }
 
-/** @param load The seconds that loading took. */
+/**
+ * Returns the stats of the whole sequence.
+ * @param load The seconds that loading took.
+ */
 export async function renderFrames(
   scene: Scene,
   plan: FramePlan,
@@ -107,7 +107,7 @@ export async function renderFrames(
   terminal: Terminal,
   load: number,
   source: FrameSource = framesFromHere,
-): Promise<void> {
+): Promise<object> {
   const start = now();
   const told = new Set<string>();
   const isNew = (text: string): boolean => told.size < told.add(text).size;
@@ -124,15 +124,13 @@ export async function renderFrames(
 
   const stats = combineStats(all);
   const total = load + now() - start;
-  await writeStats(
-    flags.stats,
-    { ...stats, frames: all.length, seconds: { load, ...stats.seconds, write, total } },
-    terminal,
-  );
+  const figures = { ...stats, frames: all.length, seconds: { load, ...stats.seconds, write, total } };
+  await writeStats(flags.stats, figures, terminal);
   const { first, last } = plan.options.frames;
   const skipped = last - first + 1 - all.length;
   const made = `${plural(all.length, 'frame')} as ${flags.output}, ${stats.width}×${stats.height}`;
   const times = `${duration(total)} (${duration((total - load) / all.length)} a frame)`;
   terminal.say(`Wrote ${made}, in ${times}${skipped > 0 ? `, and kept ${plural(skipped, 'finished one')}` : ''}.`);
   if (accuracy(stats)) terminal.say(`At most: ${accuracy(stats)}.`);
+  return figures;
 }

@@ -3,7 +3,7 @@ import { Command } from 'commander';
 import { DEMO_NAMES } from '../demos/index.ts';
 import { printable } from '../formats/text.ts';
 import { hideCredentials } from '../queue/address.ts';
-import { parseNumber, parsePath } from './arguments.ts';
+import { collect, parseNumber, parsePath } from './arguments.ts';
 import { addBakeFlags } from './bake-flags.ts';
 import { addQueueFlags, QUEUE_HELP } from './queue-flags.ts';
 import { addRenderFlags } from './render-flags.ts';
@@ -17,8 +17,8 @@ function examples(...calls: string[]): string {
 }
 
 function addRender(program: Command, terminal: Terminal): void {
-  const command = program.command('render').description('render a scene to a picture');
-  addQueueFlags(addRenderFlags(command.argument('<scene>', SCENE_HELP, parsePath)))
+  const command = program.command('render').description('render scenes to pictures');
+  addQueueFlags(addRenderFlags(command.argument('<scene...>', SCENE_HELP, collect(parsePath))))
     .optionsGroup('Options:')
     .option('--root <folder>', ROOT_HELP, parsePath)
     .addHelpText(
@@ -26,11 +26,12 @@ function addRender(program: Command, terminal: Terminal): void {
       examples(
         'render demo:bedroom -o bedroom.png',
         'render room.glb -o room.png --eye -1,1.6,3 --target 0,1,0 --env sky.hdr',
+        "render models/*.zip -o 'shots/{name}_{azimuth}.png' --azimuth 0,45,180",
         'render scene.pbrt -o scene.exr --quality high --layers albedo,normal',
         'render scene.pbrt -o truth.exr --method path --spp 1024 --stride 8',
       ),
     )
-    .action(async (scene, flags) => (await import('./render.ts')).renderCommand(scene, flags, terminal));
+    .action(async (scenes, flags) => (await import('./batch.ts')).renderCommand(scenes, flags, terminal));
 }
 
 function addBake(program: Command, terminal: Terminal): void {

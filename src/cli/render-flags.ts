@@ -3,7 +3,16 @@ import { DEFAULT_FPS, type FrameRange } from '../animation/options.ts';
 import { BACKENDS, DEBUG_VIEWS, LAYERS, METHODS, QUALITIES, type RenderOptions } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../film/tone-mapping.ts';
 import type { Rgb, Vec3 } from '../scene/math.ts';
-import { parseAxis, parseGain, parseList, parseNumber, parsePath, parseVector } from './arguments.ts';
+import {
+  collect,
+  parseAxis,
+  parseGain,
+  parseList,
+  parseNumber,
+  parseNumbers,
+  parsePath,
+  parseVector,
+} from './arguments.ts';
 import { parseBackground } from './background.ts';
 import { parseFrames } from './frames-names.ts';
 import type { QueueFlags } from './queue-flags.ts';
@@ -34,6 +43,10 @@ export type RenderFlags = Omit<RenderOptions, 'sun' | 'background'> & { backgrou
   SequenceFlags &
   QueueFlags & { root?: string };
 
+/** As the command is called: the flags that may have several values are lists. */
+export type RenderCall = Omit<RenderFlags, 'azimuth' | 'elevation' | 'camera' | 'variant'> &
+  Partial<Record<'azimuth' | 'elevation', number[]> & Record<'camera' | 'variant', string[]>>;
+
 const choices = (names: readonly string[], usual?: string): string =>
   names.map((name) => (name === usual ? `${name} (default)` : name)).join(', ');
 
@@ -42,7 +55,11 @@ export function addRenderFlags(command: Command): Command {
   const toneMapHelp = `for PNG, JPEG and WebP; default ${DEFAULT_TONE_MAPPING}, or neutral in the studio`;
   return command
     .optionsGroup('Picture:')
-    .requiredOption('-o, --output <file>', 'a .png, .jpg, .webp, .exr, .hdr or .pfm file', parsePath)
+    .requiredOption(
+      '-o, --output <file>',
+      'a .png, .jpg, .webp, .exr, .hdr or .pfm file; {name}, {azimuth}, {elevation}, {camera} and {variant} name several',
+      parsePath,
+    )
     .option('--width <n>', "in pixels; one side alone keeps the scene's shape", parseNumber)
     .option('--height <n>', 'in pixels', parseNumber)
     .option('--exposure <stops>', "added to the scene's or the automatic exposure", parseNumber)
@@ -59,13 +76,17 @@ export function addRenderFlags(command: Command): Command {
     .option('--light-groups', 'a layer for each group of lights, for an EXR file; each costs a render')
 
     .optionsGroup('Camera:')
-    .option('--camera <name>', "one of the scene's cameras, by name or index")
+    .option('--camera <name>', "one of the scene's cameras, by name or index; or a list", collect(String))
     .option('--eye <x,y,z>', 'where the camera stands', parseVector)
     .option('--target <x,y,z>', 'the point that it looks at', parseVector)
     .option('--up <x,y,z>', "the direction of the picture's top; z stands a Z-up file upright", parseAxis)
     .option('--fov <degrees>', 'vertical field of view', parseNumber)
-    .option('--azimuth <degrees>', 'frame the model from this side; 0 is its front, and 90 is +x', parseNumber)
-    .option('--elevation <degrees>', 'frame the model from this far above the horizon', parseNumber)
+    .option(
+      '--azimuth <degrees>',
+      'frame the model from this side; 0 is its front, and 90 is +x; or a list',
+      parseNumbers,
+    )
+    .option('--elevation <degrees>', 'frame the model from this far above the horizon; or a list', parseNumbers)
     .option('--aperture <radius>', 'of the lens, in world units, for depth of field', parseNumber)
     .option('--focus <distance>', "what is sharp; default: what the picture's middle shows", parseNumber)
     .option('--panorama', 'every direction, as a 2:1 latitude-longitude picture')
@@ -86,11 +107,13 @@ export function addRenderFlags(command: Command): Command {
         .argParser(parseVector)
         .conflicts('env'),
     )
-    .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
+    .addOption(
+      new Option('--sky-up <axis>', 'the zenith of those three; default y, or z with --up z').choices(['y', 'z']),
+    )
     .option('--env-rotation <degrees>', 'turn the sky or the studio about its zenith', parseNumber)
     .option('--env-intensity <factor>', 'dim or brighten the sky or the studio', parseNumber)
     .option('--light-gains <name=gain>', 'scale a light group, as in sky=0 or lamp=2,1.5,1; may be repeated', parseGain)
-    .option('--variant <name>', "one of the scene's sets of materials, which info lists")
+    .option('--variant <name>', "one of the scene's sets of materials, which info lists; or a list", collect(String))
     .option('--diffuse-only', 'make every surface Lambertian, and drop clear glass')
 
     .optionsGroup('Method:')

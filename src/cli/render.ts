@@ -1,3 +1,4 @@
+// The part of `render` that checks one picture's flags and makes it.
 import { checkOptions } from '../core/check-options.ts';
 import type { Method, RenderOptions } from '../core/options.ts';
 import type { RenderResult, RenderStats } from '../core/result.ts';
@@ -6,15 +7,10 @@ import { accuracy, duration, flagOf, plural } from '../core/wording.ts';
 import { checkFits, holdsAlpha, holdsRadiance, outputFormat } from '../formats/images/encode.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
-import { planFrames, renderFrames } from './frames.ts';
-import { interruptible } from './interrupt.ts';
-import { loadAndWarn } from './load.ts';
-import { checkOutputs } from './outputs.ts';
 import { showProgress } from './progress.ts';
-import { queueOptions } from './queue-flags.ts';
 import type { RenderFlags } from './render-flags.ts';
-import { STANDARD_OUTPUT, writePicture, writeStats } from './render-output.ts';
-import { checkSkyFlags, loadSurroundings } from './sky.ts';
+import { writePicture, writeStats } from './render-output.ts';
+import { checkSkyFlags } from './sky.ts';
 import type { Terminal } from './terminal.ts';
 
 const MOST_STOPS = 64;
@@ -63,10 +59,10 @@ function idleFlagWarnings(flags: RenderFlags): string[] {
 }
 
 /** The part of `--time` that is left for rendering. */
-async function renderTime(scene: Scene, options: RenderOptions, terminal: Terminal): Promise<number | undefined> {
+async function renderTime(scene: Scene, options: RenderOptions, spent: number): Promise<number | undefined> {
   const { timeLeft } = await import('../pipeline/refine.ts');
   const { width, height } = chooseSize(scene, options);
-  return timeLeft(options.time, terminal.elapsed + WRITE_SECONDS + WRITE_SECONDS_A_PIXEL * width * height);
+  return timeLeft(options.time, spent + WRITE_SECONDS + WRITE_SECONDS_A_PIXEL * width * height);
 }
 
 function summary(output: string, { image }: RenderResult, stats: RenderStats): string[] {
@@ -85,57 +81,62 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
   ];
 }
 
-export async function renderCommand(source: string, flags: RenderFlags, terminal: Terminal): Promise<void> {
+/** The flags that are the library's options as they stand. */
+export function optionsOf(flags: RenderFlags): RenderOptions {
   const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, background, ...rest } = flags;
   const { frames, fps, orbit, resume, queue, queueWait, ...options } = rest;
-  const remote = queueOptions(flags, terminal);
-  checkOptions({ ...options, background: typeof background === 'string' ? [0, 0, 0] : background }, flagOf);
+  return options;
+}
+
+/** Returns warnings of flags that have no effect. */
+export function checkRenderFlags(flags: RenderFlags): string[] {
+  const { background } = flags;
+  checkOptions({ ...optionsOf(flags), background: typeof background === 'string' ? [0, 0, 0] : background }, flagOf);
   checkSkyFlags(flags);
   checkOutputFlags(flags);
-  const statsFile = statsPath === STANDARD_OUTPUT ? undefined : statsPath;
-  const inputs = [source, env, typeof background === 'string' ? background : undefined];
-  const plan = await planFrames(flags, options, [...inputs, statsFile]);
-  await checkOutputs([plan ? undefined : output, statsFile], inputs);
-  if (plan?.wanted.length === 0) return terminal.say('Every frame is there already.');
-  for (const warning of idleFlagWarnings(flags)) terminal.warn(warning);
+  return idleFlagWarnings(flags);
+}
 
-  const start = now();
-  if (!remote) (await import('../backends/cpu/engines.ts')).warmEngine(options.threads);
-  const [surroundings, scene] = await Promise.all([loadSurroundings(flags), loadAndWarn(source, root, terminal)]);
-  const load = now() - start;
+/** A loaded scene, and the way to its pictures. */
+export interface Subject {
+  scene: Scene;
+  render(options: RenderOptions): Promise<RenderResult>;
+  /** Whether the warning or note is yet to be told. */
+  isNew(text: string): boolean;
+}
 
-  await interruptible(terminal, async () => {
-    if (plan) {
-      const source = remote && (await import('./queue-frames.ts')).framesFromQueue(remote);
-      return renderFrames(
-        scene,
-        { ...plan, options: { ...plan.options, ...surroundings } },
-        flags,
-        terminal,
-        load,
-        source,
-      );
-    }
-    const { render } = await import('../render/render.ts');
-    const time = await renderTime(scene, options, terminal);
-    const watched = { ...options, ...surroundings, time, onProgress: showProgress(terminal) };
-    const result = remote
-      ? await (await import('../queue/kinds/picture.ts')).renderOnQueue(scene, watched, remote)
-      : await render(scene, watched);
-    for (const warning of result.warnings) terminal.warn(warning);
-    for (const notice of result.notices) terminal.line(`note: ${notice}`);
+/** In seconds: when a picture's turn began, by `Terminal.elapsed`, and what it has spent on loading. */
+export interface Turn {
+  began: number;
+  load: number;
+}
 
-    const rendered = now();
-    terminal.status(`Writing ${output}`);
-    await writePicture(output, result, flags);
+/** Renders and writes one picture. */
+export async function renderStill(
+  { scene, render, isNew }: Subject,
+  options: RenderOptions,
+  flags: RenderFlags,
+  terminal: Terminal,
+  { began, load }: Turn,
+): Promise<RenderStats> {
+  const { output } = flags;
+  const start = now() - load;
+  const time = await renderTime(scene, options, terminal.elapsed - began);
+  const result = await render({ ...options, time, onProgress: showProgress(terminal) });
+  for (const warning of result.warnings.filter(isNew)) terminal.warn(warning);
+  for (const notice of result.notices.filter(isNew)) terminal.line(`note: ${notice}`);
 
-    const end = now();
-    const seconds = { load, ...result.stats.seconds, write: end - rendered, total: end - start };
-    const stats = { ...result.stats, seconds };
-    await writeStats(statsPath, stats, terminal);
-    if (stats.passes === 1 && terminal.elapsed > (1 + LATE_SHARE) * (options.time ?? Infinity)) {
-      terminal.warn('The first pass took longer than --time. --quality draft or a smaller picture is quicker.');
-    }
-    for (const line of summary(output, result, stats)) terminal.say(line);
-  });
+  const rendered = now();
+  terminal.status(`Writing ${output}`);
+  await writePicture(output, result, flags);
+
+  const end = now();
+  const seconds = { load, ...result.stats.seconds, write: end - rendered, total: end - start };
+  const stats = { ...result.stats, seconds };
+  await writeStats(flags.stats, stats, terminal);
+  if (stats.passes === 1 && terminal.elapsed - began > (1 + LATE_SHARE) * (options.time ?? Infinity)) {
+    terminal.warn('The first pass took longer than --time. --quality draft or a smaller picture is quicker.');
+  }
+  for (const line of summary(output, result, stats)) terminal.say(line);
+  return stats;
 }

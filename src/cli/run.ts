@@ -1,6 +1,5 @@
-import { inspect } from 'node:util';
 import { CommanderError } from 'commander';
-import { InputError, OptionError } from '../scene/errors.ts';
+import { OptionError } from '../scene/errors.ts';
 import { createProgram } from './program.ts';
 import { type Streams, Terminal } from './terminal.ts';
 
@@ -17,10 +16,7 @@ export async function run(args: string[], streams: Streams, started?: number): P
     return SUCCESS;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? SUCCESS : WRONG_CALL;
-    const isExpected = error instanceof InputError || error instanceof OptionError;
-    const hint = isExpected || terminal.debug ? '' : ' (--debug shows where)';
-    terminal.error(`${error instanceof Error ? error.message : error}${hint}`);
-    if (terminal.debug) for (const line of inspect(error).split('\n')) terminal.line(line);
+    terminal.failure(error);
     return error instanceof OptionError ? WRONG_CALL : FAILURE;
   }
 }

@@ -8,6 +8,7 @@ import {
   normalize,
   type Rgb,
   rotation,
+  subtract,
   transformVector,
   transpose,
 } from '../scene/math.ts';
@@ -19,8 +20,19 @@ interface Sky {
   sun?: DirectionalLight;
 }
 
+/** The cosine from which a direction counts as an axis. */
+const ALONG_AXIS = 0.99;
+
 /** Skies are made with +Y up. */
 const skyToWorld = ({ skyUp }: SkyFlags): Mat4 => (skyUp === 'z' ? rotation([1, 0, 0], 90) : identity());
+
+/** The sky stands upright with a Z-up model. A view from straight above a Y-up one has that `up` too, and is left alone. */
+export function skyUpOf(flags: SkyFlags & Pick<RenderOptions, 'up' | 'eye' | 'target'>): SkyFlags['skyUp'] {
+  const { skyUp, env, sky, sun, up, eye, target = [0, 0, 0] } = flags;
+  if (skyUp || !(env || sky || sun) || !up || normalize(up)[2] < ALONG_AXIS) return skyUp;
+  const looksDown = eye && normalize(subtract(eye, target))[1] > ALONG_AXIS;
+  return looksDown || (sun && sun[2] <= 0 && sun[1] > 0) ? undefined : 'z';
+}
 
 export function checkSkyFlags({ env, sky, sun, skyUp, studio }: SkyFlags & { studio?: boolean }): void {
   if (studio && (env || sky || sun))

@@ -1,4 +1,6 @@
+import { inspect } from 'node:util';
 import { printable } from '../formats/text.ts';
+import { InputError, OptionError } from '../scene/errors.ts';
 
 interface Stream {
   write(text: string): unknown;
@@ -66,8 +68,22 @@ export class Terminal {
     else if (this.warnings === MOST_WARNINGS + 1) this.line('warning: there are more warnings; --debug shows them');
   }
 
+  /** The next scene's warnings are counted from the start. */
+  resetWarnings(): void {
+    this.warnings = 0;
+  }
+
   error(text: string): void {
     this.line(`error: ${text}`);
+  }
+
+  /** @param subject What failed, if the error does not say. */
+  failure(error: unknown, subject?: string): void {
+    const isExpected = error instanceof InputError || error instanceof OptionError;
+    const hint = isExpected || this.debug ? '' : ' (--debug shows where)';
+    const message = error instanceof Error ? error.message : String(error);
+    this.error(`${subject && !message.startsWith(subject) ? `${subject}: ` : ''}${message}${hint}`);
+    if (this.debug) for (const line of inspect(error).split('\n')) this.line(line);
   }
 
   /** On a live terminal, a line that the next output replaces. */

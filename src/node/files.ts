@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { constants, rmSync, writeFileSync } from 'node:fs';
 import { access, open, realpath, rename, stat, writeFile } from 'node:fs/promises';
-import { dirname, join, resolve } from 'node:path';
+import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
 import { InputError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
@@ -86,8 +86,11 @@ export function removeUnfinishedFiles(): void {
   for (const path of unfinished) rmSync(path, { force: true });
 }
 
-/** Whether two paths lead to one file, which need not exist yet. */
-export async function isSameFile(first: string, second: string): Promise<boolean> {
-  const [a, b] = await Promise.all([first, second].map((path) => realpath(path).catch(() => resolve(path))));
-  return a === b;
+/** The same for all paths that lead to one file, which need not exist yet. */
+export async function identityOf(path: string): Promise<string> {
+  const inFolder = async (): Promise<string> => join(await realpath(dirname(path)), basename(path));
+  const place = await realpath(path)
+    .catch(inFolder)
+    .catch(() => resolve(path));
+  return ['darwin', 'win32'].includes(process.platform) ? place.toLowerCase() : place;
 }
