@@ -31,7 +31,7 @@ export { relightCamera } from './gather/relight';
 export { placeVertices } from './geometry/place';
 export { inspectSlice } from './inspect/slice';
 export { buildLightTree, finishLightTree } from './lights/build-tree';
-export { placeEmitterVpls, placeSkyVpls } from './lights/direct-vpls';
+export { placeEmitterVpls, placeLampVpls, placeSkyVpls, placeSunVpls } from './lights/direct-vpls';
 export { measureEmitters } from './lights/emitters';
 export { collectPhotons, countPhotons, partPhotons, tracePhotons, tryPhotons } from './lights/photons';
 export { sumSkyRow } from './lights/sky';

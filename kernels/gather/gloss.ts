@@ -283,6 +283,7 @@ export class GlossTracer extends Walker {
           scale(weightedEmission(surface, vertex), this.focused ? 1 - emitterShare(this.rule, surface.emission()) : 1),
         );
       }
+      if (surface.material.dome && this.ceiling < HUGE) bsdf.passDome();
       if (surface.material.unlit && this.ceiling === HUGE) this.addLight(scale(surface.baseColor(), surface.coverage));
       if (!this.shade(surface, ALL_LOBES, seed, false)) return;
     }

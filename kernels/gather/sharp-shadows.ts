@@ -63,8 +63,9 @@ export class SharpShadows {
   }
 }
 
-/** Whether the point lights and suns are few enough to visit all of them at every pixel. */
+/** Whether the point lights and suns are few enough to visit all of them at every pixel, and none has a size. */
 // @inline
 export function areFewLights(): bool {
-  return scene.sources.deltaCount <= MOST_LIGHTS;
+  const sources = scene.sources;
+  return sources.deltaCount <= MOST_LIGHTS && sources.softPoints + sources.softSuns === 0;
 }

@@ -29,6 +29,7 @@ import {
 } from '../core/vector';
 import { emitterCorner, emitterInstance } from './emitters';
 import { peakOverDiffuse } from './kinds/bounce';
+import { sizeOf } from './kinds/point';
 import { isOriented, Light, LightKind } from './light';
 import { LightNode, LightTree } from './tree';
 
@@ -41,7 +42,7 @@ export class LightTreeJob {
   /** The metric's c: the length that a spread of normals is weighed against. */
   normalScale: f32;
   seed: u32;
-  /** The lights of kind `Emitter` are whole triangles, not points. */
+  /** The lights of kind `Emitter` are whole triangles, and lamps whole balls, not points. */
   triangles: bool;
 }
 
@@ -213,7 +214,10 @@ function fillLeaf(job: LightTreeJob, node: LightNode, kind: LightKind): void {
   let low = light.position;
   let high = low;
   let cone: f32 = 1;
-  if (job.triangles && isOriented(kind)) {
+  if (job.triangles && kind === LightKind.Point) {
+    low = sub(low, withW(splat(sizeOf(light)), 0));
+    high = add(high, withW(splat(sizeOf(light)), 0));
+  } else if (job.triangles && isOriented(kind)) {
     const instance = emitterInstance(tagOf(light.normal));
     if (isSet(instance.triangleCdf)) {
       low = instance.placement.low;

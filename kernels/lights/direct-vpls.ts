@@ -1,11 +1,11 @@
-// The VPLs that stand for the sky and the emitters themselves, on golden-ratio lattices.
+// The VPLs that stand for the sky, the emitters and the lights with a size, on golden-ratio lattices.
 import { findInterval, Records, Span } from '../core/arrays';
 import { GOLDEN, hashPair, toUnit, uniform } from '../core/random';
 import { clamp, least } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import { brightness, scale, tagOf, withTag, withW } from '../core/vector';
 import { EmitterPoint } from './emitters';
-import { Light } from './light';
+import { drawPart, Light, LightKind } from './light';
 import { SkySample } from './sky';
 
 @unmanaged
@@ -41,6 +41,31 @@ export function placeSkyVpls(job: DirectVplJob, _item: i32): void {
     kept += storeVpl(job.lights[kept], withW(sample.direction, 0), withTag(sample.direction, 0), irradiance);
   }
   job.count = kept;
+}
+
+/** Each of the `count` lights gets an even share. */
+function placeParts(job: DirectVplJob, lights: Records<Light>, count: i32, kind: LightKind): void {
+  const each = job.count / count;
+  let kept = 0;
+  for (let source = 0; source < count; source++) {
+    const shift = uniform(job.seed, 4 + 2 * source);
+    for (let i = 0; i < each; i++) {
+      const turns = toUnit(hashPair(job.seed, 5 + 2 * source) + u32(i) * GOLDEN);
+      const part = drawPart(lights[source], kind, least(1, (f32(i) + shift) / f32(each)), turns, job.lights[kept]);
+      kept += storeVpl(part, part.position, part.normal, scale(part.intensity, f32(1) / f32(each)));
+    }
+  }
+  job.count = kept;
+}
+
+export function placeLampVpls(job: DirectVplJob, _item: i32): void {
+  const sources = scene.sources;
+  placeParts(job, sources.points.from(sources.pointCount - sources.softPoints), sources.softPoints, LightKind.Point);
+}
+
+export function placeSunVpls(job: DirectVplJob, _item: i32): void {
+  const sources = scene.sources;
+  placeParts(job, sources.suns.from(sources.sunCount - sources.softSuns), sources.softSuns, LightKind.Distant);
 }
 
 /** Also leaves each emitter's squared clamping distance in its own record, for the short rays. */

@@ -2,6 +2,7 @@
 import { transmittance } from '../bvh/any-hit';
 import { isSet } from '../core/arrays';
 import { isColor, isIndex, isProbability } from '../core/checks';
+import { hashedLanes } from '../core/random';
 import { fraction, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
 import {
@@ -25,7 +26,8 @@ import { Passage } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 import { branchPmf, leftPmf } from './branch';
 import { EmitterPoint, emitterAreaAt, emitterAt } from './emitters';
-import { Light, LightKind, LightSample, sampleLight } from './light';
+import { sizeOf } from './kinds/point';
+import { drawPart, Light, LightKind, LightSample, sampleLight } from './light';
 import { SkySample } from './sky';
 import { LightNode } from './tree';
 
@@ -119,6 +121,8 @@ export class LightSampler extends LightSample {
   /** No BSDF sample can find a delta light behind solid glass, so by default its shadow rays go straight through. */
   deltaPassage: Passage;
   private anywhere: Vertex;
+  /** `light`, if that is a part of a light with a size. */
+  private part: Light;
 
   static create(): LightSampler {
     const sampler = scratchRecord<LightSampler>();
@@ -127,6 +131,7 @@ export class LightSampler extends LightSample {
     sampler.thrifty = sampler.skipsSky = false;
     sampler.deltaPassage = Passage.SmoothGlass;
     sampler.anywhere = scratchRecord<Vertex>();
+    sampler.part = scratchRecord<Light>();
     return sampler;
   }
 
@@ -167,8 +172,9 @@ export class LightSampler extends LightSample {
     from.position = position;
     from.normal = f32x4(0, 0, 1, -1);
     const ofSuns: f32 = sources.sunCount === 0 ? 0 : sources.pointCount === 0 ? 1 : 0.5;
-    if (pick < ofSuns) return this.sampleSun(from, pick / ofSuns, 0, ofSuns);
-    return this.descend(sources.tree.roots[0], from, 0, 0, f64(pick - ofSuns), f64(1 - ofSuns));
+    const random = hashedLanes(reinterpret<u32>(pick));
+    if (pick < ofSuns) return this.sampleSun(from, pick / ofSuns, yOf(random), ofSuns);
+    return this.descend(sources.tree.roots[0], from, xOf(random), yOf(random), f64(pick - ofSuns), f64(1 - ofSuns));
   }
 
   @inline
@@ -198,6 +204,7 @@ export class LightSampler extends LightSample {
   @inline
   private sampleChosen(light: Light, kind: LightKind, from: Vertex, u: f32, v: f32, pmf: f32): bool {
     assert(isProbability(pmf), 'a light is chosen with a probability');
+    if (kind !== LightKind.Emitter && sizeOf(light) > 0) light = drawPart(light, kind, u, v, this.part);
     this.light = light;
     this.kind = kind;
     this.pmf = pmf;

@@ -5,9 +5,9 @@ import { dot, HUGE, lengthSquared, scale, sub, tagOf, wOf } from '../core/vector
 import { Emission } from './emission';
 import { EmitterPoint } from './emitters';
 import { bounceBeam, bounceProfile } from './kinds/bounce';
-import { emitDistant, sampleDistant } from './kinds/distant';
+import { directionInDisc, discIrradiance, emitDistant, sampleDistant } from './kinds/distant';
 import { emitEmitter, emitterProfile, sampleEmitter } from './kinds/emitter';
-import { emitPoint, pointBeam, pointProfile, samplePoint } from './kinds/point';
+import { emitPoint, pointBeam, pointInBall, pointProfile, samplePoint } from './kinds/point';
 
 export enum LightKind {
   Point,
@@ -96,6 +96,15 @@ export function sampleLight(light: Light, kind: LightKind, position: v128, u: f3
   else sampleDistant(light, result);
   assert(!found || (isColor(result.weight) && result.pdf >= 0), 'a light sample has a weight and a pdf');
   return found;
+}
+
+/** Draws one of the lights with no size whose mean is a lamp with a radius, or a sun with a disc. */
+export function drawPart(light: Light, kind: LightKind, u: f32, v: f32, part: Light): Light {
+  const isSun = kind === LightKind.Distant;
+  part.position = isSun ? directionInDisc(light, u, v) : pointInBall(light, u, v);
+  part.normal = isSun ? part.position : light.normal;
+  part.intensity = isSun ? discIrradiance(light) : light.intensity;
+  return part;
 }
 
 /** Starts a light path at one of the scene's own lights, from two numbers for the position and two for the direction. */

@@ -1,5 +1,5 @@
 import { Records, Span } from '../core/arrays';
-import { SpotCone } from './kinds/point';
+import { Fixture } from './kinds/point';
 import { Light, LightKind } from './light';
 import { Sky } from './sky';
 import { LightTree } from './tree';
@@ -14,7 +14,10 @@ export class Sources {
   pointCount: i32;
   suns: Records<Light>;
   sunCount: i32;
-  spotCones: Records<SpotCone>;
+  /** The last so many of each have a size. */
+  softPoints: i32;
+  softSuns: i32;
+  fixtures: Records<Fixture>;
   /** 0 if the sky is black. */
   sky: Sky;
   /** Over the emitters and point lights. */

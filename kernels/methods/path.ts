@@ -110,6 +110,7 @@ class PathTracer extends Walker {
       width += this.hit.distance * spread;
       weight = this.attenuate(weight);
       if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
+      if (surface.material.dome && diffused) this.bsdf.passDome();
       if (surface.material.unlit && !diffused) {
         radiance = add(radiance, mul(weight, scale(surface.baseColor(), surface.coverage)));
       }

@@ -98,7 +98,7 @@ export class Bsdf {
     this.diffuseNormal = this.normal = surface.normal;
     this.rough = this.translucent = zero();
     this.roughCount = this.specularCount = 0;
-    this.straight = splat(1 - surface.coverage);
+    this.straight = splat(material.dome && !this.carriesRadiance ? 1 : 1 - surface.coverage);
     this.diffuse = material.lambertian && !material.unlit ? scale(baseColorOf(surface), surface.coverage) : zero();
     if (!material.lambertian) {
       this.normal = this.bend(surface.normal);
@@ -128,6 +128,12 @@ export class Bsdf {
     surface.material = mixture.secondPart;
     if (amount > 0) this.addMaterial(surface, surface.coverage * amount);
     surface.material = mixture;
+  }
+
+  /** For a path from the camera that meets a dome after a diffuse bounce, and is now looking for light. */
+  passDome(): void {
+    this.straight = splat(1);
+    this.sumAlbedos();
   }
 
   copyFrom(other: Bsdf): void {

@@ -85,7 +85,7 @@ export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage
   const triangle = hit.triangle;
   const instance = scene.instanceOf(triangle);
   const material = instance.material;
-  const coverage = coverageAt(hit);
+  const coverage: f32 = material.dome ? 0 : coverageAt(hit);
   // Rays that pass all glass are traced many at a time, so there is no telling which crossed last.
   if (coverage === 0 || (passage !== Passage.AllGlass && repeatsCrossing(hit))) return splat(1);
   const uncovered = splat(1 - coverage);

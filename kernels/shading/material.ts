@@ -65,6 +65,8 @@ export class Material {
   relativeIor: bool;
   emitsBothSides: bool;
   unlit: bool;
+  /** It stops only the rays that show it. */
+  dome: bool;
   vertexAlpha: bool;
   emits: bool;
   hasSheen: bool;

@@ -42,10 +42,11 @@ function poseLight(light: Light, states: NodeState[]): Light {
   const strength = color.map((part) => clamp(part * intensity[0], 0, 1e30)) as Rgb;
   const [position, direction] = [column(world, 3), scale(column(rigidPart(world), 2), -1)];
   if (light.type === 'directional') return { ...light, direction, irradiance: strength };
-  if (light.type === 'point') return { ...light, position, intensity: strength };
+  const turned = light.profile && { profile: { ...light.profile, transform: rigidPart(world) } };
+  if (light.type === 'point') return { ...light, ...turned, position, intensity: strength };
   const outerAngle = clamp(state.outerAngle?.[0] ?? light.outerAngle, 0, 180);
   const innerAngle = clamp(state.innerAngle?.[0] ?? light.innerAngle, 0, outerAngle);
-  return { ...light, position, direction, intensity: strength, innerAngle, outerAngle };
+  return { ...light, ...turned, position, direction, intensity: strength, innerAngle, outerAngle };
 }
 
 function deform({ name, mesh }: Instance, source: Deformable, weights: number[], pose: Pose | undefined): Mesh {

@@ -4,7 +4,7 @@ import type { DisplayOptions } from '../film/display.ts';
 import { TONE_MAPPINGS } from '../film/tone-mapping.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { DirectionalLight } from '../scene/scene.ts';
-import { isObject } from '../scene/validate-fields.ts';
+import { isObject, lightProblem } from '../scene/validate-fields.ts';
 
 const SHARED = [
   'quality',
@@ -67,7 +67,10 @@ const RULES: Record<string, Rule> = {
   unwrap: FLAG,
   indirect: FLAG,
   frontOnly: FLAG,
-  sun: ['a directional light', (value) => Object(value).type === 'directional'],
+  sun: [
+    'a directional light',
+    (value) => Object(value).type === 'directional' && !lightProblem(value as DirectionalLight),
+  ],
 };
 
 export const paddingOf = ({ size = DEFAULT_SIZE, padding }: BakeOptions): number =>

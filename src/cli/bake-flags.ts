@@ -32,6 +32,7 @@ export function addBakeFlags(command: Command): Command {
           .argParser(parseVector)
           .conflicts('env'),
       )
+      .option('--sun-size <degrees>', "that sun's diameter, for soft shadows; the real one's is 0.53", parseNumber)
       .addOption(new Option('--sky-up <axis>', 'the zenith of those three; default y').choices(['y', 'z']))
       .option('--light-groups', 'a layer for each group of lights in the .exr lightmap; each costs a bake')
       .option(

@@ -31,7 +31,21 @@ function checkLightmapName({ lightmap, lightGroups }: BakeFlags): void {
 }
 
 export async function bakeCommand(source: string, flags: BakeFlags, terminal: Terminal): Promise<void> {
-  const { output, lightmap, stats: statsPath, root, env, sky, sun, skyUp, toneMap, queue, queueWait, ...rest } = flags;
+  const {
+    output,
+    lightmap,
+    stats: statsPath,
+    root,
+    env,
+    sky,
+    sun,
+    sunSize,
+    skyUp,
+    toneMap,
+    queue,
+    queueWait,
+    ...rest
+  } = flags;
   const remote = queueOptions(flags, terminal);
   const options = { ...rest, toneMapping: toneMap };
   checkGltfBakeOptions(options, (key) => flagOf(key === 'toneMapping' ? 'toneMap' : key));

@@ -21,6 +21,7 @@ export interface SkyFlags {
   env?: string;
   sky?: boolean;
   sun?: Vec3;
+  sunSize?: number;
   skyUp?: 'y' | 'z';
 }
 
@@ -107,6 +108,7 @@ export function addRenderFlags(command: Command): Command {
         .argParser(parseVector)
         .conflicts('env'),
     )
+    .option('--sun-size <degrees>', "that sun's diameter, for soft shadows; the real one's is 0.53", parseNumber)
     .addOption(
       new Option('--sky-up <axis>', 'the zenith of those three; default y, or z with --up z').choices(['y', 'z']),
     )

@@ -83,7 +83,20 @@ function summary(output: string, { image }: RenderResult, stats: RenderStats): s
 
 /** The flags that are the library's options as they stand. */
 export function optionsOf(flags: RenderFlags): RenderOptions {
-  const { output, exposure, toneMap, stats: statsPath, root, env, sky, sun, skyUp, background, ...rest } = flags;
+  const {
+    output,
+    exposure,
+    toneMap,
+    stats: statsPath,
+    root,
+    env,
+    sky,
+    sun,
+    sunSize,
+    skyUp,
+    background,
+    ...rest
+  } = flags;
   const { frames, fps, orbit, resume, queue, queueWait, ...options } = rest;
   return options;
 }

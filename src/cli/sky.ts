@@ -34,9 +34,12 @@ export function skyUpOf(flags: SkyFlags & Pick<RenderOptions, 'up' | 'eye' | 'ta
   return looksDown || (sun && sun[2] <= 0 && sun[1] > 0) ? undefined : 'z';
 }
 
-export function checkSkyFlags({ env, sky, sun, skyUp, studio }: SkyFlags & { studio?: boolean }): void {
+export function checkSkyFlags({ env, sky, sun, sunSize, skyUp, studio }: SkyFlags & { studio?: boolean }): void {
   if (studio && (env || sky || sun))
     throw new OptionError('--studio is a light of its own, so it excludes --env, --sky and --sun');
+  if (sunSize !== undefined && !sun) throw new OptionError('--sun-size needs --sun');
+  if (sunSize && !(sunSize > 0 && sunSize <= 180))
+    throw new OptionError(`--sun-size must be from 0 to 180 degrees, not ${sunSize}`);
   if (skyUp && !env && !sky && !sun) throw new OptionError('--sky-up needs --env, --sky or --sun');
   if (sun && !(sun[skyUp === 'z' ? 2 : 1] > 0 && Number.isFinite(length(sun)))) {
     throw new OptionError(`--sun must point above the horizon, with ${skyUp ?? 'y'} above 0 (see --sky-up)`);
@@ -48,7 +51,10 @@ async function uprightSky(flags: SkyFlags): Promise<Sky | undefined> {
   if (!flags.sky && !flags.sun) return undefined;
   const { defaultSky, sunAndSky } = await import('../scene/sky.ts');
   if (!flags.sun) return { environment: defaultSky() };
-  return sunAndSky({ sunDirection: transformVector(transpose(skyToWorld(flags)), normalize(flags.sun)) });
+  return sunAndSky({
+    sunDirection: transformVector(transpose(skyToWorld(flags)), normalize(flags.sun)),
+    sunSize: flags.sunSize,
+  });
 }
 
 /** The sky that the flags ask for, if any, in the world's axes. */

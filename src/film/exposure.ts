@@ -26,6 +26,13 @@ const OUTLYING_STOPS = 4;
 /** Neighbours closer than this belong to an even area. */
 const EVEN_STOPS = 1e-4;
 
+/** A pool of light lies this far above the median, and holds this share of the light: more than a room's lamps do. */
+const [POOL_STOPS, POOL_LIGHT] = [6, 0.97];
+/** A smaller share of the shaded pixels is a glint, and what varies by fewer stops is a lamp. */
+const [MIN_POOL, MIN_POOL_SHADING] = [0.005, 0.02];
+/** A pool is the brightest thing in its picture, so it is placed higher than a room. */
+const POOL_KEY = 0.66;
+
 /** Where the incident meter places white. */
 const WHITE = 0.9;
 /** The incident meter sums a sky into a grid of this many rows, and twice as many columns. */
@@ -45,6 +52,17 @@ function trimmedMean(values: number[]): number {
     .sort()
     .subarray(Math.floor(LOW_RANK * values.length), Math.ceil(HIGH_RANK * values.length));
   return kept.reduce((sum, value) => sum + Math.min(value, kept[0] + HIGHLIGHT_STOPS), 0) / kept.length;
+}
+
+/** The stops of a spot's pool, if all else is its faint bounce. */
+function findPool(shaded: number[]): number[] | undefined {
+  const sorted = Array.from(Float64Array.from(shaded).sort());
+  const median = sorted[sorted.length >> 1];
+  const pool = sorted.filter((stops) => stops > median + POOL_STOPS);
+  const lightOf = (list: number[]): number => list.reduce((sum, stops) => sum + 2 ** (stops - median), 0);
+  const shading = pool[Math.floor(0.9 * pool.length)] - pool[pool.length >> 1];
+  const isPool = pool.length > MIN_POOL * sorted.length && shading > MIN_POOL_SHADING;
+  return isPool && lightOf(pool) > POOL_LIGHT * lightOf(sorted) ? pool : undefined;
 }
 
 /**
@@ -69,6 +87,8 @@ export function autoExposure(image: Image): number {
   }
   // A few shaded pixels may be no more than the anti-aliased outlines of even areas.
   const subject = shaded.length > 0.02 * even.length ? trimmedMean(shaded) : undefined;
+  const pool = subject === undefined ? undefined : findPool(shaded);
+  if (pool) return Math.log2(POOL_KEY) - trimmedMean(pool);
   const metered = shaded.concat(even.filter((stops) => Math.abs(stops - (subject ?? stops)) < OUTLYING_STOPS));
   return metered.length ? Math.log2(KEY) - trimmedMean(metered) : 0;
 }

@@ -23,6 +23,7 @@ export { type CompareOptions, type Comparison, compareImages } from '../film/com
 export { type DisplayImage, type DisplayOptions, toDisplay } from '../film/display.ts';
 export type { Image } from '../film/image.ts';
 export type { ToneMapping } from '../film/tone-mapping.ts';
+export { parseIes } from '../formats/ies/load.ts';
 export type { ImageFormat, WriteImageOptions } from '../formats/images/encode.ts';
 export {
   type Completion,
@@ -47,6 +48,7 @@ export type {
   Ground,
   Instance,
   Light,
+  LightProfile,
   Mesh,
   PointLight,
   Scene,

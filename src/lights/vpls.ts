@@ -32,11 +32,15 @@ const CLAMP_PIXELS = 16;
 /** As shares of the surveyed diagonal. */
 const CLAMP_RANGE = [0.002, 0.1];
 
+/** The VPLs of one lamp with a radius or one sun with a disc: more than a penumbra has shades. */
+const MAX_PARTS = 4096;
+
 /** Direct light needs many VPLs for soft shadows, and the sky more, since a room sees only a sliver of it. */
-function directBudget({ sources }: World, count: number): { sky: number; emitters: number } {
+function directBudget({ sources }: World, count: number): Record<'sky' | 'emitters' | 'lamps' | 'suns', number> {
   const sky = sources.sky ? Math.ceil(count / (sources.emitters > 0 ? 4 : 3)) : 0;
   const emitters = sources.emitters > 0 ? Math.ceil(Math.min(count / 2, Math.max(count / 8, 2 * sources.emitters))) : 0;
-  return { sky, emitters };
+  const parts = Math.min(MAX_PARTS, Math.ceil(count / (8 * (sources.softPoints + sources.softSuns))));
+  return { sky, emitters, lamps: parts * sources.softPoints, suns: parts * sources.softSuns };
 }
 
 /** Half by power, and half by its root, so that a dim lamp beside the camera still gets some. */
@@ -66,7 +70,7 @@ async function chooseClampRadius({ engine }: World, survey: Survey, photons: Pho
   );
 }
 
-/** Makes about `wanted` VPLs. Every point light and sun is one of them, however few are wanted. */
+/** Makes about `wanted` VPLs. Every point light and sun has at least one, however few are wanted. */
 export async function createVpls(
   world: World,
   survey: Survey,
@@ -75,11 +79,13 @@ export async function createVpls(
 ): Promise<Vpls> {
   const { engine, sources } = world;
   const { heap } = engine;
-  const realCount = sources.points + sources.suns;
+  const [points, suns] = [sources.points - sources.softPoints, sources.suns - sources.softSuns];
+  const realCount = points + suns;
   const rest = Math.max(wanted - realCount, Math.floor(wanted / 2));
   const budget = directBudget(world, Math.max(1, rest));
-  const bounces = Math.max(0, rest - budget.sky - budget.emitters);
-  const lights = heap.records('Light', realCount + budget.sky + budget.emitters + bounces);
+  const direct = budget.sky + budget.emitters + budget.lamps + budget.suns;
+  const bounces = Math.max(0, rest - direct);
+  const lights = heap.records('Light', realCount + direct + bounces);
   const groups: Vpls['groups'] = [];
   let count = 0;
   const next = (): Address<'Light'> => elementOf('Light', lights, count);
@@ -91,10 +97,9 @@ export async function createVpls(
     heap.bytes(next(), size * sizeOf('Light')).set(heap.bytes(from, size * sizeOf('Light')));
     addGroup(kind, size);
   };
-  addReal(LightKind.Point, heap.get('Sources', sources.address, 'points'), sources.points);
-  addReal(LightKind.Distant, heap.get('Sources', sources.address, 'suns'), sources.suns);
-  if (realCount + budget.sky + budget.emitters === 0)
-    return { lights, groups, realCount, count, clampRadius: 0, caustics: 0 };
+  addReal(LightKind.Point, heap.get('Sources', sources.address, 'points'), points);
+  addReal(LightKind.Distant, heap.get('Sources', sources.address, 'suns'), suns);
+  if (realCount + direct === 0) return { lights, groups, realCount, count, clampRadius: 0, caustics: 0 };
 
   const tracing = { importance: survey.importance, precision, seed };
   const guide = await learnGuide(world, survey, Math.min(16_384, 2048 + wanted / 16), tracing);
@@ -104,7 +109,7 @@ export async function createVpls(
     const clampRadius = await chooseClampRadius(world, survey, photons);
     const squaredClamp = clampRadius ** 2;
     const addDirect = async (
-      kernel: 'placeSkyVpls' | 'placeEmitterVpls',
+      kernel: 'placeSkyVpls' | 'placeEmitterVpls' | 'placeLampVpls' | 'placeSunVpls',
       kind: number,
       size: number,
       shareSums = 0,
@@ -113,6 +118,8 @@ export async function createVpls(
       await engine.run(kernel, job, Number(size > 0));
       addGroup(kind, heap.get('DirectVplJob', job, 'count'));
     };
+    await addDirect('placeLampVpls', LightKind.Point, budget.lamps);
+    await addDirect('placeSunVpls', LightKind.Distant, budget.suns);
     await addDirect('placeSkyVpls', LightKind.Distant, budget.sky);
     await addDirect('placeEmitterVpls', LightKind.Emitter, budget.emitters, heap.copy(emitterShares(world)));
 

@@ -8,6 +8,7 @@ import type { ToneMapping } from '../film/tone-mapping.ts';
 import { pause } from '../pace.ts';
 import { boundsOf, contains } from '../scene/bounds.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
+import { markDome } from '../scene/dome.ts';
 import { isLoneObject, MAX_ESCAPING } from '../scene/lone-object.ts';
 import type { Material } from '../scene/material.ts';
 import { column, dot, length, subtract, type Vec3 } from '../scene/math.ts';
@@ -104,7 +105,7 @@ function addLight(scene: Scene, options: RenderOptions, up: Vec3): StagedScene {
 function plainScene(source: Scene, options: RenderOptions): Scene {
   const chosen = withVariant(source, options.variant);
   const plain = options.diffuseOnly ? diffuseOnly(chosen) : chosen;
-  const instances = plain.instances.filter(({ mesh }) => mesh.indices.length > 0);
+  const instances = markDome(plain.instances.filter(({ mesh }) => mesh.indices.length > 0));
   return { ...plain, instances, environment: options.environment ?? plain.environment };
 }
 

@@ -25,14 +25,16 @@ import type { Environment, Ground, Light, Scene } from '../scene/scene.ts';
 import { isStudio, STUDIO_BACKGROUND, studioSky } from '../scene/studio.ts';
 
 const Y: Vec3 = [0, 1, 0];
+const ALONG_AXIS = 0.99;
 /** The studio is at least this many times as strong as the model's own suns, and as its own lamps. */
 const OVER_SUNS = 4;
 const OVER_LAMPS = 2;
 
 /** The axis on which the model stands. A view from straight above has another `up`, and that must not tip it over. */
-export function upOf({ ground, cameras: [camera] }: Scene, { up, eye }: RenderOptions): Vec3 {
+export function upOf({ ground, cameras: [camera] }: Scene, { up, eye, target = [0, 0, 0] }: RenderOptions): Vec3 {
   if (ground) return nearestAxis(ground.normal);
-  if (up) return eye && nearestAxis(up)[2] !== 1 ? Y : nearestAxis(up);
+  const looksDown = eye !== undefined && normalize(subtract(eye, target))[1] > ALONG_AXIS;
+  if (up) return eye && (looksDown || nearestAxis(up)[2] !== 1) ? Y : nearestAxis(up);
   if (!camera) return Y;
   const [top, back] = [1, 2].map((axis) => normalize(column(camera.transform, axis)));
   return top[1] > Math.abs(top[2]) || (top[1] > -1e-3 && back[1] > 0) ? Y : nearestAxis(top);

@@ -115,6 +115,8 @@ export interface Material {
   emitsBothSides: boolean;
   /** Shown in its base colour whatever the light, and lights nothing. */
   unlit: boolean;
+  /** With `unlit`: a backdrop that is seen, but lets all light in. Default: if it surrounds the lit surfaces. */
+  dome?: boolean;
   /** Coverage. The alpha of vertex colours multiplies it when `vertexAlpha` is set. */
   opacity: number;
   opacityMap?: TextureMap;
@@ -181,6 +183,7 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   emission: { default: [0, 0, 0], map: 'emissionMap', keptIfDiffuse: true },
   emitsBothSides: { default: false, keptIfDiffuse: true },
   unlit: { default: false, keptIfDiffuse: true },
+  dome: { default: false, keptIfDiffuse: true, optional: true },
   opacity: { default: 1, map: 'opacityMap', keptIfDiffuse: true },
   vertexAlpha: { default: false, keptIfDiffuse: true },
   alphaCutoff: { default: -1, optional: true, keptIfDiffuse: true },

@@ -33,12 +33,25 @@ interface Carried {
   node?: number;
 }
 
+/** How a lamp's intensity varies with direction, as an IES file measures it. */
+export interface LightProfile {
+  /** Azimuths in each row, evenly from 0° along +X toward 90° along +Y. 1 if it is the same all around. */
+  columns: number;
+  /** Factors from 0 to 1, in two rows or more: evenly from the polar angle 0° along -Z to 180°. */
+  values: Float32Array;
+  /** From the profile's space to the world: a rotation, mirrored or not. */
+  transform?: Mat4;
+}
+
 /** Gives irradiance `intensity`·cos θ/d². */
 export interface PointLight extends Carried {
   type: 'point';
   name: string;
   position: Vec3;
   intensity: Rgb;
+  /** Makes it a glowing ball, which softens its shadows and highlights. The ball is not seen, and blocks nothing. */
+  radius?: number;
+  profile?: LightProfile;
 }
 
 /** A point light that fades between two angles from its axis, in degrees. */
@@ -58,6 +71,8 @@ export interface DirectionalLight extends Carried {
   direction: Vec3;
   /** On a surface that faces the light. */
   irradiance: Rgb;
+  /** Of its disc, in degrees up to 180. The real sun's is 0.53. Default 0, for sharp shadows. */
+  angularDiameter?: number;
 }
 
 export type Light = PointLight | SpotLight | DirectionalLight;

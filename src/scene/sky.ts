@@ -11,6 +11,8 @@ export interface SunAndSkyOptions {
   groundAlbedo?: number;
   /** The luminance in cd/m² that a radiance of 1 stands for. By default white paper at noon is near 1. */
   unit?: number;
+  /** The sun's `angularDiameter`. */
+  sunSize?: number;
 }
 
 /** Above the atmosphere, in lux. */
@@ -119,6 +121,7 @@ export function sunAndSky(options: SunAndSkyOptions): { environment: Environment
     name: 'sun',
     direction: scale(toSun, -1),
     irradiance: [0, 0, 0],
+    ...(options.sunSize && { angularDiameter: options.sunSize }),
   };
   if (!(toSun[1] >= 0)) return { environment: { radiance: [0, 0, 0] }, sun };
 

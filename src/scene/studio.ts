@@ -18,16 +18,16 @@ interface SoftBox {
 
 /** They are neutral, and give the sides that the default view sees an irradiance near π, at which colours are true. */
 const BOXES: Record<string, SoftBox> = {
-  key: { azimuth: -28, elevation: 44, size: [0.36, 0.28], radiance: 5.6 },
-  fill: { azimuth: 82, elevation: 18, size: [0.2, 0.44], radiance: 3 },
-  rim: { azimuth: -140, elevation: 28, size: [0.12, 0.45], radiance: 4.5 },
-  top: { azimuth: 170, elevation: 74, size: [0.42, 0.24], radiance: 2.6 },
+  key: { azimuth: -26, elevation: 40, size: [0.38, 0.3], radiance: 5.8 },
+  fill: { azimuth: 74, elevation: 16, size: [0.2, 0.44], radiance: 2.8 },
+  rim: { azimuth: -140, elevation: 26, size: [0.13, 0.45], radiance: 4.5 },
+  top: { azimuth: 165, elevation: 68, size: [0.42, 0.24], radiance: 2 },
 };
 /** Of a box's half side, the share over which it fades. It spans a few texels, so that mirrors show no steps. */
 const FEATHER = 0.22;
 /** A box is this much darker in its corners, as real ones are. */
 const VIGNETTE = 0.3;
-const [FLOOR, WALL, CEILING] = [0.72, 0.42, 0.22];
+const [FLOOR, WALL, CEILING] = [0.78, 0.5, 0.24];
 const MAP_HEIGHT = 128;
 
 function smoothstep(from: number, to: number, at: number): number {

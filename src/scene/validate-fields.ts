@@ -1,5 +1,5 @@
 import { MATERIAL_PARAMETERS, type Material, mapsOf, type TextureMap } from './material.ts';
-import type { Background, Camera, Environment, Ground, Light } from './scene.ts';
+import type { Background, Camera, Environment, Ground, Light, LightProfile } from './scene.ts';
 
 /** What is wrong, or undefined if nothing is. */
 export type Problem = string | undefined;
@@ -70,12 +70,36 @@ export function materialProblem(material: Material): Problem {
   );
 }
 
+function rangeProblem(name: string, value: number, most: number): Problem {
+  return (
+    numberProblem(name, value) ??
+    (value >= 0 && value <= most ? undefined : `${name} must be from 0 to ${most}, not ${value}`)
+  );
+}
+
+function profileProblem({ columns, values, transform }: LightProfile): Problem {
+  const rows = values instanceof Float32Array && Number.isInteger(columns) ? values.length / columns : 0;
+  if (!(Number.isInteger(rows) && rows >= 2))
+    return 'profile.values must be a Float32Array of two or more whole rows of profile.columns';
+  if (!values.every((value) => value >= 0 && value <= 1)) return 'profile.values must be from 0 to 1';
+  return transform && numbersProblem('profile.transform', transform, 16);
+}
+
 export function lightProblem(light: Light): Problem {
   switch (light?.type) {
     case 'directional':
-      return numbersProblem('direction', light.direction, 3) ?? numbersProblem('irradiance', light.irradiance, 3);
+      return (
+        numbersProblem('direction', light.direction, 3) ??
+        numbersProblem('irradiance', light.irradiance, 3) ??
+        rangeProblem('angularDiameter', light.angularDiameter ?? 0, 180)
+      );
     case 'point':
-      return numbersProblem('position', light.position, 3) ?? numbersProblem('intensity', light.intensity, 3);
+      return (
+        numbersProblem('position', light.position, 3) ??
+        numbersProblem('intensity', light.intensity, 3) ??
+        rangeProblem('radius', light.radius ?? 0, 1e30) ??
+        (light.profile && profileProblem(light.profile))
+      );
     case 'spot':
       return (
         lightProblem({ ...light, type: 'point' }) ??

@@ -7,6 +7,7 @@ import type * as THREE from 'three';
 import { OptionError } from '../scene/errors.ts';
 import { createScene, type Scene } from '../scene/scene.ts';
 import { convertCamera, convertEnvironment } from './environment.ts';
+import { addGround, catchesShadows } from './ground.ts';
 import { addLight } from './lights.ts';
 import { createMaterialConverter } from './materials.ts';
 import { createMeshConverter } from './meshes.ts';
@@ -40,6 +41,8 @@ export function fromThree(root: THREE.Object3D, camera?: THREE.Camera): Scene {
   root.traverseVisible((object) => {
     if (camera && !object.layers.test(camera.layers)) return;
     if (UNDRAWN.some((kind) => kind in object)) warn(`${object.type} "${object.name}" is left out.`);
+    else if ('isMesh' in object && catchesShadows(object as THREE.Mesh))
+      addGround(scene, object as THREE.Mesh, convertMesh(object as THREE.Mesh), warn);
     else if ('isMesh' in object) for (const part of convertMesh(object as THREE.Mesh)) scene.instances.push(part);
     else if (FILLING.some((kind) => kind in object)) fillLights.push(object as THREE.Light);
     else if ('isLight' in object) addLight(scene, object as THREE.Light, warn);

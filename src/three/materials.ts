@@ -70,7 +70,8 @@ export function createMaterialConverter(convertTexture: TextureConverter, warn: 
   function convert(source: AnyMaterial, tint: Rgb): Material {
     const { name, color, emissive, transparent, alphaTest } = source;
     const subject = `${source.type} "${name}"`;
-    if (!KNOWN_KINDS.some((kind) => `isMesh${kind}Material` in source)) warn(`${subject} is drawn as plain diffuse.`);
+    if (!('isShadowMaterial' in source) && !KNOWN_KINDS.some((kind) => `isMesh${kind}Material` in source))
+      warn(`${subject} is drawn as plain diffuse.`);
     for (const feature of IGNORED) if (source[feature]) warn(`${subject}: its ${feature} is ignored.`);
     const hasAlpha = transparent || alphaTest > 0;
     return createMaterial({

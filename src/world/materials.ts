@@ -16,7 +16,9 @@ export function isLambertian(material: Material): boolean {
   return material.unlit || MATERIAL_PARAMETERS.every(([name, { addsLobe }]) => !(addsLobe && isOn(plain[name])));
 }
 
-export function isSeeThrough({ transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0 }: Material): boolean {
+export function isSeeThrough(material: Material): boolean {
+  const { transmission, opacity, opacityMap, vertexAlpha, alphaCutoff = 0, unlit, dome } = material;
+  if (unlit && dome) return true;
   return transmission > 0 || opacity < Math.max(1, alphaCutoff) || opacityMap !== undefined || vertexAlpha;
 }
 
@@ -56,6 +58,7 @@ export function uploadMaterial(
     hasSheen: hasSheen(material),
     textured: withParts(material).some((each) => mapsOf(each).length > 0) || usesTangents(material),
     lambertian: isLambertian(material),
+    dome: material.unlit && material.dome,
     seeThrough: isSeeThrough(material),
   });
 }

@@ -1,7 +1,7 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import { Falloff, LAYOUTS, LightKind } from '../backends/cpu/generated/layouts.ts';
-import { type Address, type Fields, sizeOf, tagOf, withTag } from '../backends/cpu/heap.ts';
-import { normalize, type Rgb, radians, scale } from '../scene/math.ts';
+import { type Address, type Fields, type Heap, sizeOf, tagOf, withTag } from '../backends/cpu/heap.ts';
+import { column, identity, normalize, type Rgb, radians, scale } from '../scene/math.ts';
 import type { Light, Scene, SpotLight } from '../scene/scene.ts';
 import { type Frame, toRenderSpace } from './frame.ts';
 import { buildLightTree } from './light-tree.ts';
@@ -12,6 +12,9 @@ export interface Sources {
   address: Address<'Sources'>;
   points: number;
   suns: number;
+  /** How many of those have a size. They come last. */
+  softPoints: number;
+  softSuns: number;
   emitters: number;
   sky: boolean;
 }
@@ -29,30 +32,65 @@ function withBrightness(colour: Rgb, factor: number): number[] {
   return [r, g, b, Math.fround((r + g + b) / 3)];
 }
 
-function describeLights(lights: Light[], frame: Frame) {
-  const cones: Fields<'SpotCone'>[] = [];
-  const points: Fields<'Light'>[] = [];
-  const suns: Fields<'Light'>[] = [];
-  for (const light of lights) {
-    if (light.type === 'directional') {
-      const position = normalize(scale(light.direction, -1));
-      suns.push({ position, normal: withTag(position, 0), intensity: withBrightness(light.irradiance, 1) });
-      continue;
-    }
-    let normal = withTag([0, 0, 1], 0);
-    if (light.type === 'spot') {
-      const [cosInner, cosOuter] = [light.innerAngle, light.outerAngle].map((angle) => Math.cos(radians(angle)));
-      normal = withTag(
-        normalize(light.direction),
-        cones.push({ cosInner, cosOuter, falloff: FALLOFFS[light.falloff] }),
-      );
-    }
-    const intensity = withBrightness(light.intensity, frame.scale ** 2);
-    points.push({ position: toRenderSpace(frame, light.position), normal, intensity });
+type Fixture = Partial<Fields<'Fixture'>>;
+
+/** Below every cosine. */
+const NO_CONE = { cosInner: -2, cosOuter: -3 };
+
+/** Nothing for a bare point or a sharp sun. */
+function describeFixture(light: Light, frame: Frame, upload: (values: Float32Array) => Address): Fixture | undefined {
+  if (light.type === 'directional') {
+    const size = 2 * Math.sin(radians((light.angularDiameter ?? 0) / 4)) ** 2;
+    return Math.fround(size) > 0 ? { size } : undefined;
   }
-  const brightestFirst = (list: Fields<'Light'>[]): Fields<'Light'>[] =>
-    list.filter(({ intensity }) => intensity[3] > 1e-30).sort((a, b) => b.intensity[3] - a.intensity[3]);
-  return { cones, points: brightestFirst(points), suns: brightestFirst(suns) };
+  const { radius = 0, profile } = light;
+  if (light.type === 'point' && !radius && !profile) return undefined;
+  const fixture: Fixture = { ...NO_CONE, size: Math.fround(Math.min(1e15, radius * frame.scale)) };
+  if (light.type === 'spot') {
+    const [cosInner, cosOuter] = [light.innerAngle, light.outerAngle].map((angle) => Math.cos(radians(angle)));
+    Object.assign(fixture, { cosInner, cosOuter, falloff: FALLOFFS[light.falloff] });
+  }
+  if (!profile) return fixture;
+  const { columns, values, transform = identity() } = profile;
+  const [across, along, zenith] = [0, 1, 2].map((axis) => normalize(column(transform, axis)));
+  return {
+    ...fixture,
+    across,
+    along,
+    nadir: scale(zenith, -1),
+    profile: upload(values),
+    columns,
+    rows: values.length / columns,
+  };
+}
+
+function describeLights(heap: Heap, lights: Light[], frame: Frame) {
+  const fixtures: Fixture[] = [];
+  const tables = new Map<Float32Array, Address>();
+  const upload = (values: Float32Array): Address => {
+    if (!tables.has(values)) tables.set(values, heap.copy(values));
+    return tables.get(values) as Address;
+  };
+  const described = lights.map((light) => {
+    const fixture = describeFixture(light, frame, upload);
+    const tag = fixture ? fixtures.push(fixture) : 0;
+    const isSun = light.type === 'directional';
+    const position = isSun ? normalize(scale(light.direction, -1)) : toRenderSpace(frame, light.position);
+    const axis = isSun ? position : light.type === 'spot' ? normalize(light.direction) : [0, 0, 1];
+    const intensity = isSun ? withBrightness(light.irradiance, 1) : withBrightness(light.intensity, frame.scale ** 2);
+    return { isSun, isSoft: Boolean(fixture?.size), record: { position, normal: withTag(axis, tag), intensity } };
+  });
+  const shining = described
+    .filter(({ record }) => record.intensity[3] > 1e-30)
+    .sort((a, b) => Number(a.isSoft) - Number(b.isSoft) || b.record.intensity[3] - a.record.intensity[3]);
+  const [points, suns] = [false, true].map((wanted) => shining.filter(({ isSun }) => isSun === wanted));
+  const [softPoints, softSuns] = [points, suns].map((list) => list.filter(({ isSoft }) => isSoft).length);
+  return {
+    fixtures,
+    points: points.map(({ record }) => record),
+    suns: suns.map(({ record }) => record),
+    soft: { softPoints, softSuns },
+  };
 }
 
 /** The tree that light sampling descends: the point lights, and the emitters that are not dark. */
@@ -85,7 +123,7 @@ async function buildSourceTree(engine: Engine, address: Address<'Sources'>): Pro
 /** Gives the uploaded scene its lights. */
 export async function uploadSources(engine: Engine, frame: Frame, scene: Scene): Promise<Sources> {
   const { heap } = engine;
-  const { cones, points, suns } = describeLights(scene.lights, frame);
+  const { fixtures, points, suns, soft } = describeLights(heap, scene.lights, frame);
   const emitterCount = heap.get('Scene', engine.scene, 'emitterCount');
   const sky = await uploadSky(engine, scene.environment);
   const address = heap.create('Sources', {
@@ -95,7 +133,8 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
     pointCount: points.length,
     suns: heap.createAll('Light', suns),
     sunCount: suns.length,
-    spotCones: heap.createAll('SpotCone', cones),
+    ...soft,
+    fixtures: heap.createAll('Fixture', fixtures),
     sky,
     hasSolids: scene.instances.some(({ material }) => material.transmission > 0 && !material.thin),
   });
@@ -103,5 +142,5 @@ export async function uploadSources(engine: Engine, frame: Frame, scene: Scene):
   const job = heap.create('EmitterJob', { batch: EMITTER_BATCH });
   await engine.run('measureEmitters', job, Math.ceil(emitterCount / EMITTER_BATCH));
   const emitters = await buildSourceTree(engine, address);
-  return { address, points: points.length, suns: suns.length, emitters, sky: sky !== 0 };
+  return { address, points: points.length, suns: suns.length, ...soft, emitters, sky: sky !== 0 };
 }

@@ -111,6 +111,15 @@ describe('automatic exposure', () => {
     expect(Math.abs(autoExposure(image) - usual)).toBeLessThan(0.2);
   });
 
+  test("holds a spot's pool above its faint bounce, but lets a window or a glint burn out", () => {
+    const withPatch = (columns, factor) =>
+      paint(100, 100, 3, (x, y) => wall(x, y).map((value) => (x < columns ? value * factor : value)));
+    expect(autoExposure(withPatch(12, 2 ** 11))).toBeCloseTo(usual - 10, 0);
+    expect(usual - autoExposure(withPatch(5, 2 ** 7))).toBeLessThan(0.5);
+    const glint = paint(100, 100, 3, (x, y) => wall(x, y).map((value) => (x < 5 && y < 5 ? value * 1e6 : value)));
+    expect(usual - autoExposure(glint)).toBeLessThan(0.2);
+  });
+
   test('copes with black, even and one-pixel pictures', () => {
     expect(autoExposure(paint(4, 4, 3, () => [0, 0, 0]))).toBe(0);
     for (const side of [1, 9]) expect(50 * 2 ** autoExposure(paint(side, side, 1, () => [50]))).toBeCloseTo(0.33);

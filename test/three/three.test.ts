@@ -2,6 +2,7 @@ import * as THREE from 'three';
 import { expect, test } from 'vitest';
 import { render } from '../../src/index.ts';
 import { fromThree } from '../../src/three/index.ts';
+import { expectNear } from '../stage.ts';
 
 const close = (values, digits = 2) => values.map((value) => expect.closeTo(value, digits));
 const wall = (material) => new THREE.Mesh(new THREE.PlaneGeometry(2, 2), material);
@@ -96,4 +97,20 @@ test('the green of a normal map points up in a flipped texture, as in three', as
   sun.position.set(0, 3, 4);
   const scene = new THREE.Scene().add(wall(new THREE.MeshLambertMaterial({ normalMap })), sun);
   expect(await radianceAt(scene)).toEqual(close([1, 1, 1]));
+});
+
+test('a ShadowMaterial becomes the ground, and an IES map a profile', () => {
+  const floor = new THREE.Mesh(
+    new THREE.PlaneGeometry(9, 9).rotateX(-Math.PI / 2),
+    new THREE.ShadowMaterial({ opacity: 0.4 }),
+  );
+  floor.position.y = -2;
+  const spot = Object.assign(new THREE.SpotLight(), {
+    iesMap: new THREE.DataTexture(Float32Array.of(1, 0.5, 0), 3, 1, THREE.RedFormat),
+  });
+  const { instances, ground, lights, warnings } = fromThree(new THREE.Scene().add(floor, spot));
+  expect([instances, warnings, ground.opacity]).toEqual([[], [], 0.4]);
+  expectNear([ground.point[1], ...ground.normal], [-2, 0, 1, 0], 1e-6);
+  expect(lights[0].profile).toMatchObject({ columns: 1, values: Float32Array.of(1, 0.5, 0) });
+  expectNear(lights[0].profile.transform.slice(8, 11), [0, 1, 0], 1e-6);
 });

@@ -4,7 +4,7 @@ fn isDistant(kind: u32) -> bool { return kind == LightKindDistant; }
 fn isOriented(kind: u32) -> bool { return kind >= LightKindEmitter; }
 fn isDirect(kind: u32) -> bool { return kind != LightKindBounce; }
 
-fn spotFactor(cone: SpotCone, cosine: f32) -> f32 {
+fn spotFactor(cone: Fixture, cosine: f32) -> f32 {
   if (cosine <= cone.cosOuter) { return 0.0; }
   if (cosine >= cone.cosInner) { return 1.0; }
   if (cone.falloff == FalloffAngle) {
@@ -14,6 +14,25 @@ fn spotFactor(cone: SpotCone, cosine: f32) -> f32 {
   let t = (cosine - cone.cosOuter) / (cone.cosInner - cone.cosOuter);
   if (cone.falloff == FalloffSmooth) { return t * t * (3.0 - t * 2.0); }
   return select(square(t * t), t * t, cone.falloff == FalloffSquare);
+}
+
+fn measuredFactor(fixture: Fixture, direction: vec3f) -> f32 {
+  let flat = vec2f(dot(direction, fixture.across.xyz), dot(direction, fixture.along.xyz));
+  let azimuth = select(0.0, atan2(flat.y, flat.x), any(flat != vec2f()));
+  let polar = acos(clamp(dot(direction, fixture.nadir.xyz), -1.0, 1.0));
+  let u = (azimuth / radians(360.0) + 1.0) * f32(fixture.columns);
+  let v = saturate(polar / radians(180.0)) * f32(fixture.rows - 1u);
+  let row = min(u32(v), fixture.rows - 2u);
+  let starts = vec2u(row, row + 1u) * fixture.columns;
+  let left = starts + u32(u) % fixture.columns;
+  let right = starts + (u32(u) + 1u) % fixture.columns;
+  let values = fixture.profile;
+  let rows = mix(
+    vec2f(floatAt(values, left.x), floatAt(values, left.y)),
+    vec2f(floatAt(values, right.x), floatAt(values, right.y)),
+    fract(u),
+  );
+  return saturate(mix(rows.x, rows.y, v - f32(row)));
 }
 
 fn hasBeam(light: Light, kind: u32) -> bool {
@@ -26,6 +45,8 @@ fn beamOf(scene: u32, light: Light, kind: u32, direction: vec3f) -> f32 {
   let cosine = dot(light.normal.xyz, direction);
   // A glossy VPL's cosine is squared `tag` times, and the term has it once already.
   if (kind == LightKindBounce) { return select(0.0, pow(cosine, f32((1u << tag) - 1u)), cosine > 0.1); }
-  let cones = loadSources(loadScene(scene).sources).spotCones;
-  return spotFactor(loadSpotCone(nthSpotCone(cones, tag - 1u)), cosine);
+  let fixture = loadFixture(nthFixture(loadSources(loadScene(scene).sources).fixtures, tag - 1u));
+  let factor = spotFactor(fixture, cosine);
+  if (fixture.profile == 0u) { return factor; }
+  return factor * measuredFactor(fixture, direction);
 }

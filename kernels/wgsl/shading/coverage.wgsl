@@ -66,6 +66,7 @@ fn sheetTransmittance(cosine: f32, eta: f32) -> f32 {
 fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f, before: Passing) -> Passing {
   let instance = instanceOf(scene, hit.triangle);
   let material = loadMaterial(instance.material);
+  if (material.dome) { return before; }
   let maps = mapsAt(scene, instance, material, hit);
   var vertexColour = vec4f(1.0);
   if (instance.colors != 0u) { vertexColour = attributeAt(instance, instance.colors, 4u, hit); }

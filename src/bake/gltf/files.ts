@@ -6,6 +6,7 @@ import { decodeDataUri, isDataUri, readBuffers } from '../../formats/gltf/read/b
 import { openContainer } from '../../formats/gltf/read/container.ts';
 import { readDocument } from '../../formats/gltf/read/document.ts';
 import { createDracoDecoder, DRACO } from '../../formats/gltf/read/draco.ts';
+import { lowerIesLights } from '../../formats/gltf/read/ies.ts';
 import { createReport, quote } from '../../formats/gltf/report.ts';
 import type { LoadContext, SourceFile } from '../../formats/load-context.ts';
 import { MOZ_LIGHTMAP, MOZLightmap } from './extension.ts';
@@ -26,13 +27,14 @@ export async function readWholeDocument(file: SourceFile, context: LoadContext):
 
   const container = openContainer(file, report);
   const json = container.json as GLTF.IGLTF;
+  const { views } = await readBuffers(json, file, container.binary, context, report);
+  await lowerIesLights(json, views, file, context, report);
   const used = json.extensionsUsed ?? [];
   for (const name of used) {
     if (isMeshopt(name) || name === DRACO) report.warn(`${name} is undone; compress the baked file again`);
     else if (!EXTENSIONS.some((known) => known.EXTENSION_NAME === name))
       report.warn(`the extension ${quote(name)} can't be carried over to the baked file`);
   }
-  const { views } = await readBuffers(json, file, container.binary, context, report);
   const resources: JSONDocument['resources'] = Object.fromEntries(
     views.map((bytes = new Uint8Array(), i) => [`view${i}`, new Uint8Array(bytes)]),
   );

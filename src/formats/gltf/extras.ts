@@ -8,6 +8,8 @@ export function readExtras(property: Property | undefined): Record<string, unkno
   return Object(property?.getExtras()[KEY]);
 }
 
+export const packExtras = (values: Record<string, unknown>): Record<string, unknown> => ({ [KEY]: values });
+
 export function writeExtras(property: Property, values: Record<string, unknown>): void {
-  if (Object.values(values).some((value) => value !== undefined)) property.setExtras({ [KEY]: values });
+  if (Object.values(values).some((value) => value !== undefined)) property.setExtras(packExtras(values));
 }

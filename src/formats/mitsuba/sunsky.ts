@@ -52,6 +52,9 @@ function sunFromClock(emitter: Plugin): Vec3 {
   ];
 }
 
+/** In degrees. */
+const SUN_DIAMETER = 0.5358;
+
 /** The "sunsky", "sky" and "sun" emitters. */
 export function readDaylight(build: Build, emitter: Plugin): { environment?: Environment; sun?: DirectionalLight } {
   const transform = multiply(orientationOf(emitter), build.legacy ? identity() : TO_Z_UP);
@@ -66,9 +69,9 @@ export function readDaylight(build: Build, emitter: Plugin): { environment?: Env
   const [skyScale, sunScale] = [emitter.number('sky_scale', both), emitter.number('sun_scale', both)];
   // Preetham's sky does not depend on the ground.
   emitter.find('albedo');
-  if (emitter.number('sun_radius_scale', 1) > 1 || emitter.number('sun_aperture', 0) > 0.6) {
-    build.warn(emitter, 'casts sharp shadows: a larger sun is not supported');
-  }
+  const diameter = emitter.number('sun_aperture', SUN_DIAMETER) * emitter.number('sun_radius_scale', 1);
+  // The real sun's penumbra is seldom a pixel wide, and a sharp sun is quicker.
+  if (diameter > SUN_DIAMETER * 1.1) sun.angularDiameter = Math.min(180, diameter);
   if (emitter.number('stretch', 1) !== 1 || emitter.boolean('extend', false)) {
     build.warn(emitter, 'is black below the horizon: stretching is not supported');
   }

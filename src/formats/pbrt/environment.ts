@@ -37,7 +37,14 @@ const [MIN_ROWS, MAX_ROWS] = [64, 2048];
 const MAX_MAPS = 16;
 
 /** Writes the map's value in a direction of the light's space, which need not be of unit length. */
-function sampleSky({ octahedral }: Sky, map: TextureMap, x: number, y: number, z: number, rgba: Float64Array): void {
+export function sampleSphere(
+  octahedral: boolean,
+  map: TextureMap,
+  x: number,
+  y: number,
+  z: number,
+  rgba: Float64Array,
+): void {
   const cosTheta = Math.max(-1, Math.min(1, z / Math.sqrt(x * x + y * y + z * z) || 0));
   if (!octahedral) {
     sampleImage(map, Math.atan2(y, x) / (2 * Math.PI), Math.acos(cosTheta) / Math.PI, rgba);
@@ -74,8 +81,8 @@ function resample(skies: Sky[], uniform: Rgb): Texture {
       for (let i = 0; i < longitudes.length; i++) {
         const x = ring * cosines[i];
         const z = ring * sines[i];
-        sampleSky(
-          sky,
+        sampleSphere(
+          sky.octahedral,
           map,
           m[0] * x + m[4] * y + m[8] * z,
           m[1] * x + m[5] * y + m[9] * z,

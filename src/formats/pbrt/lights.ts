@@ -1,7 +1,11 @@
+import type { Texture, TextureMap } from '../../scene/material.ts';
 import {
   add,
   column,
+  fromAxes,
   length,
+  luminance,
+  multiply,
   normalize,
   type Rgb,
   radians,
@@ -10,13 +14,56 @@ import {
   transformPoint,
   transformVector,
 } from '../../scene/math.ts';
-import type { Light } from '../../scene/scene.ts';
+import { meanOfProfile, profileDirection, tabulateProfile } from '../../scene/profile.ts';
+import type { Light, LightProfile } from '../../scene/scene.ts';
 import { LARGEST_NUMBER } from '../ply/repair.ts';
 import { clampColor, emittedColor } from './colors.ts';
 import type { Build, Placed } from './description.ts';
+import { sampleSphere } from './environment.ts';
 import { warnOfUnused } from './unused.ts';
 
-function createLight(build: Build, { statement, state: { transform } }: Placed): Light | undefined {
+/** The image of a goniometric light has its pole along +Y, and its azimuth runs from +X toward +Z. */
+const PROFILE_TO_LIGHT = fromAxes([1, 0, 0], [0, 0, 1], [0, -1, 0]);
+const [MIN_ROWS, MAX_ROWS] = [90, 360];
+
+/** Lights with one image share its table. */
+const tables = new WeakMap<Texture, Map<boolean, ReturnType<typeof tabulateProfile>>>();
+
+function tabulateImage(texture: Texture, octahedral: boolean): ReturnType<typeof tabulateProfile> {
+  const known = tables.get(texture) ?? new Map();
+  const steps = Math.max(MIN_ROWS, Math.min(MAX_ROWS, 2 * texture.height));
+  const map: TextureMap = { texture, wrapU: octahedral ? 'clamp' : 'repeat', wrapV: 'clamp' };
+  const rgba = new Float64Array(4);
+  const intensity = (polar: number, azimuth: number): number => {
+    const [x, y, z] = profileDirection(polar, azimuth);
+    sampleSphere(octahedral, map, x, y, -z, rgba);
+    return luminance([rgba[0], rgba[1], rgba[2]]);
+  };
+  if (!known.has(octahedral))
+    tables.set(texture, known.set(octahedral, tabulateProfile(steps + 1, 2 * steps, intensity)));
+  return known.get(octahedral);
+}
+
+/** The profile of a goniometric light, and the image's value where that is 1. */
+async function readProfile(
+  build: Build,
+  { statement, state }: Placed,
+): Promise<{ profile?: LightProfile; peak: number }> {
+  const [v3Name, v4Name] = [statement.string('mapname'), statement.string('filename')];
+  const filename = v3Name || v4Name;
+  const texture = filename ? await build.context.readTexture(filename, build.path, !v3Name) : undefined;
+  if (!texture) return { peak: 1 };
+  const { data, width, height } = texture;
+  if (v3Name && data.some((value, i) => (i & 3) < 3 && value !== data[i & ~3])) {
+    build.warn(statement, "takes its image's brightness, and not its colours");
+  }
+  const { profile, peak } = tabulateImage(texture, !v3Name && width === height);
+  return { profile: { ...profile, transform: multiply(state.transform, PROFILE_TO_LIGHT) }, peak };
+}
+
+async function createLight(build: Build, placed: Placed): Promise<Light | undefined> {
+  const { statement } = placed;
+  const { transform } = placed.state;
   const { type } = statement;
   const from = statement.point('from', [0, 0, 0]);
   const direction = normalize(transformVector(transform, subtract(statement.point('to', [0, 0, 1]), from)));
@@ -37,9 +84,12 @@ function createLight(build: Build, { statement, state: { transform } }: Placed):
   const position =
     build.version === 3 && type === 'point' ? add(column(transform, 3), from) : transformPoint(transform, from);
   if (!position.every((value) => Math.abs(value) <= LARGEST_NUMBER)) throw statement.error('the light is too far away');
-  if (type === 'goniometric' || type === 'projection') build.warn(statement, 'shines evenly, without its image');
+  if (type === 'projection') build.warn(statement, 'shines evenly, without its image');
   if (type === 'point' || type === 'goniometric') {
-    return { type: 'point', name: type, position, intensity: intensityOver(4 * Math.PI) };
+    const { profile, peak } = type === 'point' ? { profile: undefined, peak: 1 } : await readProfile(build, placed);
+    const spread = 4 * Math.PI * (profile ? meanOfProfile(profile) || 1 : 1);
+    const intensity = clampColor(scale(intensityOver(spread), power > 0 ? 1 : peak));
+    return { type: 'point', name: type, position, intensity, ...(profile && { profile }) };
   }
   if (type !== 'spot' && type !== 'projection') {
     build.warn(statement, 'is not supported, and is left out');
@@ -64,10 +114,13 @@ function createLight(build: Build, { statement, state: { transform } }: Placed):
 }
 
 /** Every light but the infinite ones. */
-export function createLights(build: Build, lights: Placed[]): Light[] {
-  return lights.flatMap((placed) => {
-    const light = createLight(build, placed);
-    if (light) warnOfUnused(build, placed.statement);
-    return light ?? [];
-  });
+export async function createLights(build: Build, placements: Placed[]): Promise<Light[]> {
+  const lights: Light[] = [];
+  for (const placed of placements) {
+    const light = await createLight(build, placed);
+    if (!light) continue;
+    warnOfUnused(build, placed.statement);
+    lights.push(light);
+  }
+  return lights;
 }

@@ -27,7 +27,7 @@ export async function loadPbrt(file: SourceFile, context: LoadContext): Promise<
   for (const statement of [description.camera?.statement, description.film])
     if (statement) warnOfUnused(build, statement);
   const isSky = ({ statement }: Placed): boolean => statement.type === 'infinite';
-  const lights = createLights(
+  const lights = await createLights(
     build,
     description.lights.filter((light) => !isSky(light)),
   );

@@ -10,7 +10,7 @@ import { readAnimation } from './animation.ts';
 import { allFinite } from './attributes.ts';
 import { readCamera } from './camera.ts';
 import { readInstances } from './instances.ts';
-import { readLight } from './light.ts';
+import { type Profiles, readLight } from './light.ts';
 import { createWorldTransforms, listNodes } from './placement.ts';
 import { createRigReader } from './rig.ts';
 import { createTextureReader } from './textures.ts';
@@ -56,6 +56,7 @@ export async function documentToScene(
 
   if (variants.size > 0) scene.variants = [...variants.values()];
 
+  const profiles: Profiles = new Map();
   for (const { node, visible } of nodes) {
     const [lens, lamp] = [node.getCamera(), visible && node.getExtension<GltfLight>('KHR_lights_punctual')];
     if (!lens && !lamp) continue;
@@ -67,7 +68,8 @@ export async function documentToScene(
     const camera = lens && readCamera(lens, node.getName() || lens.getName(), world, report);
     const carried = played && { node: played.numbers.get(node) };
     if (camera) scene.cameras.push({ ...camera, ...carried });
-    if (lamp) scene.lights.push({ ...readLight(lamp, node.getName() || lamp.getName(), world, report), ...carried });
+    if (lamp)
+      scene.lights.push({ ...readLight(lamp, node.getName() || lamp.getName(), world, profiles, report), ...carried });
   }
   return scene;
 }

@@ -10,6 +10,7 @@ import { resolveChannels } from './channels.ts';
 import { openContainer } from './container.ts';
 import { checkDraco, createDracoDecoder, DRACO } from './draco.ts';
 import { DOCUMENT_EXTENSIONS, refuseUnknownExtensions, warnOfUnknownExtensions } from './extensions.ts';
+import { lowerIesLights } from './ies.ts';
 import { checkHeader, checkSchema } from './schema.ts';
 import { checkObjectCount, chooseScene } from './structure.ts';
 
@@ -80,6 +81,7 @@ export async function readDocument(file: SourceFile, context: LoadContext, repor
 
   const data = await readBuffers(json, file, container.binary, context, report);
   checkAccessors(json, data, report);
+  await lowerIesLights(json, data.views, file, context, report);
   const io = new MemoryIO().registerExtensions(DOCUMENT_EXTENSIONS);
   const hasDraco = checkDraco(json, data, report);
   if (hasDraco) io.registerDependencies({ 'draco3d.decoder': await createDracoDecoder() });

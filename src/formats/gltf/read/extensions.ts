@@ -47,6 +47,7 @@ export const DOCUMENT_EXTENSIONS = [
 const SUPPORTED = new Set<string>([
   ...DOCUMENT_EXTENSIONS.map((extension) => extension.EXTENSION_NAME),
   // Resolved before the document is built.
+  'EXT_lights_ies',
   'EXT_meshopt_compression',
   'KHR_meshopt_compression',
   'EXT_texture_webp',

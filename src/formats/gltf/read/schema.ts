@@ -203,6 +203,10 @@ const node = record({
   weights: listOf(number),
   extensions: record({
     EXT_mesh_gpu_instancing: record({}, { attributes: mapOf(/^(TRANSLATION|ROTATION|SCALE)$/, accessorIndex) }),
+    EXT_lights_ies: record(
+      { multiplier: number, color: vector(3) },
+      { light: indexOf('extensions', 'EXT_lights_ies', 'lights') },
+    ),
     KHR_lights_punctual: record({}, { light: indexOf('extensions', 'KHR_lights_punctual', 'lights') }),
     KHR_node_visibility: record({ visible: flag }),
   }),
@@ -240,6 +244,7 @@ const body = record({
   scenes: listOf(record({ extras, nodes: listOf(nodeIndex) })),
   scene: indexOf('scenes'),
   extensions: record({
+    EXT_lights_ies: record({ lights: listOf(record({ name, uri: text, bufferView: viewIndex })) }),
     KHR_lights_punctual: record({ lights: listOf(light) }),
     KHR_materials_variants: record({ variants: listOf(record({ name })) }),
   }),
