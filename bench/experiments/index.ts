@@ -9,6 +9,7 @@ import { growth, rays } from './growth.ts';
 import { animation, bake } from './jobs.ts';
 import { groups } from './light-groups.ts';
 import { paper, sparse } from './paper.ts';
+import { studio } from './studio.ts';
 
 export const EXPERIMENTS: Record<string, Experiment> = {
   cycles,
@@ -29,6 +30,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   instancing,
   moving,
   groups,
+  studio,
   bake,
   stalls,
   aborts,

@@ -63,6 +63,13 @@ const MAX_DEPTH = 24;
 const SCOUTS = 4;
 /** For the edges of sharp shadows. */
 const SHARP_SAMPLES = 4;
+/** For a panorama that is out of focus. */
+const LENS_SAMPLES = 64;
+
+// @inline
+function setOf(x: i32, y: i32, period: i32): i32 {
+  return (y % period) * period + (x % period);
+}
 
 @unmanaged
 class BackdropTracer extends Walker {
@@ -90,6 +97,17 @@ class BackdropTracer extends Walker {
     if (isSet(job.panorama)) return mul(job.colour, job.panorama.lookUp(direction, true));
     if (!isSet(job.picture)) return job.colour;
     return mul(job.colour, readMap(job.picture, vec3(f32(x * job.stride) + 0.5, f32(y * job.stride) + 0.5, 0), 1));
+  }
+
+  /** The background behind a pixel with nothing in the way. */
+  private openBackground(x: i32, y: i32): v128 {
+    const count = this.job.camera.aperture > 0 && isSet(this.job.panorama) ? LENS_SAMPLES : 1;
+    let sum = zero();
+    for (let i = 0; i < count; i++) {
+      this.aim(x, y, count > 1 ? i : -1);
+      sum = add(sum, this.background(x, y, this.cameraRay.direction));
+    }
+    return scale(sum, f32(1) / f32(count));
   }
 
   /** Draws one of the delta lobes that go on through the surface. */
@@ -141,12 +159,13 @@ class BackdropTracer extends Walker {
   see(x: i32, y: i32): v128 {
     const job = this.job;
     const open: f32 = 1 - job.coverage[y * job.width + x];
-    this.aim(x, y, -1);
+    const plain = open > 0 ? scale(this.openBackground(x, y), open) : zero();
+    // Pixels that pool their shadows also share out the lens.
+    this.aim(x, y, job.camera.aperture > 0 && job.period > 1 ? setOf(x, y, job.period) : -1);
     this.origin = this.cameraRay.origin;
     this.direction = this.cameraRay.direction;
     this.bent = false;
     this.escaped = open > 0;
-    const plain = this.escaped ? scale(this.background(x, y, this.direction), open) : zero();
     if (open >= 1 || job.glassSamples === 0) return plain;
 
     let straight = zero();
@@ -224,7 +243,7 @@ export function traceBackdrop(job: BackdropJob, item: i32): void {
     seen[at] = tracer.see(x, y);
     if (!hasGround || !tracer.escaped || !catcher.meet(tracer.origin, tracer.direction)) continue;
     met[at] = 1;
-    catcher.addSoft(soft[at], (y % period) * period + (x % period));
+    catcher.addSoft(soft[at], setOf(x, y, period));
     if (catcher.hasSharpLights) tracer.addSharpShade(catcher, x, y, sharp[at]);
   }
 

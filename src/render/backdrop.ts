@@ -21,7 +21,8 @@ type Picture = Pick<RenderResult, 'image' | 'layers'>;
 
 const BLOCK = 64;
 const DIRECTIONS = { draft: 256, normal: 1024, high: 4096 };
-const GLASS_SAMPLES = { draft: 4, normal: 16, high: 64 };
+/** Multiples of three, so that glass that disperses light gives each colour as many. */
+const GLASS_SAMPLES = { draft: 6, normal: 15, high: 63 };
 /** In diagonals of the model. The ground lies this far under it, so that a face that rests there casts a shadow. */
 const CLEARANCE = 1e-4;
 /** In diagonals of the model. The studio's shadow ends there, so that its background is plain. */

@@ -47,7 +47,7 @@ export function skyTexel(height: number, texel: number): { direction: Vec3; soli
 }
 
 /** A latitude-longitude map of a function of direction. The top row is painted first. */
-export function paintSky(height: number, radiance: (direction: Vec3, solidAngle: number) => Rgb): Texture {
+function paint(height: number, radiance: (direction: Vec3, solidAngle: number) => Rgb): Texture {
   const width = 2 * height;
   const data = new Float32Array(4 * width * height).fill(1);
   for (let texel = 0; texel < width * height; texel++) {
@@ -60,7 +60,7 @@ export function paintSky(height: number, radiance: (direction: Vec3, solidAngle:
 /** Soft daylight with no sun, +Y up, and a mean radiance near 1. One side is brighter, so that shapes read. */
 export function defaultSky(): Environment {
   const brightest = normalize([-0.5, 0.7, 0.5]);
-  const map = paintSky(32, (direction) => {
+  const map = paint(32, (direction) => {
     const up = direction[1];
     const horizon: Rgb = [1.08, 1.08, 1.1];
     const base = up > 0 ? mix(horizon, [0.9, 1.02, 1.24], up) : mix([0.5, 0.48, 0.45], horizon, Math.exp(6 * up));
@@ -128,7 +128,7 @@ export function sunAndSky(options: SunAndSkyOptions): { environment: Environment
   sun.irradiance = scale(sunIlluminance(toSun, turbidity), 1 / unit);
   const sky = skyModel(toSun, turbidity);
   let onGround = scale(sun.irradiance, toSun[1]);
-  const map = paintSky(128, (direction, solidAngle) => {
+  const map = paint(128, (direction, solidAngle) => {
     if (direction[1] < 0) return scale(onGround, groundAlbedo / Math.PI);
     const radiance = scale(sky(direction), 1 / unit);
     onGround = add(onGround, scale(radiance, direction[1] * solidAngle));

@@ -2,7 +2,7 @@
 import type { Texture } from './material.ts';
 import { cross, dot, normalize, type Rgb, radians, type Vec3 } from './math.ts';
 import type { Environment } from './scene.ts';
-import { paintSky } from './sky.ts';
+import { skyTexel } from './sky.ts';
 
 /** As a display shows it. Short of white, so that white things keep their outline. */
 export const STUDIO_BACKGROUND: Rgb = [0.87, 0.87, 0.87];
@@ -50,14 +50,30 @@ function shapeOf({ azimuth, elevation, size, radiance }: SoftBox): (direction: V
   };
 }
 
+/** In plain loops, since every product shot waits for it. */
 function paintStudio(): Texture {
+  const [width, height] = [2 * MAP_HEIGHT, MAP_HEIGHT];
+  const data = new Float32Array(4 * width * height).fill(1);
   const shapes = Object.values(BOXES).map(shapeOf);
-  return paintSky(MAP_HEIGHT, (direction) => {
-    const up = direction[1];
-    let radiance = WALL + (FLOOR - WALL) * smoothstep(0.08, -0.2, up) + (CEILING - WALL) * smoothstep(0, 0.8, up);
-    for (const shape of shapes) radiance += Math.max(0, shape(direction));
-    return [radiance, radiance, radiance];
+  const equator = Array.from({ length: width }, (_, column) => {
+    const [x, , z] = skyTexel(height, column).direction;
+    return normalize([x, 0, z]);
   });
+  const direction: Vec3 = [0.5, 0.5, 0.5];
+  for (let row = 0; row < height; row++) {
+    const up = skyTexel(height, row * width).direction[1];
+    const ring = Math.sqrt(1 - up * up);
+    const room = WALL + (FLOOR - WALL) * smoothstep(0.08, -0.2, up) + (CEILING - WALL) * smoothstep(0, 0.8, up);
+    direction[1] = up;
+    for (let column = 0, at = 4 * row * width; column < width; column++, at += 4) {
+      direction[0] = ring * equator[column][0];
+      direction[2] = ring * equator[column][2];
+      let radiance = room;
+      for (let i = 0; i < shapes.length; i++) radiance += Math.max(0, shapes[i](direction));
+      data[at] = data[at + 1] = data[at + 2] = radiance;
+    }
+  }
+  return { name: 'studio', width, height, data, srgb: false };
 }
 
 let map: Texture | undefined;

@@ -42,6 +42,7 @@ async function emit(light, channel) {
     channelSums: heap.copy(Float32Array.from({ length: 5 }, (_, i) => Number(i > channel))),
     binSums: heap.copy(Float32Array.from(Array(20).fill([0, 1]).flat())),
     bins: 1,
+    stretch: Math.asinh(3),
   });
   return probe('sampleEmission', { guide, count: COUNT });
 }

@@ -28,6 +28,8 @@ export function obstacles() {
   const stained = texture(2, 2, (x, y) => [255, 60 + 190 * x, 60 + 190 * y, 255], { Type: Uint8Array, srgb: true });
   const fading = Float32Array.of(1, 1, 1, 0, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 0);
   const solid = { transmission: 1, thin: false, attenuationColor: [0.3, 0.9, 0.6], attenuationDistance: 0.2 };
+  const profile = { columns: 3, values: Float32Array.of(1, 0.5, 0.1, 0.2, 0.9, 0.4, 0, 0, 0.3) };
+  scene.lights.push({ type: 'point', name: '', position: [0.3, 1.2, 0.4], intensity: [1, 1, 1], radius: 0.1, profile });
   scene.instances.push(
     canopy([-0.5, 1.7, -0.5], { opacityMap: { texture: holes, channel: 3, wrapV: 'clamp' }, alphaCutoff: 0.5 }),
     canopy([0, 1.72, -0.5], { opacityMap: { texture: holes, channel: 3, nearest: true }, opacity: 0.8 }),
