@@ -58,7 +58,7 @@ export class WebGpuAccelerator implements Accelerator {
     await this.memory.push(start, wholeWords(heap.top) - start);
     this.hasScene = true;
     // Light groups change these two between one matrix and the next.
-    await this.memory.push(scene, sizeOf('Scene'));
-    await this.memory.push(heap.get('Scene', scene, 'sources'), sizeOf('Sources'));
+    await this.memory.push(scene, wholeWords(sizeOf('Scene')));
+    await this.memory.push(heap.get('Scene', scene, 'sources'), wholeWords(sizeOf('Sources')));
   }
 }
