@@ -1,12 +1,11 @@
 import { flagOf } from '../core/wording.ts';
 import type { DisplayOptions } from '../film/display.ts';
-import { DEFAULT_TONE_MAPPING } from '../film/tone-mapping.ts';
 import type { ViewOptions } from '../render/prepare.ts';
+import type { Staging } from './protocol.ts';
 
 const DEFAULTS: Record<string, unknown> = {
   method: 'weave',
   quality: 'normal',
-  toneMap: DEFAULT_TONE_MAPPING,
   exposure: 0,
 };
 
@@ -26,16 +25,29 @@ export const pictureName = (source: string): string =>
     .replace(/[^\p{L}\p{N}]+/gu, '-')
     .replace(/^-|-$/g, '') || 'picture';
 
+const asPath = (name: string): string => (name.startsWith('-') ? `./${name}` : name);
+
+function wordsOf(flag: string, value: unknown): string[] {
+  if (typeof value !== 'boolean') return [flag, String(value)];
+  return [value ? flag : flag.replace('--', '--no-')];
+}
+
 /** The command that renders a view. `display.exposure` is on top of the scene's own or the automatic one. */
-export function renderCommand(source: string, view: ViewOptions, display: DisplayOptions): string {
+export function renderCommand(
+  source: string,
+  view: ViewOptions,
+  display: DisplayOptions,
+  staging: Staging = {},
+): string {
   const { lightGains = {}, lightGroups, ...options } = view;
   const shown = view.debugView
     ? {}
     : { exposure: Number(display.exposure?.toFixed(2) ?? 0), toneMap: display.toneMapping };
-  const flags = Object.entries({ ...options, ...shown })
+  const flags = Object.entries({ ...options, ...staging, env: staging.env && asPath(staging.env.name), ...shown })
     .filter(([key, value]) => value !== undefined && value !== DEFAULTS[key])
-    .flatMap(([key, value]) => [flagOf(key), String(value)]);
+    .flatMap(([key, value]) => wordsOf(flagOf(key), value));
   const gains = Object.entries(lightGains).flatMap(([layer, gain]) => ['--light-gains', `${layer}=${gain}`]);
-  const scene = source.startsWith('-') ? `./${source}` : source;
-  return ['lightweave', 'render', scene, '-o', `${pictureName(source)}.png`, ...flags, ...gains].map(quote).join(' ');
+  return ['lightweave', 'render', asPath(source), '-o', `${pictureName(source)}.png`, ...flags, ...gains]
+    .map(quote)
+    .join(' ');
 }

@@ -45,7 +45,10 @@ window.onresize = () => select('width').value === '' && viewer.changed();
 watchNavigation(byId('picture'), {
   move: (change) => viewer.move(change),
   goHome: () => viewer.goHome(),
-  pick: (x, y) => viewer.inspect(x, y),
+  pick: (x, y) => viewer.pick(x, y),
 });
-watchOpenings((opening) => viewer.open(opening));
+watchOpenings(
+  (opening) => viewer.open(opening),
+  (map) => viewer.surroundings.useMap(map),
+);
 viewer.open(firstOpening(query));

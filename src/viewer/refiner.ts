@@ -96,7 +96,8 @@ export class Refiner {
         const { view } = plan;
         const shrink = Math.min(1, Math.sqrt(this.previewPixels / (view.width * view.height)));
         const [width, height] = [view.width, view.height].map((side) => Math.ceil(side * shrink));
-        const options = { ...view, width, height, method: 'weave', quality: 'draft', vpls: PREVIEW_VPLS } as const;
+        const quick = { method: 'weave', quality: 'draft', vpls: PREVIEW_VPLS, aperture: 0 } as const;
+        const options = { ...view, width, height, ...quick };
         const result = await this.renderer.call('render', options);
         const wanted = this.previewPixels * Math.sqrt(PREVIEW_SECONDS / result.stats.seconds.total);
         this.previewPixels = Math.max(FEWEST_PREVIEW_PIXELS, Math.min(MOST_PREVIEW_PIXELS, wanted));

@@ -80,7 +80,7 @@ export class Screen {
     if (options.debugView) return { image: result.image, display: { toneMapping: 'linear', exposure: 0 }, stops: 0 };
     const gains = this.readGains();
     const image = this.layers && this.isMixed ? mixLights(this.layers, gains) : result.image;
-    const { toneMapping, exposure: added } = readDisplay();
+    const { toneMapping = result.toneMapping, exposure: added } = readDisplay();
     const exposure = this.metered + added;
     const own = result.exposure ?? (gains ? autoExposure(image) : this.metered);
     const passes = options.passes && result.stats.passes;

@@ -6,14 +6,16 @@ import type { ViewOptions } from '../render/prepare.ts';
 import { pictureName, renderCommand } from './command.ts';
 import { byId, select, setChoices, setText } from './dom.ts';
 import { BakePanel } from './panels/bake.ts';
+import { LensPanel } from './panels/lens.ts';
 import { LightPanel } from './panels/lights.ts';
 import type { Opening } from './panels/open.ts';
 import { savePicture } from './panels/save.ts';
-import { readSettings } from './panels/settings.ts';
+import { readDisplay, readSettings } from './panels/settings.ts';
 import { showSlice } from './panels/slice.ts';
 import { describeStats, hideError, showError, showNotes, showStatus } from './panels/status.ts';
+import { SurroundingsPanel } from './panels/surroundings.ts';
 import { cameraOptions, type Pose } from './pose.ts';
-import type { SceneFacts } from './protocol.ts';
+import type { SceneFacts, Staging } from './protocol.ts';
 import { type Plan, Refiner, type Step } from './refiner.ts';
 import { Renderer } from './renderer.ts';
 import { Screen, type Shown } from './screen.ts';
@@ -31,6 +33,11 @@ export class Viewer {
   private readonly renderer = new Renderer();
   private readonly baked = new BakePanel();
   private readonly lights = new LightPanel(() => (this.screen.canRelight ? this.screen.redraw() : this.changed()));
+  private readonly lens = new LensPanel(() => this.changed());
+  readonly surroundings = new SurroundingsPanel(
+    () => this.stage(),
+    () => this.changed(),
+  );
   readonly screen: Screen = new Screen(
     () => this.lights.gains,
     (shown) => (this.baked.isActive ? this.drawBaked() : this.showCommand(shown)),
@@ -46,19 +53,13 @@ export class Viewer {
   private scene?: Opening & SceneFacts;
   /** Undefined while the camera is the scene's own. */
   private pose?: Pose;
+  private staging: Staging = {};
   private opening?: AbortController;
   private inspection?: AbortController;
   private summary = '';
 
   async open(pending: Opening | Promise<Opening>): Promise<void> {
-    this.baked.stop();
-    this.opening?.abort();
-    this.opening = new AbortController();
-    const { signal } = this.opening;
-    this.inspection?.abort();
-    this.refiner.pause();
-    hideError();
-    showStatus('Loading');
+    const signal = this.beginLoading();
     try {
       const opening = await pending;
       const { source, name } = opening;
@@ -69,6 +70,7 @@ export class Viewer {
       );
       this.scene = { ...opening, ...facts };
       this.opening = undefined;
+      this.staging = {};
       this.showScene(this.scene);
       this.goHome();
     } catch (error) {
@@ -77,6 +79,40 @@ export class Viewer {
       showError(error);
       this.changed();
     }
+  }
+
+  /** Prepares the open scene again, with the panel's light and variant. The camera stays. */
+  private async stage(): Promise<void> {
+    const { scene } = this;
+    if (!scene) return;
+    const { staging } = this.surroundings;
+    const signal = this.beginLoading();
+    try {
+      const layers = await this.renderer.call('stage', staging, {
+        signal,
+        onProgress: (p) => showStatus('Loading', p),
+      });
+      if (String(layers) !== String(scene.lightLayers)) this.lights.list(layers);
+      [scene.lightLayers, this.staging] = [layers, staging];
+    } catch (error) {
+      if (signal.aborted) return;
+      this.surroundings.revert(this.staging);
+      showError(error);
+    }
+    this.opening = undefined;
+    this.changed();
+  }
+
+  /** Stops all other work. */
+  private beginLoading(): AbortSignal {
+    this.baked.stop();
+    this.opening?.abort();
+    this.opening = new AbortController();
+    this.inspection?.abort();
+    this.refiner.pause();
+    hideError();
+    showStatus('Loading');
+    return this.opening.signal;
   }
 
   /** Opens another of the files that were given. */
@@ -89,6 +125,7 @@ export class Viewer {
     if (!scene) return;
     this.refiner.pause();
     scene.home = await this.renderer.call('home', { camera });
+    this.lens.reset(scene.home);
     this.goHome();
   }
 
@@ -119,7 +156,8 @@ export class Viewer {
     const view = this.plan()?.view;
     this.refiner.pause();
     this.screen.outdate();
-    if (view) await this.baked.start(this.renderer, { quality: view.quality, lightGains: view.lightGains });
+    const { quality, lightGains, envRotation } = view ?? {};
+    if (view) await this.baked.start(this.renderer, { quality, lightGains, envRotation });
     else this.baked.stop();
     this.changed();
   }
@@ -135,8 +173,16 @@ export class Viewer {
     this.refiner.resume();
   }
 
-  /** Opens the slice at a point of a debug view, given from 0 to 1. */
-  async inspect(across: number, down: number): Promise<void> {
+  /** Focuses on a point of the picture, given from 0 to 1, or opens its slice in a debug view. */
+  async pick(across: number, down: number): Promise<void> {
+    const options = this.plan()?.view;
+    if (options?.debugView) return this.inspect(across, down);
+    if (!options || this.lens.aperture === 0) return;
+    const point = await this.renderer.call('pick', { options, across, down });
+    if (point) this.lens.focusOn(point);
+  }
+
+  private async inspect(across: number, down: number): Promise<void> {
     const options = this.plan()?.view;
     if (!options?.debugView || options.method !== 'weave') return;
     this.refiner.pause();
@@ -170,8 +216,10 @@ export class Viewer {
     const { view, rival, refine } = readSettings(this.scene.home.aspect);
     // A single group needs no render of its own: an undimmed picture is its layer.
     const fewestToSeparate = this.lights.gains ? 1 : 2;
+    const { home } = this.scene;
+    const camera = { ...(this.pose && cameraOptions(this.pose)), ...this.lens.optionsAt(this.pose ?? home.pose, home) };
     return {
-      view: { ...view, ...(this.pose && cameraOptions(this.pose)), lightGains: this.lights.gains },
+      view: { ...view, ...camera, envRotation: this.surroundings.rotation, lightGains: this.lights.gains },
       rival,
       refine,
       separateLights: !view.debugView && !rival && this.scene.lightLayers.length >= fewestToSeparate,
@@ -191,7 +239,8 @@ export class Viewer {
     if (step === 'final') showNotes([...result.warnings, ...result.notices, ...(this.scene?.warnings ?? [])]);
   }
 
-  private showScene({ label, name, candidates = [], triangles, cameras, lightLayers, warnings }: Opening & SceneFacts) {
+  private showScene(scene: Opening & SceneFacts): void {
+    const { label, name, candidates = [], triangles, cameras, variants, home, lightLayers, warnings } = scene;
     document.title = `${label} · Lightweave`;
     setText('title', `${label} · ${plural(triangles, 'triangle')}`);
     select('demo').value = label.startsWith('demo:') ? label : '';
@@ -203,6 +252,8 @@ export class Viewer {
     byId('scene-row').hidden = candidates.length < 2;
     byId('camera-row').hidden = cameras.length < 2;
     this.lights.list(lightLayers);
+    this.surroundings.reset(variants, home.pose.up);
+    this.lens.reset(home);
     showNotes(warnings);
   }
 
@@ -211,9 +262,10 @@ export class Viewer {
     if (shown && this.scene) this.baked.draw(this.pose ?? this.scene.home.pose, shown.display);
   }
 
-  private showCommand({ display, stops, passes }: Shown): void {
+  private showCommand({ stops, passes }: Shown): void {
     const view = this.plan()?.view;
     if (!view || !this.scene) return;
-    setText('command', renderCommand(this.scene.label, { ...view, passes }, { ...display, exposure: stops }));
+    const display = { ...readDisplay(), exposure: stops };
+    setText('command', renderCommand(this.scene.label, { ...view, passes }, display, this.staging));
   }
 }

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { strToU8, zipSync } from 'fflate';
 import sharp from 'sharp';
 import { describe, expect, test } from 'vitest';
 import { compareImages, encodeImage, loadScene, readImage, render } from '../../src/index.ts';
@@ -27,13 +28,13 @@ async function save(page, format) {
 const saved = async (page, format) => readImage(await save(page, format));
 const errorOf = (image, reference) => compareImages(image, reference).error;
 
-/** Runs the page's command in Node, with another output. */
-async function runCommand(page, name) {
+/** Runs the page's command in Node, with another output, and with the `paths` of dropped files. */
+async function runCommand(page, name, paths = {}) {
   await page.evaluate(() => new Promise(requestAnimationFrame));
   const line = `printf '%s\\0' ${await page.textContent('#command')}`;
   const words = execFileSync('bash', ['-c', line], { encoding: 'utf8' }).split('\0').slice(1, -1);
   const output = scratch()(name);
-  const { code, stderr } = await lightweave(...words, '-o', output);
+  const { code, stderr } = await lightweave(...words.map((word) => paths[word] ?? word), '-o', output);
   expect(code, stderr).toBe(0);
   return readImage(output);
 }
@@ -159,6 +160,39 @@ describe.skipIf(noBrowser)('the viewer', () => {
       .getByText(/^bad\.glb.*: /)
       .waitFor();
     expect(await page.textContent('#title')).toContain('.obj');
+  });
+
+  test('lights a zip in every way, focuses where it is clicked, and has the command for each', async () => {
+    const sky = Float32Array.from({ length: 96 }, (_, i) => (i % 24 < 6 ? 6 : 0.2));
+    const at = scratch({
+      'a.zip': zipSync({ 'in/a.obj': strToU8(`${SQUARE}v 0 -1 3\nf 1 5 2\nf 2 5 3\n`) }),
+      'sky.exr': await encodeImage({ width: 8, height: 4, channels: 3, data: sky }, 'exr'),
+      'bad.hdr': 'no image',
+    });
+    const page = await openPage((await serve(at('a.zip'))) + SMALL);
+    const earlier = [];
+    async function expectCommand(words) {
+      await page.locator('#command', { hasText: words }).waitFor();
+      await settled(page);
+      const picture = await saved(page, 'png');
+      expect(errorOf(picture, await runCommand(page, 'a.png', { 'sky.exr': at('sky.exr') })), words).toBeLessThan(0.01);
+      for (const other of earlier) expect(errorOf(picture, other), words).toBeGreaterThan(0.01);
+      earlier.push(picture);
+    }
+    await expectCommand('a.zip');
+    await page.selectOption('#light', 'sun');
+    await expectCommand('--sun');
+    await page.setInputFiles('#files', at('sky.exr'));
+    await expectCommand('--env sky.exr');
+    await page.fill('#rotation', '90');
+    await expectCommand('--env-rotation 90');
+    await page.fill('#aperture', '1');
+    await page.press('#picture', 'Enter');
+    await expectCommand('--focus');
+
+    await page.setInputFiles('#files', at('bad.hdr'));
+    await page.getByRole('alert').getByText('bad.hdr').waitFor();
+    expect(await page.locator('#light option:checked').textContent()).toBe('sky.exr');
   });
 
   test.skipIf(!hasShared)('decodes Draco, meshopt and Basis as Node does', async () => {

@@ -1,7 +1,8 @@
 // The ways a scene gets into the page: from the server, the demo menu, a picker or a drop.
 
 import { DEMO_NAMES } from '../../demos/index.ts';
-import { type FileSource, listFiles, sceneCandidates } from '../../library/sources.ts';
+import { listScenes } from '../../library/open.ts';
+import { type FileSource, listFiles } from '../../library/sources.ts';
 import { byId, input, select } from '../dom.ts';
 import { MANIFEST_PATH, type Manifest } from '../hosting.ts';
 
@@ -16,9 +17,10 @@ export interface Opening {
 
 const demo = (label: string): Opening => ({ label, source: label });
 
-async function fromFiles(given: FileSource): Promise<Opening> {
-  const source = (await listFiles(given)) as Map<string, Blob>;
-  const candidates = sceneCandidates([...source.keys()]);
+const SKY_NAME = /\.(hdr|exr|pfm|png|jpe?g|webp)$/i;
+
+async function fromFiles(source: Map<string, Blob>): Promise<Opening> {
+  const candidates = await listScenes(source);
   return { label: candidates[0], source, name: candidates[0], candidates };
 }
 
@@ -41,7 +43,14 @@ export async function firstOpening(query: URLSearchParams): Promise<Opening> {
   return { label: source, source: contents, name: main };
 }
 
-export function watchOpenings(open: (opening: Opening | Promise<Opening>) => void): void {
+/** @param useSky Gets an image that comes alone. */
+export function watchOpenings(open: (opening: Opening | Promise<Opening>) => void, useSky: (map: File) => void): void {
+  async function take(given: FileSource): Promise<void> {
+    const files = (await listFiles(given)) as Map<string, File>;
+    const [first] = files.values();
+    if (files.size === 1 && SKY_NAME.test(first.name)) useSky(first);
+    else open(fromFiles(files));
+  }
   const menu = select('demo');
   menu.append(...DEMO_NAMES.map((name) => new Option(name, `demo:${name}`)));
   menu.onchange = () => open(demo(menu.value));
@@ -49,7 +58,7 @@ export function watchOpenings(open: (opening: Opening | Promise<Opening>) => voi
     const picker = input(id);
     byId(`open-${id}`).onclick = () => picker.click();
     picker.onchange = () => {
-      if (picker.files?.length) open(fromFiles([...picker.files]));
+      if (picker.files?.length) take([...picker.files]);
       picker.value = '';
     };
   }
@@ -62,6 +71,6 @@ export function watchOpenings(open: (opening: Opening | Promise<Opening>) => voi
   document.ondrop = (event) => {
     event.preventDefault();
     body.classList.remove('dropping');
-    if (event.dataTransfer?.types.includes('Files')) open(fromFiles(event.dataTransfer));
+    if (event.dataTransfer?.types.includes('Files')) take(event.dataTransfer);
   };
 }

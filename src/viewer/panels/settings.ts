@@ -2,7 +2,7 @@
 
 import { DEBUG_VIEWS, type DebugView, METHODS, type Method, QUALITIES, type Quality } from '../../core/options.ts';
 import type { DisplayOptions } from '../../film/display.ts';
-import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS, type ToneMapping } from '../../film/tone-mapping.ts';
+import { TONE_MAPPINGS, type ToneMapping } from '../../film/tone-mapping.ts';
 import { byId, input, select, setChoices, setText } from '../dom.ts';
 import type { Plan } from '../refiner.ts';
 
@@ -24,7 +24,7 @@ export function fillSettings(query: URLSearchParams): void {
   setChoices('quality', QUALITIES, query.get('quality') ?? 'normal');
   setChoices('width', [['', 'fit the window'], ...widths], asked);
   setChoices('show', [['', 'picture'], ...DEBUG_VIEWS.map((view): [string, string] => [view, DEBUG_TEXTS[view][0]])]);
-  setChoices('tone-map', TONE_MAPPINGS, DEFAULT_TONE_MAPPING);
+  setChoices('tone-map', [['', 'automatic'], ...TONE_MAPPINGS]);
   setChoices('compare', [['', 'nothing'], ...METHODS]);
 }
 
@@ -65,7 +65,7 @@ export function readSettings(aspect: number): Pick<Plan, 'view' | 'rival' | 'ref
   };
 }
 
-export const readDisplay = (): Required<DisplayOptions> => ({
-  toneMapping: select('tone-map').value as ToneMapping,
+export const readDisplay = (): DisplayOptions & { exposure: number } => ({
+  toneMapping: (select('tone-map').value || undefined) as ToneMapping | undefined,
   exposure: input('exposure').valueAsNumber,
 });

@@ -1,11 +1,15 @@
 import { loadScene } from '../../browser/index.ts';
 import { inspectSlice } from '../../render/inspect.ts';
-import { type PreparedWorld, prepareWorld } from '../../render/prepare.ts';
+import { type PreparedWorld, type PrepareOptions, prepareWorld } from '../../render/prepare.ts';
+import { turnSky } from '../../render/set.ts';
 import { diffuseOnly } from '../../scene/diffuse-only.ts';
-import { countTriangles } from '../../scene/scene.ts';
+import { countTriangles, type Scene } from '../../scene/scene.ts';
 import type { CallControl, CallName, Calls, FromWorker, RequestOf, ToWorker } from '../protocol.ts';
-import { findHome } from './home.ts';
+import { findHome, pickPoint } from './home.ts';
+import { stagingOptions } from './stage.ts';
 
+/** The open scene, what it is prepared with, and the result. */
+let opened: { scene: Scene; options: PrepareOptions };
 let prepared: PreparedWorld;
 
 /** Lets a preview that is under way finish first. */
@@ -24,18 +28,34 @@ const CALLS: { [N in CallName]: (request: RequestOf<N>, control: CallControl) =>
       throw error;
     });
     retire(prepared);
-    prepared = next;
+    [prepared, opened] = [next, { scene, options: {} }];
     const cameras = scene.cameras.map(({ name: label }, index) => label || `Camera ${index}`);
-    return { home, triangles: countTriangles(scene), cameras, lightLayers: next.lightLayers, warnings: scene.warnings };
+    const { variants = [], warnings } = scene;
+    return { home, triangles: countTriangles(scene), cameras, variants, lightLayers: next.lightLayers, warnings };
   },
+  async stage(staging, control) {
+    const { scene } = opened;
+    const options = await stagingOptions(staging);
+    const next = await prepareWorld(scene, { ...options, ...control });
+    retire(prepared);
+    [prepared, opened] = [next, { scene, options }];
+    return next.lightLayers;
+  },
+  pick: async (request) => pickPoint(prepared, request),
   home: ({ camera }) => findHome(prepared, camera),
   render: (options, control) => prepared.render({ ...options, ...control }),
-  async bake(options, control) {
+  async bake({ envRotation, ...options }, control) {
     const { bakeGlb } = await import('../../browser/bake.ts');
+    const scene = diffuseOnly(turnSky(prepared.scene, { envRotation, sun: opened.options.sun }));
     // Without cameras, since a mirroring one would have the GLB's world mirrored.
-    return (await bakeGlb({ ...diffuseOnly(prepared.scene), cameras: [] }, { ...options, ...control })).bytes;
+    return (await bakeGlb({ ...scene, cameras: [] }, { ...options, ...control })).bytes;
   },
-  inspect: ({ options, x, y }, control) => inspectSlice(prepared, { ...options, ...control }, x, y),
+  async inspect({ options: { envRotation, ...view }, x, y }, control) {
+    if (!envRotation) return inspectSlice(prepared, { ...view, ...control }, x, y);
+    // The inspector takes a world's lights as they were built.
+    const turned = await prepareWorld(opened.scene, { ...opened.options, envRotation, signal: control.signal });
+    return inspectSlice(turned, { ...view, ...control }, x, y).finally(() => turned.dispose());
+  },
 };
 
 const running = new Map<number, AbortController>();
