@@ -5,6 +5,7 @@ import { brightness, cornell } from './accuracy.ts';
 import { qualities, rivals, weave } from './against-brute.ts';
 import { crops, cycles, stages, targetError, timeLimit } from './against-cycles.ts';
 import { agreement } from './agreement.ts';
+import { batch } from './batch.ts';
 import { growth, rays } from './growth.ts';
 import { animation, bake } from './jobs.ts';
 import { groups } from './light-groups.ts';
@@ -31,6 +32,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   moving,
   groups,
   studio,
+  batch,
   bake,
   stalls,
   aborts,
