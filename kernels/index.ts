@@ -17,7 +17,7 @@ export { developLine } from './film/develop';
 export { fillLine } from './film/fill';
 export { clearBand, filterLines } from './film/filter';
 export { drawGuides } from './film/guides';
-export { noteLensNoise, softenGuide } from './film/lens-noise';
+export { noteLensNoise, softenLine } from './film/lens-noise';
 export { reportLine, reportSlice } from './film/report';
 export { fillCache, placeSeeds } from './gather/cache';
 export { seedGloss, seedNearField } from './gather/cache-seeds';

@@ -1,7 +1,7 @@
 // The noise that a lens leaves. A blurred picture is smooth, so what sets a pixel apart from its neighbours is noise.
 import { Span } from '../core/arrays';
 import { greatest, square } from '../core/scalar';
-import { addScaled, brightness, scale, withW, wOf, xOf, zero } from '../core/vector';
+import { addScaled, brightness, scale, xOf, zero } from '../core/vector';
 import { BLURRED, SOFT, Tile, WANTED } from '../gather/tile';
 
 /** A pixel less the mean of four others has this many times the variance of one. */
@@ -46,19 +46,21 @@ export class SoftenJob {
   target: Span<v128>;
 }
 
-/** Smooths one line of a guide where all is out of focus. The network would take its noise there for detail. */
-export function softenGuide(job: SoftenJob, y: i32): void {
+/** Smooths one line of a buffer where all is out of focus. */
+export function softenLine(job: SoftenJob, y: i32): void {
   const tile = job.tile;
   for (let x = 0, cell = y * tile.width; x < tile.width; x++, cell++) {
     job.target[cell] = job.source[cell];
     if (!(i32(tile.traits[cell]) & SOFT)) continue;
     let sum = zero();
+    let total = 0;
     for (let v = max(0, y - 2); v <= min(tile.height - 1, y + 2); v++) {
       for (let u = max(0, x - 2); u <= min(tile.width - 1, x + 2); u++) {
         const weight = tile.traits[v * tile.width + u] ? (3 - abs(u - x)) * (3 - abs(v - y)) : 0;
-        sum = addScaled(sum, withW(job.source[v * tile.width + u], 1), f32(weight));
+        sum = addScaled(sum, job.source[v * tile.width + u], f32(weight));
+        total += weight;
       }
     }
-    job.target[cell] = scale(sum, 1 / wOf(sum));
+    job.target[cell] = scale(sum, 1 / f32(total));
   }
 }

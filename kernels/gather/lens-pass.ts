@@ -15,7 +15,7 @@ const PILOTS = 2;
 const WINDOW = 3;
 /** A circle of confusion of a smaller radius, in pixels, adds under 10% to the width of the pixel filter. */
 export const MIN_BLUR: f32 = 0.35;
-/** From this radius on, a blur is wider than that of `softenGuide`. */
+/** From this radius on, a blur is wider than that of `softenLine`. */
 const SOFT_BLUR: f32 = 2;
 /** The samples of a pixel, over those of an edge: for each unit of relative deviation, and at the least and the most. */
 const EFFORT: f32 = 4;

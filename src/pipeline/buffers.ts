@@ -18,13 +18,26 @@ export function drawGuides(
   return heap.scoped(async () => {
     const [albedo, normal] = [0, 1].map(() => heap.allocate(16 * plan.outer.width * plan.outer.height));
     await engine.run('drawGuides', heap.create('GuideJob', { tile, albedo, normal, white }), plan.outer.height);
+    // The network would take the guides' noise for detail.
     const target = hasLens ? heap.allocate(16 * plan.outer.width * plan.outer.height) : 0;
     const read = async (source: Address): Promise<Image> => {
       if (hasLens)
-        await engine.run('softenGuide', heap.create('SoftenJob', { tile, source, target }), plan.outer.height);
+        await engine.run('softenLine', heap.create('SoftenJob', { tile, source, target }), plan.outer.height);
       return readArea(heap, target || source, plan, 3);
     };
     return { albedo: await read(albedo), normal: await read(normal) };
+  });
+}
+
+/** Smooths the noise that a lens leaves in coverage, which no denoiser sees. */
+export function softenCoverage(engine: Engine, tile: Address<'Tile'>): Promise<void> {
+  const { heap } = engine;
+  const { cells: source, width, height } = heap.getAll('Tile', tile);
+  return heap.scoped(async () => {
+    const target = heap.allocate(16 * width * height);
+    await engine.run('softenLine', heap.create('SoftenJob', { tile, source, target }), height);
+    const [cells, smooth] = [source, target].map((buffer) => heap.floats(buffer, 4 * width * height));
+    for (let i = 3; i < cells.length; i += 4) cells[i] = smooth[i];
   });
 }
 

@@ -11,7 +11,7 @@ import { surveyView } from '../lights/survey.ts';
 import { leavesBackdrop } from '../scene/background.ts';
 import type { World } from '../world/world.ts';
 import { coverageOf } from './blocks.ts';
-import { drawGuides, readErrors } from './buffers.ts';
+import { drawGuides, readErrors, softenCoverage } from './buffers.ts';
 import type { Buffers, Job } from './job.ts';
 import type { PlacedTile, Receivers, SheetTile } from './many-lights.ts';
 
@@ -93,6 +93,7 @@ async function placePixels(
   if (hasLens) await timeline.stage('camera', () => engine.run('findGlare', job, outer.height));
   await timeline.stage('camera', (onProgress) => engine.run('traceCamera', job, items, { onProgress }));
   trimTile(engine, tile);
+  if (hasLens && transparent && mayBeDenoised(shot.settings)) await softenCoverage(engine, tile);
 
   let guides: Partial<Buffers> = {};
   return {

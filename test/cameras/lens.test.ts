@@ -2,7 +2,7 @@ import { describe, expect, it } from 'vitest';
 import { createImage } from '../../src/film/image.ts';
 import { rotation, scaling, translation } from '../../src/scene/math.ts';
 import { den, difference, METHODS, mean, snap } from '../render/pictures.ts';
-import { camera, card, grey, put } from '../stage.ts';
+import { camera, card, grey, put, texture } from '../stage.ts';
 
 const SIDE = 48;
 const BLACK = { radiance: grey(0) };
@@ -34,6 +34,20 @@ describe.each(METHODS)('a thin lens with %s', (method) => {
     const lit = { instances: [halfPlane({ baseColor: grey(1) })], lights: [sun], cameras: view({ aperture, focus }) };
     const { image } = await snap({ ...lit, environment: BLACK }, options);
     expect(difference(image, blurredEdge(radius))).toBeLessThan(0.012);
+  });
+
+  it('blurs the edge between a model and the background, and one within the background', async () => {
+    const cameras = view({ aperture: 1, focus: 2 });
+    const model = { instances: [halfPlane({ emission: grey(1), baseColor: grey(0) })], cameras };
+    const { image } = await snap(model, { ...options, transparent: true });
+    const alpha = blurredEdge(6).data.map((_, i) => image.data[4 * Math.floor(i / 3) + 3]);
+    expect(difference({ data: alpha }, blurredEdge(6))).toBeLessThan(0.012);
+
+    // Infinitely far off, the radius is aperture/focus at distance 1. The sky is white toward +X.
+    const map = texture(1024, 512, (x) => [...grey(+(x >= 256 && x < 768)), 1]);
+    const sky = { cameras: view({ aperture: 1, focus: 4 }), environment: BLACK };
+    const behind = await snap(sky, { ...options, background: { radiance: grey(1), map } });
+    expect(difference(behind.image, blurredEdge(6))).toBeLessThan(0.012);
   });
 
   it('blurs an orthographic view', async () => {
