@@ -49,8 +49,9 @@ test('--quiet prints only the result asked for', async () => {
 test('--exposure adds stops to a display format and leaves radiance alone', async () => {
   const at = scratch({ 'floor.obj': FLOOR });
   for (const scene of ['demo:cornell', at('floor.obj')]) {
+    // The studio's background is a colour of the display, which no exposure changes.
     const exposed = async (stops) =>
-      (await picture(scene, at('a.png'), '--tone-map', 'linear', '--exposure', stops)).data;
+      (await picture(scene, at('a.png'), '--no-studio', '--tone-map', 'linear', '--exposure', stops)).data;
     const [usual, darker] = [await exposed('0'), await exposed('-1')];
     const unclipped = (values) => values.reduce((sum, value, i) => sum + (usual[i] < 0.9 ? value : 0), 0);
     expect(unclipped(darker) / unclipped(usual)).toBeCloseTo(0.5, 1);
