@@ -1,7 +1,7 @@
 // Seeds are the points at which the cache's irradiance is computed. They are drawn the way its lookups will be.
 import { closestHit } from '../bvh/closest-hit';
 import { Camera } from '../cameras/camera';
-import { Records } from '../core/arrays';
+import { copyRecord, Records } from '../core/arrays';
 import { sobolPairs } from '../core/random';
 import { max3, splat, withTag, xOf, yOf } from '../core/vector';
 import { cosineDirection } from '../core/warps';
@@ -22,6 +22,8 @@ export class SeedJob {
   seed: u32;
 }
 
+/** One in so many receivers is its own seed if nothing is near. A convex object would have none, and no typical light. */
+const OWN_SEED_STEP = 31;
 const NEAR_TRIES = 6;
 const MAX_DEPTH = 12;
 
@@ -41,6 +43,10 @@ export function seedNearField(job: SeedJob, item: i32): void {
     job.seeds[i].clear();
     if (!receiver.isUsed) continue;
     job.clamp.apply(receiver);
+    if (i % OWN_SEED_STEP === 0) {
+      copyRecord(job.seeds[i], receiver);
+      job.seeds[i].normal = withTag(receiver.smoothNormal, i);
+    }
     const reach = job.clamp.radius * sqrt<f32>(receiver.clampScale);
     for (let attempt = 0; attempt < NEAR_TRIES; attempt++) {
       const random = sobolPairs(attempt, job.seed + i);

@@ -80,3 +80,12 @@ test('stripes that run into the distance stay sharp', async () => {
   const { image } = await snap({ instances: [floor], cameras: [view] }, { width: 48, height: 5, denoise: false });
   expect(pixel(image, 22, 2)[0] - pixel(image, 25, 2)[0]).toBeGreaterThan(0.9);
 });
+
+test('a lone flat surface keeps its gloss', async () => {
+  const scene = {
+    instances: [put(card(), { baseColor: grey(1), metallic: 1, roughness: 0.3 })],
+    environment: { radiance: grey(1) },
+    cameras: [camera([0, 0, 3], [0, 0, 0], { fov: 20 })],
+  };
+  expectNear(mean((await snap(scene, { ...TINY, denoise: false })).image), 1, 0.03);
+});
