@@ -29,6 +29,8 @@ export class DecodeJob {
   width: i32;
   firstLine: i32;
   exposure: f32;
+  /** The share by which the noise that the rows' filter has left counts. */
+  filteredSay: f32;
 }
 
 // A line up to Y0, a power up to Y1, and a logarithm beyond.
@@ -72,8 +74,6 @@ export function encodeLine(job: EncodeJob, item: i32): void {
 
 /** The network's own error, over a pixel's brightness. A pixel with as little noise keeps half of its own value. */
 const OWN_ERROR: f32 = 0.01;
-/** It finds little to remove in light that has been filtered, so that noise counts by this share. */
-const FILTERED_SAY: f32 = 0.1;
 
 /** Weighs the network's result against the pixel's own by their errors, so that it fades as the noise does. */
 export function decodeLine(job: DecodeJob, item: i32): void {
@@ -85,7 +85,7 @@ export function decodeLine(job: DecodeJob, item: i32): void {
     let share: f32 = 1;
     if (isSet(job.variance)) {
       const variance =
-        (job.variance[at] * FILTERED_SAY + job.rawVariance[at] * (1 - FILTERED_SAY)) * square(job.exposure);
+        (job.variance[at] * job.filteredSay + job.rawVariance[at] * (1 - job.filteredSay)) * square(job.exposure);
       share = clamp(variance / (variance + square(brightness(denoised) * job.exposure * OWN_ERROR)), 0, 1);
     }
     for (let k = 0; k < 3; k++) pixel[k] += (laneOf(denoised, k) - pixel[k]) * share;

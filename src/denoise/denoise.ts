@@ -16,6 +16,8 @@ export interface Noisy {
 /** The side of the blocks whose mean brightness is metered. */
 const METER_BLOCK = 16;
 const MIDDLE_GREY = 0.18;
+/** A smaller picture is mostly border to the network, which then does filtered light more harm than good. */
+const TRUSTED_SIDE = 256;
 
 let trained: Promise<Map<string, Weights>> | undefined;
 
@@ -44,6 +46,7 @@ export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fracti
   const { width, height, channels } = noisy.colour;
   const result = { ...noisy.colour, data: new Float32Array(noisy.colour.data.length) };
   const common = { width, channels, exposure: meter(noisy.colour) };
+  const filteredSay = Math.min(1, (Math.min(width, height) / TRUSTED_SIDE) ** 2);
   const lines = (image: Image, first: number, end: number) =>
     heap.copy(image.data.subarray(image.channels * width * first, image.channels * width * end));
 
@@ -62,7 +65,7 @@ export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fracti
         const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) =>
           image ? lines(image, firstLine, end) : 0,
         );
-        const job = heap.create('DecodeJob', { ...common, tensor, colour, variance, rawVariance, firstLine });
+        const job = heap.create('DecodeJob', { ...common, tensor, colour, variance, rawVariance, firstLine, filteredSay });
         await engine.run('decodeLine', job, end - firstLine);
         result.data.set(heap.floats(colour, channels * width * (end - firstLine)), channels * width * firstLine);
         onProgress?.(end / height);
