@@ -59,7 +59,7 @@ export class GlossJob {
   seed: u32;
 }
 
-const MAX_DEPTH = 24;
+const MAX_DEPTH = 128;
 /** Pixels each way whose first samples tell a pixel's noise. */
 const WINDOW = 3;
 /** The most samples, over the job's. */
@@ -71,6 +71,8 @@ const SMOOTH_EXPOSURE: f32 = 0.7;
 const BROAD_EXPOSURE: f32 = 0.2;
 /** A row with this share of its pixel's gloss is worth some more tries to meet it. */
 const MAJOR_ROW: f32 = 0.2;
+/** In units of white. A brighter sample counts as this in the statistics, whose squares must stay finite. */
+const MAX_VALUE: f32 = 1e9;
 const MAX_TRIES = 16;
 const FEW_SAMPLES: f32 = 6;
 /** Pixels whose gloss is filtered share the first points of a sequence, each with offsets of its own. */
@@ -213,9 +215,9 @@ class GlossSampler extends Walker {
   private record(light: v128, albedo: v128, footprint: f32): void {
     const tile = this.job.tile;
     const surface = this.surface;
-    const value = brightness(light) / this.white;
+    const value = least(MAX_VALUE, brightness(light) / this.white);
     const weight = brightness(albedo);
-    if (!(value < 1e12 && weight > 1e-9)) return;
+    if (!(brightness(light) < HUGE && weight > 1e-9)) return;
     let best = 0;
     let minCost = HUGE;
     for (let index = this.cell, k = 0; k === 0 || index !== 0; index = tile.rows[index].next, k++) {
@@ -262,7 +264,7 @@ class GlossSampler extends Walker {
   /** Radiance over albedo, and its variance. One sample has no variance to show, so it is given a large one. */
   private ratio(light: v128, albedo: v128): v128 {
     const count = wOf(albedo);
-    const squared = square(brightness(light) / this.white);
+    const squared = square(least(MAX_VALUE, brightness(light) / this.white));
     const variance = count > 1 ? greatest(0, wOf(light) * count - squared) / (count - 1) : squared;
     return withW(
       positive(div(light, add(albedo, splat(1e-12)))),

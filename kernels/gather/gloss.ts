@@ -35,7 +35,8 @@ import { Walker } from '../shading/walker';
 import { IrradianceCache } from './cache';
 import { areFewLights } from './sharp-shadows';
 
-const MAX_DEPTH = 24;
+/** Rays that run along a wall of glass, by total internal reflection, need this many. Roulette ends the others. */
+const MAX_DEPTH = 256;
 /** A sky is even if none of so many samples of it is more than so many times its mean. */
 const SKY_PROBES = 32;
 const EVEN_SKY: f32 = 3;

@@ -15,14 +15,14 @@ const SOLVER: WeaveSettings = {
   cutSize: 256,
   sliceSize: 1000,
   pilotRays: 1.5,
-  leastRays: 8,
-  ampleRays: 32,
+  leastRays: 12,
+  ampleRays: 48,
 };
 
 /** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
 const CELLS_EACH_RADIUS = 6;
 /** The rays of each round of the seeds' own near field. */
-const NEAR_SAMPLES = [0, 0, 0, 1, 3];
+const NEAR_SAMPLES = [0, 0, 1, 3];
 /** As in kernels/gather/cache.ts. */
 const LEVELS = 8;
 /** See `IrradianceCache.tolerance`. */

@@ -30,7 +30,7 @@ const VPLS_WITHIN_CLAMP = 120;
 /** It is also at least this many pixels or texels, or filtering would blur the dip that it makes in corners. */
 const CLAMP_PIXELS = 16;
 /** As shares of the surveyed diagonal. */
-const CLAMP_RANGE = [0.002, 0.1];
+const CLAMP_RANGE = [0.002, 0.25];
 
 /** The VPLs of one lamp with a radius or one sun with a disc: more than a penumbra has shades. */
 const MAX_PARTS = 4096;

@@ -36,7 +36,7 @@ export function weaveSettings(settings: Settings, rows = Infinity): WeaveSetting
     ...preset,
     tolerance: tolerance / Math.sqrt(share),
     cutSize,
-    sliceSize: Math.min(preset.sliceSize, Math.max(128, rows * SLICE_SHARE)),
+    sliceSize: Math.min(preset.sliceSize, Math.max(32, rows * SLICE_SHARE)),
     leastRays: share * Math.max(preset.leastRays, Math.min(128 * preset.leastRays, free)),
     ampleRays: share * preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
   };

@@ -42,10 +42,12 @@ export function softenCoverage(engine: Engine, tile: Address<'Tile'>): Promise<v
 }
 
 /** How far off the light of paths and that of the matrix are at `normal`, apart from the noise that is known of. */
-const PATH_BIAS = 0.04;
+const PATH_BIAS = 0.045;
 const MATRIX_BIAS = 0.01;
+/** The filter blurs by this share of the deviation that it leaves, and no number of passes averages that away. */
+const BLUR = 0.45;
 /** Bias falls with this power of a pass's precision. */
-const BIAS_FALLOFF = 0.4;
+const BIAS_FALLOFF = 0.3;
 
 export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>, plan: TilePlan): Partial<Buffers> {
   const { heap } = world.engine;
@@ -55,7 +57,10 @@ export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>
   for (let i = 0; i < width * height; i++) {
     rawVariance.data[i] = notes[4 * i];
     variance.data[i] = notes[4 * i] + notes[4 * i + 1];
-    bias.data[i] = factor * (PATH_BIAS * notes[4 * i + 2] + MATRIX_BIAS * notes[4 * i + 3]);
+    const deviation = Math.sqrt(notes[4 * i + 1]);
+    // A matrix with no noise holds only lights that were traced in full, and has no VPLs to be wrong.
+    const ofMatrix = Math.min(factor * MATRIX_BIAS * notes[4 * i + 3], 3 * deviation);
+    bias.data[i] = factor * PATH_BIAS * notes[4 * i + 2] + ofMatrix + BLUR * deviation;
   }
   return { variance, rawVariance, bias };
 }

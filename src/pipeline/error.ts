@@ -4,8 +4,8 @@ import { quantile } from '../lights/survey.ts';
 import type { Buffers } from './job.ts';
 
 /** What the network leaves of unfiltered noise σ in a pixel of brightness L is this times σ^¾·L^¼. */
-const DENOISED = 0.2;
-/** The filter's variance leaves out its blur. */
+const DENOISED = 0.15;
+/** The rows' filter underrates the noise that it leaves, which has long tails. */
 const FILTERED = 1.3;
 /** As the error figure does, pixels are clipped at so many times the median. */
 const CLIP = 8;
