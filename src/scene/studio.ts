@@ -5,7 +5,7 @@ import type { Environment } from './scene.ts';
 import { skyTexel } from './sky.ts';
 
 /** As a display shows it. Short of white, so that white things keep their outline. */
-export const STUDIO_BACKGROUND: Rgb = [0.87, 0.87, 0.87];
+export const STUDIO_BACKGROUND: Rgb = [0.8, 0.8, 0.8];
 
 interface SoftBox {
   /** In degrees: from the front toward +X, and above the horizon. */
