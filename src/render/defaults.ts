@@ -10,9 +10,9 @@ import { boundsOf, contains } from '../scene/bounds.ts';
 import { diffuseOnly } from '../scene/diffuse-only.ts';
 import { markDome } from '../scene/dome.ts';
 import { isLoneObject, MAX_ESCAPING } from '../scene/lone-object.ts';
-import type { Material } from '../scene/material.ts';
 import { column, dot, length, subtract, type Vec3 } from '../scene/math.ts';
 import { measureOwnLight } from '../scene/own-light.ts';
+import { findRoom } from '../scene/room.ts';
 import type { Camera, Environment, Light, Scene } from '../scene/scene.ts';
 import { defaultSky } from '../scene/sky.ts';
 import { isStudio } from '../scene/studio.ts';
@@ -33,13 +33,15 @@ export const LIGHT_OPTIONS = ['sun', 'studio', 'ground', 'background', 'envRotat
 /** The fill sky sends this much light toward the model for each unit that the scene's own lights do. */
 const FILL_SHARE = 0.5;
 
-/** A texture that shines no brighter than white, on a painted surface: made to be seen under a viewer's light. */
-const onlyGlows = ({ emission, emissionMap, baseColorMap }: Material): boolean =>
-  emissionMap !== undefined && baseColorMap !== undefined && Math.max(...emission) <= 1;
-
-const hasLamps = ({ lights, instances }: Scene): boolean =>
-  lights.some(({ type }) => type !== 'directional') ||
-  instances.some(({ material }) => emits(material) && !onlyGlows(material));
+/** Textures that shine no brighter than white are made to be seen under a viewer's light, if they adorn a painted thing. */
+function hasLamps({ lights, instances }: Scene): boolean {
+  if (lights.some(({ type }) => type !== 'directional')) return true;
+  const glowing = instances.map(({ material }) => material).filter(emits);
+  if (glowing.some(({ emission, emissionMap }) => !emissionMap || Math.max(...emission) > 1)) return true;
+  if (glowing.every(({ baseColorMap }) => baseColorMap)) return false;
+  // A bare glowing texture is a label on a painted model, but in a room it is a screen.
+  return !instances.some(({ material }) => material.baseColorMap) || findRoom(instances, [0, 1, 0]) !== undefined;
+}
 
 const uprightSky = (up: Vec3 | undefined, strength: number): Environment => upright(defaultSky(), up, strength);
 

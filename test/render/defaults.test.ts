@@ -37,6 +37,14 @@ describe('the default sky', () => {
       { instances: [put(cube(), { emission: grey(1), emissionMap: map, baseColorMap: map })], cameras: FRONT },
       /glowing/,
     ],
+    [
+      'a glowing label beside its paint',
+      {
+        instances: [put(cube(), { baseColorMap: map }), put(card(), { emission: grey(1), emissionMap: map })],
+        cameras: FRONT,
+      },
+      /glowing/,
+    ],
     ['a small lamp on its outside', { instances: gadget }, /fills in/],
     ['a lamp beside it', { instances: [put(cube())], lights: [pointLight([3, 3, 3], 1)] }, /fills in/],
   ])('lights a model with %s, and says so', (_, fields, notice) => {
