@@ -1,7 +1,7 @@
 // Whole pictures of the materials that the methods treat in a way of their own.
 import { expect, test } from 'vitest';
 import { radians, rotation, scaling, translation } from '../../src/scene/math.ts';
-import { cube } from '../../src/scene/shapes.ts';
+import { cube, sphere } from '../../src/scene/shapes.ts';
 import { camera, card, expectNear, grey, pointLight, put, room, texture } from '../stage.ts';
 import { mean, pixel, snap } from './pictures.ts';
 
@@ -88,4 +88,20 @@ test('a lone flat surface keeps its gloss', async () => {
     cameras: [camera([0, 0, 3], [0, 0, 0], { fov: 20 })],
   };
   expectNear(mean((await snap(scene, { ...TINY, denoise: false })).image), 1, 0.03);
+});
+
+test.each([
+  ['weave', 0],
+  ['weave', 0.4],
+  ['path', 0],
+  ['path', 0.4],
+])('%s hides a dispersing ball of roughness %f under an even sky', async (method, roughness) => {
+  const scene = {
+    instances: [put(sphere(), { baseColor: grey(1), transmission: 1, roughness, dispersion: 4 })],
+    environment: { radiance: grey(1) },
+    cameras: [camera([0, 0, 4], [0, 0, 0], { fov: 18 })],
+  };
+  const { data } = (await snap(scene, { ...TINY, method, denoise: false })).image;
+  const means = [0, 1, 2].map((channel) => mean({ data: data.filter((_, i) => i % 3 === channel) }));
+  expectNear(means, grey(1), 0.03);
 });
