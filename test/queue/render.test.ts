@@ -73,6 +73,7 @@ describe.skipIf(noRedis)('on a queue', () => {
       { method: 'sparse', layers: ['depth', 'albedo'], lightGains: { light_spare: 3 } },
       { lightGroups: true, lightGains: { light_spare: [2, 1, 0] }, tileSize: 40 },
       { debugView: 'slices', diffuseOnly: true, environment: { radiance: [1, 2, 3] } },
+      { studio: true, background: [0, 0.5, 1], envRotation: 30 },
     ]) {
       const options = { ...PICTURE, ...own };
       expect(essence(await renderOnQueue(scene, options, { url }))).toEqual(essence(await render(scene, options)));
