@@ -115,6 +115,7 @@ describe('emission', () => {
       channelSums: heap.copy(Float32Array.from({ length: 5 }, (_, i) => Number(i > channel))),
       binSums: heap.copy(Float32Array.from(Array(20).fill(bins).flat())),
       bins: bins.length - 1,
+      stretch: Math.asinh(RADIUS),
     });
     const samples = await probe('sampleEmission', { guide, count: COUNT });
     return samples.map((value, i) => (i % 8 === 3 ? value / frame.scale ** 2 : value));
