@@ -68,7 +68,7 @@ export function precisionOf(settings: Settings, round: number): number {
 export function roundSettings(settings: Settings, round: number): Settings {
   if (round === 0) return settings;
   const precision = precisionOf(settings, round);
-  const vpls = Math.min(MAX_ROUND_VPLS, Math.round(precision * PRESETS.normal.vpls));
+  const vpls = Math.min(MAX_ROUND_VPLS, Math.round((precision / settings.precision) * settings.vpls));
   return { ...settings, quality: 'normal', tolerance: undefined, cutSize: undefined, precision, vpls, round };
 }
 
@@ -98,7 +98,7 @@ export interface Effort {
   spacing: number;
 }
 
-// At `normal`.
+// At `normal`: about what lowers the error most for the time, over the benchmark's scenes.
 const SURVEY_POINTS = 40_000;
 const GLOSS_SAMPLES = 22;
 const NEAR_SAMPLES = 6;

@@ -114,3 +114,29 @@ describe.each(METHODS)('%s', (method) => {
     expectNear(mean(toDisplay(image, { exposure })), 135, 30);
   });
 });
+
+describe('weave under a white sky', () => {
+  const under = async (instances, side) => {
+    const scene = { instances, environment: { radiance: grey(1) }, cameras: [camera([0, 1, 3], [0, 0, 0])] };
+    return (await snap(scene, { width: side, height: side, vpls: 20_000 })).image.data.slice().sort();
+  };
+
+  test.each([
+    ['metal', { metallic: 1, roughness: 0.6 }],
+    ['plastic', { specular: 1, roughness: 0.5 }],
+  ])('shows 99%% of a white rough %s ball flat to 3%%', async (_, material) => {
+    const sorted = await under([put(sphere(), { ...material, baseColor: grey(1) })], 96);
+    expectNear(
+      [0.005, 0.995].map((share) => sorted[Math.round(share * (sorted.length - 1))]),
+      [1, 1],
+      0.03,
+    );
+  });
+
+  test('shows no black band where rays run along a wall of glass', async () => {
+    const glass = { transmission: 1, roughness: 0, baseColor: grey(1) };
+    // What enters its near end is reflected some fifty times.
+    const slab = put(cube(), glass, translation([0, 0, -50]), scaling([0.8, 0.2, 50]));
+    expect((await under([slab], 96))[0]).toBeGreaterThan(0.8);
+  });
+});
