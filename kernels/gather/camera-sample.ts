@@ -35,7 +35,7 @@ class Branch {
   seesBackdrop: i32;
 }
 
-const MAX_DEPTH = 128;
+const MAX_DEPTH = 256;
 /** Weaker or deeper rays follow one lobe at random instead of all of them. */
 const SPLIT_WEIGHT: f32 = 0.03;
 const SPLIT_DEPTH = 8;

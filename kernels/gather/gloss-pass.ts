@@ -59,7 +59,7 @@ export class GlossJob {
   seed: u32;
 }
 
-const MAX_DEPTH = 128;
+const MAX_DEPTH = 256;
 /** Pixels each way whose first samples tell a pixel's noise. */
 const WINDOW = 3;
 /** The most samples, over the job's. */
