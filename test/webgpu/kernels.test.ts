@@ -88,16 +88,24 @@ describe.skipIf(noAdapter)('on the device', { timeout: 600_000 }, () => {
     const options = { ...SMALL, cutSize: 100, tolerance: 1e-30, sampleRate: 0.3 };
     const solve = async (iterations) => {
       const steps = sparseSteps({}, { iterations, solverTolerance: 0 });
-      const errors = {};
-      const { dispatches, bytesReadBack } = await withMatrix(scene, options, async (onCpu, onDevice) => {
-        const exact = await onCpu(sparseSteps({ sampleRate: 1 }));
-        const [cpu, device] = [await onCpu(steps), await onDevice(steps)];
-        expectNear(device.slices[0].rays / cpu.slices[0].rays, 1, 0.05);
-        Object.assign(errors, {
-          cpu: difference(cpu.light, exact.light),
-          device: difference(device.light, exact.light),
-        });
-      });
+      const [errors, rays] = [0, 1].map(() => ({ cpu: 0, device: 0 }));
+      const { dispatches, bytesReadBack } = await withMatrix(
+        scene,
+        options,
+        async (onCpu, onDevice, { engine, matrix }) => {
+          const exact = await onCpu(sparseSteps({ sampleRate: 1 }));
+          // The two draw different entries, so they agree only on average.
+          for (let seed = 0; seed < 4; seed++) {
+            engine.heap.set('Matrix', matrix, { seed });
+            const [cpu, device] = [await onCpu(steps), await onDevice(steps)];
+            errors.cpu += difference(cpu.light, exact.light);
+            errors.device += difference(device.light, exact.light);
+            rays.cpu += cpu.slices[0].rays;
+            rays.device += device.slices[0].rays;
+          }
+        },
+      );
+      expectNear(rays.device / rays.cpu, 1, 0.05);
       return { ...errors, traffic: { dispatches, bytesReadBack } };
     };
     const [none, few, many] = [await solve(0), await solve(1), await solve(45)];

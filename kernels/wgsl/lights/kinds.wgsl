@@ -35,6 +35,17 @@ fn measuredFactor(fixture: Fixture, direction: vec3f) -> f32 {
   return saturate(mix(rows.x, rows.y, v - f32(row)));
 }
 
+/** A glossy VPL's cosine is squared so many times, and the term has it once already. */
+fn bounceBeam(cosine: f32, squarings: u32) -> f32 {
+  var power = max(0.0, cosine);
+  var product = power;
+  for (var i = squarings; i > 1u; i--) {
+    power = select(0.0, power * power, power > FAINT);
+    product *= power;
+  }
+  return product;
+}
+
 fn hasBeam(light: Light, kind: u32) -> bool {
   return (kind == LightKindPoint || kind == LightKindBounce) && tagOf(light.normal) != 0u;
 }
@@ -43,8 +54,7 @@ fn hasBeam(light: Light, kind: u32) -> bool {
 fn beamOf(scene: u32, light: Light, kind: u32, direction: vec3f) -> f32 {
   let tag = tagOf(light.normal);
   let cosine = dot(light.normal.xyz, direction);
-  // A glossy VPL's cosine is squared `tag` times, and the term has it once already.
-  if (kind == LightKindBounce) { return select(0.0, pow(cosine, f32((1u << tag) - 1u)), cosine > 0.1); }
+  if (kind == LightKindBounce) { return bounceBeam(cosine, tag); }
   let fixture = loadFixture(nthFixture(loadSources(loadScene(scene).sources).fixtures, tag - 1u));
   let factor = spotFactor(fixture, cosine);
   if (fixture.profile == 0u) { return factor; }
