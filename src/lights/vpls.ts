@@ -31,6 +31,8 @@ const VPLS_WITHIN_CLAMP = 120;
 const CLAMP_PIXELS = 16;
 /** As shares of the surveyed diagonal. */
 const CLAMP_RANGE = [0.002, 0.25];
+/** The near field does not know what solid it is in, and misses some of a lens's light; so it stays shorter among those. */
+const CLAMP_RANGE_WITH_SOLIDS = [0.002, 0.1];
 
 /** The VPLs of one lamp with a radius or one sun with a disc: more than a penumbra has shades. */
 const MAX_PARTS = 4096;
@@ -59,11 +61,12 @@ function emitterShares({ engine: { heap }, sources }: World): Float64Array {
   return sums;
 }
 
-async function chooseClampRadius({ engine }: World, survey: Survey, photons: Photons): Promise<number> {
+async function chooseClampRadius({ engine, sources }: World, survey: Survey, photons: Photons): Promise<number> {
   const grid = createGrid(engine, survey, photons.count);
   await engine.run('countPhotons', engine.heap.create('CollectJob', { photons: photons.job, grid }), photons.items);
   const density = (await medianDensity(engine, grid, survey.receivers, survey.count)) ?? 0;
-  const [least, most] = CLAMP_RANGE.map((share) => share * survey.diagonal);
+  const hasSolids = engine.heap.get('Sources', sources.address, 'hasSolids');
+  const [least, most] = (hasSolids ? CLAMP_RANGE_WITH_SOLIDS : CLAMP_RANGE).map((share) => share * survey.diagonal);
   return Math.min(
     most,
     Math.max(least, CLAMP_PIXELS * survey.footprint, Math.sqrt(VPLS_WITHIN_CLAMP / (Math.PI * density))),
