@@ -101,7 +101,7 @@ export interface Effort {
 // At `normal`: about what lowers the error most for the time, over the benchmark's scenes.
 const SURVEY_POINTS = 40_000;
 const GLOSS_SAMPLES = 22;
-const NEAR_SAMPLES = 6;
+const NEAR_SAMPLES = 5;
 
 export function effortFor(settings: Settings, pixels: number): Effort {
   const { quality, precision, round, share } = settings;

@@ -17,8 +17,8 @@ export interface WeaveSettings {
 
 const PRESETS: Record<Quality, WeaveSettings> = {
   draft: { tolerance: 0.04, cutSize: 160, sliceSize: 1400, pilotRays: 0.7, leastRays: 2, ampleRays: 5, smoothing: 4 },
-  normal: { tolerance: 0.015, cutSize: 384, sliceSize: 1400, pilotRays: 1, leastRays: 4, ampleRays: 27 },
-  high: { tolerance: 0.006, cutSize: 768, sliceSize: 1400, pilotRays: 3, leastRays: 24, ampleRays: 160 },
+  normal: { tolerance: 0.015, cutSize: 384, sliceSize: 1400, pilotRays: 1, leastRays: 4, ampleRays: 21 },
+  high: { tolerance: 0.006, cutSize: 768, sliceSize: 1400, pilotRays: 3, leastRays: 24, ampleRays: 130 },
 };
 
 /** A small picture takes so long to set up that this many rays in all come almost free, and its filter has less to average. */
