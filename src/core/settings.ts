@@ -68,7 +68,7 @@ export function precisionOf(settings: Settings, round: number): number {
 export function roundSettings(settings: Settings, round: number): Settings {
   if (round === 0) return settings;
   const precision = precisionOf(settings, round);
-  const vpls = Math.min(MAX_ROUND_VPLS, Math.round((precision / settings.precision) * settings.vpls));
+  const vpls = Math.min(MAX_ROUND_VPLS, Math.round(precision * PRESETS.normal.vpls));
   return { ...settings, quality: 'normal', tolerance: undefined, cutSize: undefined, precision, vpls, round };
 }
 

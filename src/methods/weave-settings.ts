@@ -31,7 +31,7 @@ export function weaveSettings(settings: Settings, rows = Infinity): WeaveSetting
   const preset = PRESETS[settings.quality];
   const { tolerance = preset.tolerance, cutSize = preset.cutSize } = settings;
   const share = settings.share * (settings.round > 0 ? settings.precision : 1);
-  const free = settings.tolerance === undefined && settings.round === 0 ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
+  const free = settings.tolerance === undefined ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
   return {
     ...preset,
     tolerance: tolerance / Math.sqrt(share),

@@ -72,6 +72,8 @@ export const weaveWith = (task: MatrixTask, settings: WeaveSettings): Promise<vo
 
 /** Samples each slice sparsely, completes it from the unshadowed model, and filters what the samples add. */
 export const weave: Solver = (task) => {
-  const settings = weaveSettings(task.settings, task.engine.heap.get('Matrix', task.matrix, 'count'));
+  // A later pass lights only some rows of a picture that may be large.
+  const rows = task.engine.heap.get('Matrix', task.matrix, task.settings.round > 0 ? 'rowCount' : 'count');
+  const settings = weaveSettings(task.settings, rows);
   return onBackend(task, (backend) => weaveOn(backend, task, settings));
 };

@@ -8,7 +8,7 @@ import { translation } from '../../src/scene/math.ts';
 import { camera, card, expectNear, put } from '../stage.ts';
 
 const cornell = await loadScene('demo:cornell');
-const VIEW = { width: 48, height: 40 };
+const VIEW = { width: 96, height: 80 };
 const { image: truth } = await render(cornell, { ...VIEW, method: 'path', spp: 256 });
 const errorOf = ({ image }) => compareImages(image, truth).error;
 
