@@ -23,6 +23,8 @@ const PRESETS: Record<Quality, WeaveSettings> = {
 
 /** A small picture takes so long to set up that this many rays in all come almost free, and its filter has less to average. */
 const LEAST_TOTAL_RAYS: Record<Quality, number> = { draft: 100_000, normal: 2_000_000, high: 12_000_000 };
+/** A preset leaves time for the other stages. A tolerance that was asked for is pursued this much further. */
+const ASKED_EFFORT = 9 / 7;
 /** A slice is at most this share of a small picture. */
 const SLICE_SHARE = 1 / 48;
 
@@ -31,6 +33,7 @@ export function weaveSettings(settings: Settings, rows = Infinity): WeaveSetting
   const preset = PRESETS[settings.quality];
   const { tolerance = preset.tolerance, cutSize = preset.cutSize } = settings;
   const share = settings.share * (settings.round > 0 ? settings.precision : 1);
+  const asked = settings.tolerance === undefined ? 1 : ASKED_EFFORT;
   const free = settings.tolerance === undefined ? LEAST_TOTAL_RAYS[settings.quality] / rows : 0;
   return {
     ...preset,
@@ -38,6 +41,6 @@ export function weaveSettings(settings: Settings, rows = Infinity): WeaveSetting
     cutSize,
     sliceSize: Math.min(preset.sliceSize, Math.max(32, rows * SLICE_SHARE)),
     leastRays: share * Math.max(preset.leastRays, Math.min(128 * preset.leastRays, free)),
-    ampleRays: share * preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
+    ampleRays: share * asked * preset.ampleRays * Math.min(64, (preset.tolerance / tolerance) ** 2),
   };
 }
