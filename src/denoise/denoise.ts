@@ -65,7 +65,15 @@ export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fracti
         const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) =>
           image ? lines(image, firstLine, end) : 0,
         );
-        const job = heap.create('DecodeJob', { ...common, tensor, colour, variance, rawVariance, firstLine, filteredSay });
+        const job = heap.create('DecodeJob', {
+          ...common,
+          tensor,
+          colour,
+          variance,
+          rawVariance,
+          firstLine,
+          filteredSay,
+        });
         await engine.run('decodeLine', job, end - firstLine);
         result.data.set(heap.floats(colour, channels * width * (end - firstLine)), channels * width * firstLine);
         onProgress?.(end / height);
