@@ -171,7 +171,7 @@ class BackdropTracer extends Walker {
     let straight = zero();
     let straightWeight: f32 = 0;
     let refracted = zero();
-    let hasGlass = false;
+    let hasGlass: bool = false;
     let count = 0;
     const shift = uniform(hashPair(job.seed, y * job.stride), x * job.stride);
     for (; count < job.glassSamples && (hasGlass || count < SCOUTS); count++) {
