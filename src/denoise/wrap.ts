@@ -22,6 +22,6 @@ export async function wrapped(noisy: Noisy, denoise: (noisy: Noisy) => Promise<I
   const { width } = noisy.colour;
   const widen = (image: Image): Image => columns(image, -OVERLAP, width + 2 * OVERLAP);
   const [colour, albedo, normal] = [noisy.colour, noisy.albedo, noisy.normal].map(widen);
-  const variance = noisy.variance && widen(noisy.variance);
-  return columns(await denoise({ colour, albedo, normal, variance }), OVERLAP, width);
+  const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) => image && widen(image));
+  return columns(await denoise({ colour, albedo, normal, variance, rawVariance }), OVERLAP, width);
 }
