@@ -9,7 +9,7 @@ import { type Opened, openScene } from '../library/open.ts';
 import type { FileSource } from '../library/sources.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { BakeExecutor } from './baker.ts';
-import { checkGltfBakeOptions, type GltfBakeOptions } from './options.ts';
+import { checkGltfBakeOptions, type GltfBakeOptions } from './gltf/options.ts';
 import type { BakedGlb, BakeResult } from './result.ts';
 
 export interface BakeTransformOptions extends GltfBakeOptions {

@@ -1,7 +1,5 @@
 import { checkOptions } from '../core/check-options.ts';
 import type { RenderOptions } from '../core/options.ts';
-import type { DisplayOptions } from '../film/display.ts';
-import { TONE_MAPPINGS } from '../film/tone-mapping.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { DirectionalLight } from '../scene/scene.ts';
 import { isObject, lightProblem } from '../scene/validate-fields.ts';
@@ -40,18 +38,11 @@ export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]
   sun?: DirectionalLight;
 }
 
-/** `exposure` and `toneMapping` go with `unlit`. */
-export interface GltfBakeOptions extends BakeOptions, DisplayOptions {
-  /** Paints colour and light into one texture on unlit materials, in place of `MOZ_lightmap`. */
-  unlit?: boolean;
-}
-
 export const DEFAULT_SIZE = 1024;
 export const MOST_SIZE = 8192;
 export const MOST_ATLASES = 64;
 /** Of all atlases and light groups together, since they are held in memory. */
 export const MOST_TEXELS = 2 * MOST_SIZE ** 2;
-const MOST_STOPS = 64;
 
 type Rule = [expected: string, accepts: (value: unknown) => boolean];
 
@@ -99,21 +90,4 @@ export function checkBakeOptions(options: BakeOptions, nameOf: (key: string) => 
   if (4 * paddingOf(options) > (options.size ?? DEFAULT_SIZE)) {
     throw new OptionError(`${nameOf('padding')} must be at most a quarter of ${nameOf('size')}`);
   }
-}
-
-/** As `checkBakeOptions`, for a bake that makes glTF. */
-export function checkGltfBakeOptions(options: GltfBakeOptions, nameOf: (key: string) => string = String): void {
-  const { unlit, exposure, toneMapping, ...rest } = options;
-  checkBakeOptions(rest, nameOf);
-  const refuse = (key: string, reason: string): never => {
-    throw new OptionError(`${nameOf(key)} ${reason}`);
-  };
-  if (unlit !== undefined && typeof unlit !== 'boolean') refuse('unlit', 'must be true or false');
-  if (unlit && rest.indirect) refuse('unlit', `needs all the light, so it excludes ${nameOf('indirect')}`);
-  if (!unlit && exposure !== undefined) refuse('exposure', `needs ${nameOf('unlit')}`);
-  if (!unlit && toneMapping !== undefined) refuse('toneMapping', `needs ${nameOf('unlit')}`);
-  if (!(Math.abs(exposure ?? 0) <= MOST_STOPS))
-    refuse('exposure', `must be from -${MOST_STOPS} to ${MOST_STOPS} stops`);
-  if (toneMapping && !TONE_MAPPINGS.includes(toneMapping))
-    refuse('toneMapping', `must be one of ${TONE_MAPPINGS.join(', ')}`);
 }

@@ -1,4 +1,5 @@
-import { type BakeOptions, checkGltfBakeOptions } from '../bake/options.ts';
+import { checkGltfBakeOptions } from '../bake/gltf/options.ts';
+import type { BakeOptions } from '../bake/options.ts';
 import { accuracy, count, duration, flagOf, megabytes, plural } from '../core/wording.ts';
 import { holdsRadiance, outputFormat } from '../formats/images/encode.ts';
 import { bakeGlb } from '../node/bake.ts';

@@ -20,12 +20,12 @@ import { inOrder, pause } from '../../pace.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { withBaker } from '../bake.ts';
 import type { BakeExecutor } from '../baker.ts';
-import type { GltfBakeOptions } from '../options.ts';
 import { type Painting, paintAtlas } from '../paint.ts';
 import type { BakeResult, Placement } from '../result.ts';
 import { MOZ_LIGHTMAP } from './extension.ts';
 import { cutPrimitive, expandCopies, shownNodes } from './geometry.ts';
 import { lightmapMaterials, type MaterialMaker, unlitMaterials } from './materials.ts';
+import type { GltfBakeOptions } from './options.ts';
 
 /** The UV sets that a material's own textures read. */
 function usedSets(document: Document, holder: Property | null): number[] {

@@ -11,10 +11,10 @@ import { determinant, identity, multiply, scaling, transformVector } from '../..
 import type { Scene } from '../../scene/scene.ts';
 import { validateScene } from '../../scene/validate.ts';
 import type { BakeExecutor } from '../baker.ts';
-import type { GltfBakeOptions } from '../options.ts';
 import type { BakedGlb } from '../result.ts';
 import { bakeDocument } from './bake-document.ts';
 import { readOwnGlb, readWholeDocument, writeWholeDocument } from './files.ts';
+import type { GltfBakeOptions } from './options.ts';
 
 /** A document, with the light that glTF can't hold. */
 type Opened = [Document, Pick<GltfBakeOptions, 'environment' | 'sun'>];
