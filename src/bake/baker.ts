@@ -27,6 +27,7 @@ import { atlasTiles, texelIntegrator } from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
 import { BAKE_PATIENCE, bakeController, estimateAtlases } from './refine.ts';
 import type { BakeResult, Placement } from './result.ts';
+import { strayScales } from './scales.ts';
 import { chooseSides } from './sides.ts';
 
 /** Lends `work` an executor that lights the tiles of a bake somewhere else. */
@@ -166,6 +167,7 @@ export class Baker {
       placements: this.placements(),
       notices: [
         ...prepared.notices,
+        ...strayScales(this.source, options),
         ...goal.warnings,
         ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.']),
       ],
@@ -173,7 +175,7 @@ export class Baker {
         ...{ quality: options.quality ?? 'normal', threads, triangles: layout.chartOf.length },
         ...{ size: layout.size, atlases: layout.atlasCount, charts: layout.chartCount, ownUvs: layout.isOwn },
         density: 1 / layout.texelSize,
-        ...{ usedTexels: used, estimatedError, passes: film.passes },
+        ...{ usedTexels: used, coverage: layout.coverage, estimatedError, passes: film.passes },
         seconds: { ...timeline.seconds, total: timeline.elapsed },
       },
     };

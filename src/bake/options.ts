@@ -28,6 +28,13 @@ export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]
   density?: number;
   /** Texels around each chart that repeat its edge. Default 2, and more above a size of 1024. */
   padding?: number;
+  /**
+   * By the names of instances, the factor on their texels for each world unit, in place of their `lightmapScale`.
+   * With 0 an object gets no lightmap, but still casts shadows and bounces light.
+   */
+  scales?: Record<string, number>;
+  /** Whether lightmaps get a `direction`. Default: if a baked surface has a normal or bump map. */
+  direction?: boolean;
   /** Makes new UVs even if the scene's second set is valid. */
   unwrap?: boolean;
   /** Bakes only light that has bounced at least once. */
@@ -55,6 +62,8 @@ const RULES: Record<string, Rule> = {
   size: whole(16, MOST_SIZE),
   density: ['a number above 0', (value) => Number.isFinite(value) && Number(value) > 0],
   padding: whole(0, 64),
+  scales: ['an object of names and numbers', (value) => isObject(value) && !(Symbol.iterator in value)],
+  direction: FLAG,
   unwrap: FLAG,
   indirect: FLAG,
   frontOnly: FLAG,
@@ -73,18 +82,27 @@ export const sharedOptions = (options: BakeOptions): RenderOptions =>
 
 /**
  * @param nameOf How messages spell an option.
+ * @param others The names of further options that the caller takes and checks, for the list in a message.
  * @throws OptionError
  */
-export function checkBakeOptions(options: BakeOptions, nameOf: (key: string) => string = String): void {
+export function checkBakeOptions(
+  options: BakeOptions,
+  nameOf: (key: string) => string = String,
+  others: readonly string[] = [],
+): void {
   if (!isObject(options)) throw new OptionError('the options must be an object');
   if ((options as RenderOptions).time !== undefined) {
     throw new OptionError(`a bake has no ${nameOf('time')}; give it ${nameOf('targetError')} or ${nameOf('passes')}`);
   }
-  const known = [...Object.keys(RULES), ...SHARED];
+  const known = [...Object.keys(RULES), ...SHARED, ...others];
   for (const [key, value] of Object.entries(options)) {
     if (!known.includes(key)) throw new OptionError(`there is no option "${key}"; the options are ${known.join(', ')}`);
     if (value === undefined || !RULES[key] || RULES[key][1](value)) continue;
     throw new OptionError(`${nameOf(key)} must be ${RULES[key][0]}, not ${String(value)}`);
+  }
+  for (const [name, scale] of Object.entries(options.scales ?? {})) {
+    if (Number.isFinite(scale) && scale >= 0) continue;
+    throw new OptionError(`${nameOf('scales')} must give ${JSON.stringify(name)} a number from 0 up, not ${scale}`);
   }
   checkOptions(sharedOptions(options), nameOf);
   if (4 * paddingOf(options) > (options.size ?? DEFAULT_SIZE)) {

@@ -8,6 +8,12 @@ export interface Lightmap {
   layers: Partial<Record<LightLayer, Image>>;
   /** For each texel, 1 if it belongs to a chart or its padding, else 0. */
   coverage: Float32Array;
+  /**
+   * Where the light comes from, for normal maps: a vector d in world space, whose length runs from 0 for light from all
+   * around to 1 for a single source. With w(n) = max(0, d·n + 1 − |d|), a mapped normal m gets the irradiance of the
+   * surface's own normal n times w(m) / w(n). Zero in unused space. See the option `direction`.
+   */
+  direction?: Image;
 }
 
 /** Where one instance lies in the lightmaps. */
@@ -31,6 +37,8 @@ export interface BakeStats {
   density: number;
   /** With their padding. */
   usedTexels: number;
+  /** The share of the atlases that triangles cover. */
+  coverage?: number;
   /** The error that the lightmaps are expected to have against the truth, bias included. */
   estimatedError?: number;
   /** As an option, the same number gives the same lightmaps. */
@@ -40,7 +48,7 @@ export interface BakeStats {
 
 export interface BakeResult {
   lightmaps: Lightmap[];
-  /** One for each of the scene's instances. Unlit ones have none, nor has glass under `diffuseOnly`. */
+  /** One for each of the scene's instances. Unlit ones and those of scale 0 have none, nor has glass under `diffuseOnly`. */
   placements: (Placement | undefined)[];
   /** What was assumed, a sentence each. */
   notices: string[];

@@ -26,6 +26,8 @@ export interface Instance {
   transform: Mat4;
   /** If the animation moves or deforms it. */
   rig?: Rig;
+  /** In a bake, the factor on its texels for each world unit. With 0 it gets no lightmap. Default 1. */
+  lightmapScale?: number;
 }
 
 interface Carried {

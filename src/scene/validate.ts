@@ -78,6 +78,10 @@ function variantsProblem({ variants }: Instance, names: Set<string>): Problem {
   return stray && `its variant ${JSON.stringify(stray.name)} is not among the scene's`;
 }
 
+function lightmapScaleProblem({ lightmapScale: scale = 1 }: Instance): Problem {
+  return Number.isFinite(scale) && scale >= 0 ? undefined : `lightmapScale must be a number from 0 up, not ${scale}`;
+}
+
 function placeOf(kind: string, item: unknown, index?: number): string {
   const name = isObject(item) && 'name' in item && item.name ? JSON.stringify(item.name) : undefined;
   return [kind, index, name].filter((part) => part !== undefined).join(' ');
@@ -116,6 +120,7 @@ export function validateScene(scene: Scene, source = 'the scene', sound: Iterabl
     if (!seen.has(mesh)) checkPart(meshProblem(mesh, seen));
     seen.add(mesh);
     checkPart(variantsProblem(instance, variantNames));
+    checkPart(lightmapScaleProblem(instance));
     for (const material of materialsOf(instance)) {
       if (materials.has(material)) continue;
       check(materialProblem(material), `${placeOf('instance', instance, index)}, material`, material);

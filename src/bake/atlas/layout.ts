@@ -4,6 +4,7 @@ import type { Size } from '../../core/view.ts';
 import { inOrder, paced, pause } from '../../pace.ts';
 import type { Instance, Mesh } from '../../scene/scene.ts';
 import { type BakeOptions, DEFAULT_SIZE, paddingOf } from '../options.ts';
+import { scaleOf } from '../scales.ts';
 import { uvArea, worldArea, worldCorners } from './geometry.ts';
 import { findIslands, overlap, ownUvs } from './own-uvs.ts';
 import { packCharts, type Slot } from './pack.ts';
@@ -29,6 +30,8 @@ export interface Layout {
   texelSizes: Float32Array;
   /** The same over all the surface. */
   texelSize: number;
+  /** The share of the atlases that triangles cover. */
+  coverage: number;
 }
 
 /** A chart's box in its own plane, and its size in the world, turned so that it is wider than high. */
@@ -114,6 +117,7 @@ async function measureTexels(layout: Layout, instances: Instance[], signal?: Abo
     });
   }
   layout.texelSize = Math.sqrt(area / texels) || 0;
+  layout.coverage = texels / (layout.atlasCount * layout.size ** 2);
 }
 
 function hasArea(instance: Instance): boolean {
@@ -160,18 +164,30 @@ export async function layOut(
   const starts = [0];
   for (const { mesh } of instances) starts.push(starts[starts.length - 1] + mesh.indices.length / 3);
   const triangles = starts[instances.length];
-  const indices = [...instances.keys()].filter((index) => !instances[index].material.unlit);
+  const indices = [...instances.keys()].filter(
+    (index) => !instances[index].material.unlit && scaleOf(instances[index], options) > 0,
+  );
   const lit = indices.map((index) => instances[index]);
   const own = options.unwrap ? [] : await inOrder(lit, (instance) => ownUvs(instance, signal));
   const sets = own.filter((uvs) => uvs !== undefined);
-  const isOwn = !density && sets.length === lit.length && !(await overlap(sets, SCENE_PROBE, signal));
+  const scales = lit.map((instance) => scaleOf(instance, options));
+  const isOwn =
+    !density &&
+    scales.every((scale) => scale === 1) &&
+    sets.length === lit.length &&
+    !(await overlap(sets, SCENE_PROBE, signal));
   const charts = isOwn
     ? await inOrder(sets, (uvs) => findIslands(uvs, signal))
     : await cutCharts(lit, own, options, onProgress);
   const shapes = isOwn ? [] : await inOrder(lit, (instance, i) => measureCharts(instance, charts[i], signal));
-  const slots = await packCharts(shapes.flat(), { size, padding: paddingOf(options), density, signal });
+  const slots = await packCharts(
+    shapes.flatMap((own, i) =>
+      own.map(({ width, height }) => ({ width: width * scales[i], height: height * scales[i] })),
+    ),
+    { size, padding: paddingOf(options), density, signal },
+  );
   const layout: Layout = {
-    ...{ size, isOwn, starts, chartCount: 0, texelSize: 0 },
+    ...{ size, isOwn, starts, chartCount: 0, texelSize: 0, coverage: 0 },
     atlasCount: slots.reduce((most, { atlas }) => Math.max(most, atlas + 1), 1),
     uvs: new Float32Array(6 * triangles),
     atlasOf: new Int16Array(triangles).fill(-1),
