@@ -18,7 +18,7 @@ export interface GltfDocument {
   getRoot(): unknown;
 }
 
-/** A path (in Node), `demo:NAME`, files in memory, or a glTF Transform document. */
+/** A path or a `file:` URL (in Node), `demo:NAME`, files in memory, or a glTF Transform document. */
 export type SceneSource = string | FileSource | GltfDocument;
 
 export interface LoadOptions {

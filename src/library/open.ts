@@ -1,6 +1,6 @@
 // Finds the scene's own file in what a caller hands over.
 import { baseName, type FileSystem } from '../formats/file-system.ts';
-import { OptionError } from '../scene/errors.ts';
+import { InputError, OptionError } from '../scene/errors.ts';
 import { type FileContent, memoryFileSystem } from './memory-files.ts';
 import { type FileSource, listFiles, sceneCandidates } from './sources.ts';
 
@@ -21,18 +21,28 @@ type Disk = (root?: string) => Promise<FileSystem>;
 /** How many other scenes of an archive a warning names. */
 const MAX_NAMED = 5;
 
+/** The path that a `file:` URL stands for. Other text is a path already. */
+function pathOf(text: string): string {
+  if (!/^file:\//i.test(text)) return text;
+  try {
+    const { host, pathname } = new URL(text);
+    // Windows's drive letter follows the slash.
+    if (!host && !/%2f/i.test(pathname)) return decodeURIComponent(pathname).replace(/^\/(?=[a-z]:\/)/i, '');
+  } catch {
+    // Refused below.
+  }
+  throw new InputError(text, 'this URL names no file of this machine');
+}
+
 /** A path, or files in memory, as a file system and the file to begin with. */
-export async function openFiles(
-  source: string | FileSource,
-  { root, name }: OpenOptions,
-  disk?: Disk,
-): Promise<Opened> {
+export async function openFiles(given: string | FileSource, { root, name }: OpenOptions, disk?: Disk): Promise<Opened> {
+  const source = given instanceof URL ? given.href : given;
   if (typeof source !== 'string') {
     const files = await listFiles(source, name);
     return { path: name ?? sceneCandidates([...files.keys()])[0], files: memoryFileSystem(files), warnings: [] };
   }
   if (!disk) throw new OptionError(`a browser can't open the path ${source}; fetch the file and pass its bytes`);
-  return { path: source, files: await disk(root), warnings: [] };
+  return { path: pathOf(source), files: await disk(root && pathOf(root)), warnings: [] };
 }
 
 /** For a path that names an archive or leads into one, as a.zip/b.obj does: the archive, and the rest of the path. */

@@ -10,8 +10,8 @@ export interface Drop {
   items: ArrayLike<{ webkitGetAsEntry(): unknown; getAsFile(): unknown }>;
 }
 
-/** One file, a list of files, contents by path, or a drop. */
-export type FileSource = FileContent | Iterable<NamedFile> | Map<string, FileContent> | Drop;
+/** One file, a list of files, contents by path, a drop, or in Node a `file:` URL. */
+export type FileSource = FileContent | Iterable<NamedFile> | Map<string, FileContent> | Drop | URL;
 
 /** In order of preference: a PLY or an OBJ beside one of the others is most likely a part of it. */
 const SCENE_NAMES = ['gltf|glb', 'pbrt', 'xml', 'obj', 'ply'].map((ends) => new RegExp(`\\.(${ends})(\\.gz)?$`, 'i'));

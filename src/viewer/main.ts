@@ -51,4 +51,4 @@ watchOpenings(
   (opening) => viewer.open(opening),
   (map) => viewer.surroundings.useMap(map),
 );
-viewer.open(firstOpening(query));
+viewer.open(firstOpening(query, (label) => viewer.announce(label)));

@@ -57,16 +57,19 @@ export class Viewer {
   private opening?: AbortController;
   private inspection?: AbortController;
   private summary = '';
+  private readonly invitation = byId('empty').textContent;
 
   async open(pending: Opening | Promise<Opening>): Promise<void> {
     const signal = this.beginLoading();
     try {
       const opening = await pending;
       const { source, name } = opening;
+      signal.throwIfAborted();
+      this.announce(opening.label);
       const facts = await this.renderer.call(
         'open',
         { source, name },
-        { signal, onProgress: (p) => showStatus('Loading', p) },
+        { signal, onProgress: (p) => showStatus(`Loading ${opening.label}`, p) },
       );
       this.scene = { ...opening, ...facts };
       this.opening = undefined;
@@ -76,9 +79,16 @@ export class Viewer {
     } catch (error) {
       if (signal.aborted) return;
       this.opening = undefined;
+      setText('empty', this.invitation);
       showError(error);
       this.changed();
     }
+  }
+
+  /** Until there is a picture, its place says what is on the way. */
+  announce(label: string): void {
+    setText('empty', `Loading ${label}…`);
+    showStatus(`Loading ${label}`);
   }
 
   /** Prepares the open scene again, with the panel's light and variant. The camera stays. */

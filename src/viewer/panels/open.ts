@@ -30,11 +30,15 @@ async function download(url: string): Promise<Blob> {
   return response.blob();
 }
 
-/** The demo in the address, or else the server's scene, or else a first demo. */
-export async function firstOpening(query: URLSearchParams): Promise<Opening> {
+/**
+ * The demo in the address, or else the server's scene, or else a first demo.
+ * @param announce Gets the scene's name before its files are fetched.
+ */
+export async function firstOpening(query: URLSearchParams, announce: (label: string) => void): Promise<Opening> {
   if (query.has('demo')) return demo(`demo:${query.get('demo')}`);
   const { source = 'demo:cornell', main, files }: Manifest = JSON.parse(await (await download(MANIFEST_PATH)).text());
   if (!files) return demo(source);
+  announce(source);
   const contents = new Map<string, Blob>();
   for (const { url, paths } of files) {
     const blob = await download(url);
