@@ -1,6 +1,7 @@
 import { countShadowRays, scene, stack } from '../core/thread';
 import { HUGE, lower, max3, mul, splat, splatX, splatY, splatZ, upper, zero } from '../core/vector';
-import { beginPassage, endPassage, Passage, surfaceTransmittance } from '../shading/coverage';
+import { Passage, surfaceTransmittance } from '../shading/coverage';
+import { addCrossing, beginCrossings, passCrossings } from './crossings';
 import { InstanceWalk } from './instance-walk';
 import { appendLanes } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
@@ -24,8 +25,8 @@ export function forgetBlocker(): void {
   lastBlocker = 0;
 }
 
-/** What is left of `light` behind the crossed triangles of one leaf. */
-function passLeaf(ray: ShearedRay, leaf: usize, lanes: i32, reach: f32, passage: Passage, light: v128): v128 {
+/** Whether the crossed triangles of one leaf stop the ray. Those that only dim it are added to its crossings. */
+function blocks(ray: ShearedRay, leaf: usize, lanes: i32, reach: f32, passage: Passage): bool {
   for (; lanes !== 0; lanes &= lanes - 1) {
     const lane = ctz(lanes);
     const distance = ray.distanceTo(leaf, lane);
@@ -33,26 +34,26 @@ function passLeaf(ray: ShearedRay, leaf: usize, lanes: i32, reach: f32, passage:
     const tag = leafTriangle(leaf, lane);
     if (!(tag & SEE_THROUGH)) {
       lastBlocker = leaf;
-      return zero();
+      return true;
     }
     const hit = changetype<Hit>(stack + CANDIDATE);
     ray.locate(lane, hit);
     hit.distance = distance;
     hit.triangle = tag & ~SEE_THROUGH;
-    light = mul(light, surfaceTransmittance(hit, ray.direction, passage));
+    const passed = surfaceTransmittance(hit, ray.direction, passage);
+    if (max3(passed) === 0) return true;
+    addCrossing(hit, ray.direction, passed);
   }
-  return light;
+  return false;
 }
 
-function passInstances(ray: ShearedRay, reach: f32, passage: Passage, light: v128): v128 {
+function instancesBlock(ray: ShearedRay, reach: f32, passage: Passage): bool {
   const walk = InstanceWalk.start(ray.origin, ray.direction, scene.topLevel);
   for (let leaf = walk.next(reach); leaf !== 0; leaf = walk.next(reach)) {
     const lanes = ray.crossedLanes(leaf);
-    if (lanes === 0) continue;
-    light = passLeaf(ray, leaf, lanes, reach, passage, light);
-    if (max3(light) === 0) break;
+    if (lanes !== 0 && blocks(ray, leaf, lanes, reach, passage)) return true;
   }
-  return light;
+  return false;
 }
 
 /** The share of each colour that gets from `origin` to `origin + reach·direction`. */
@@ -61,8 +62,9 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
   const ray = changetype<ShearedRay>(stack);
   ray.aim(origin, direction);
   if (lastBlocker !== 0) {
+    beginCrossings();
     const lanes = ray.crossedLanes(lastBlocker);
-    if (lanes !== 0 && max3(passLeaf(ray, lastBlocker, lanes, reach, passage, splat(1))) === 0) return zero();
+    if (lanes !== 0 && blocks(ray, lastBlocker, lanes, reach, passage)) return zero();
     lastBlocker = 0;
   }
 
@@ -85,8 +87,7 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
   let tail = head;
   const full = stack + QUEUE_END;
   let node = scene.root;
-  let light = splat(1);
-  beginPassage();
+  beginCrossings();
 
   // Breadth first: no order helps to find any hit, and a queue needs no branch on the box tests.
   while (true) {
@@ -107,11 +108,9 @@ export function transmittance(origin: v128, direction: v128, reach: f32, passage
       for (let at = leaves; at < leavesEnd; at += 4) {
         const leaf = load<usize>(at) - LEAF;
         const lanes = ray.crossedLanes(leaf);
-        if (lanes === 0) continue;
-        light = passLeaf(ray, leaf, lanes, reach, passage, light);
-        if (max3(light) === 0) return zero();
+        if (lanes !== 0 && blocks(ray, leaf, lanes, reach, passage)) return zero();
       }
-      if (head === tail) return endPassage(scene.topLevel === 0 ? light : passInstances(ray, reach, passage, light));
+      if (head === tail) return scene.topLevel !== 0 && instancesBlock(ray, reach, passage) ? zero() : passCrossings();
       leavesEnd = leaves;
     }
     if (tail < full) {

@@ -27,6 +27,11 @@ export class RayQuad {
   axisZ: v128;
   /** The address of each ray's lane in its packet. */
   lanes: v128;
+  /** For each ray, the distances at which it crossed its first four see-through triangles, or 0. */
+  crossed0: v128;
+  crossed1: v128;
+  crossed2: v128;
+  crossed3: v128;
 
   @inline
   aim(packet: Packet, distant: bool, reach: f32): void {
@@ -55,6 +60,7 @@ export class RayQuad {
     this.axisY = axisOffsets(isZ, isX);
     this.axisZ = axisOffsets(isY, isZ);
     this.lanes = laneAddresses(changetype<usize>(packet));
+    this.crossed0 = this.crossed1 = this.crossed2 = this.crossed3 = zero();
   }
 }
 
@@ -99,6 +105,19 @@ export class QuadRay {
   @inline
   get light(): Span<f32> {
     return changetype<Span<f32>>(load<usize>(this.address, offsetof<RayQuad>('lanes')) + offsetof<Packet>('red'));
+  }
+
+  /** Notes a crossing, and says whether it is sure to be further than `slack` from all earlier ones. */
+  crossesAnew(distance: f32, slack: f32): bool {
+    const crossed = changetype<Span<f32>>(this.address + offsetof<RayQuad>('crossed0'));
+    for (let i = 0; i < 16; i += 4) {
+      if (crossed[i] === 0) {
+        crossed[i] = distance;
+        return true;
+      }
+      if (abs<f32>(crossed[i] - distance) <= slack) break;
+    }
+    return false;
   }
 
   /** A bit for each of the node's boxes that the ray meets. */

@@ -3,6 +3,8 @@
 import { scene, stack } from '../core/thread';
 import { max3, xOf, yOf, zOf } from '../core/vector';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
+import { coincidenceSlack, frontPlane } from './coincidence';
+import { isCutAway } from './crossings';
 import { InstanceWalk } from './instance-walk';
 import { appendLanes, laneAddresses } from './lanes';
 import { CHILDREN, LEAF, leafLanes, leafTriangle, SEE_THROUGH } from './layout';
@@ -65,7 +67,8 @@ function passTriangle(ray: QuadRay, leaf: usize, lane: i32, distance: f32): void
   const hit = changetype<Hit>(stack + offsetof<ShearedRay>());
   hit.triangle = leafTriangle(leaf, lane) & ~SEE_THROUGH;
   // Absorption is summed along one ray at a time.
-  const material = scene.instanceOf(hit.triangle).material;
+  const instance = scene.instanceOf(hit.triangle);
+  const material = instance.material;
   if (!material.thin && max3(material.absorption) > 0) light[0] = UNRESOLVED;
   if (light[0] === UNRESOLVED) return;
   const sheared = changetype<ShearedRay>(stack);
@@ -74,6 +77,14 @@ function passTriangle(ray: QuadRay, leaf: usize, lane: i32, distance: f32): void
   sheared.locate(lane, hit);
   hit.distance = distance;
   const passed = surfaceTransmittance(hit, sheared.direction, Passage.AllGlass);
+  if (isCutAway(material, passed)) return;
+  if (max3(passed) > 0) {
+    const slack = coincidenceSlack(frontPlane(instance, hit.triangle), sheared.direction, distance);
+    if (!ray.crossesAnew(distance, slack)) {
+      light[0] = UNRESOLVED;
+      return;
+    }
+  }
   light[0] *= xOf(passed);
   light[4] *= yOf(passed);
   light[8] *= zOf(passed);

@@ -1,23 +1,8 @@
 // What a surface does to a ray that means to go straight through it.
 import { Hit } from '../bvh/ray';
-import { clamp, least, square } from '../core/scalar';
+import { clamp, square } from '../core/scalar';
 import { scene } from '../core/thread';
-import {
-  addScaled,
-  dot,
-  length,
-  max3,
-  mul,
-  positive,
-  scale,
-  splat,
-  vec3,
-  wOf,
-  xOf,
-  yOf,
-  zero,
-  zOf,
-} from '../core/vector';
+import { addScaled, dot, length, mul, positive, scale, splat, vec3, wOf, xOf, yOf, zOf } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { normalAndArea } from '../geometry/triangle';
 import { sharpChannelAt, sharpColorAt, vertexColorAt } from './attributes';
@@ -29,23 +14,6 @@ export enum Passage {
   SmoothGlass,
   /** All but lenses, whose light VPLs and photons carry. */
   AllGlass,
-}
-
-/** Summed over a ray's crossings in any order: leaving a solid adds σ·t, and entering one takes it away. */
-let opticalDepth: v128 = i32x4(0, 0, 0, 0);
-/** The distance at which the ray last crossed the very edge of a triangle. */
-let edgeDistance: f32 = 0;
-
-// @inline
-export function beginPassage(): void {
-  edgeDistance = 0;
-  opticalDepth = zero();
-}
-
-/** Applies the absorption met since `beginPassage`. */
-// @inline
-export function endPassage(light: v128): v128 {
-  return v128.any_true(opticalDepth) ? mul(light, decay(positive(opticalDepth))) : light;
 }
 
 export function decay(depth: v128): v128 {
@@ -72,22 +40,13 @@ export function coatTransmittance(instance: Instance, hit: Hit, cosine: f32): f3
   return 1 - strength * (headOn + (1 - headOn) * grazingWeight(cosine));
 }
 
-/** A ray through an edge meets the triangles on both sides, but crosses the surface once. */
-// @inline
-function repeatsCrossing(hit: Hit): bool {
-  if (least(least(hit.u, hit.v), 1 - hit.u - hit.v) > 1e-6) return false;
-  const repeats = abs<f32>(hit.distance - edgeDistance) < hit.distance * 1e-6;
-  edgeDistance = hit.distance;
-  return repeats;
-}
-
+/** The share of each colour that passes the surface itself. What a solid absorbs within is not included. */
 export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage): v128 {
   const triangle = hit.triangle;
   const instance = scene.instanceOf(triangle);
   const material = instance.material;
   const coverage: f32 = material.dome ? 0 : coverageAt(hit);
-  // Rays that pass all glass are traced many at a time, so there is no telling which crossed last.
-  if (coverage === 0 || (passage !== Passage.AllGlass && repeatsCrossing(hit))) return splat(1);
+  if (coverage === 0) return splat(1);
   const uncovered = splat(1 - coverage);
   if (material.transmission === 0 || (passage === Passage.SmoothSheets && !material.thin)) return uncovered;
   if (passage === Passage.AllGlass) {
@@ -106,14 +65,9 @@ export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage
     instance.corner(triangle, 1),
     instance.corner(triangle, 2),
   );
-  const stretch = length(direction);
-  const cosine = (dot(normal, direction) * instance.handedness) / stretch;
-  const sheet: f32 = 1 - sheetReflectance(dielectricFresnel(abs<f32>(cosine), material.ior));
+  const cosine = abs<f32>(dot(normal, direction)) / length(direction);
+  const sheet: f32 = 1 - sheetReflectance(dielectricFresnel(cosine, material.ior));
   if (material.thin) return addScaled(uncovered, tint, coverage * glass * sheet);
-
-  if (max3(material.absorption) > 0) {
-    opticalDepth = addScaled(opticalDepth, material.absorption, copysign<f32>(hit.distance * stretch, cosine));
-  }
   // A ray crosses a solid twice, and a slab should pass what a sheet does.
   return addScaled(uncovered, scale(f32x4.sqrt(positive(tint)), sqrt<f32>(sheet)), coverage * glass);
 }

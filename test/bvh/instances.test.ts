@@ -4,7 +4,7 @@ import { createRandom } from '../../src/demos/kit/random.ts';
 import { boundsOf } from '../../src/scene/bounds.ts';
 import { add, multiply, scale, scaling, subtract, transformPoint, translation } from '../../src/scene/math.ts';
 import { groupsOf, randomInstances, randomTransform } from './instanced.ts';
-import { anywhere, closedSurface, crossings, near, randomBundle } from './oracle.ts';
+import { anywhere, closedSurface, crossings, lightBehind, near, randomBundle } from './oracle.ts';
 import { findHits, raysOf, soup, traceShadows, withInstances } from './tracer.ts';
 
 const SHADOW_KERNELS = ['replaySingly', 'replayBundles'];
@@ -60,9 +60,8 @@ describe('nested, mirrored and unevenly scaled instances, against brute force', 
       const single = await traceShadows(engine, 'replaySingly', bundles);
       const bundled = await traceShadows(engine, 'replayBundles', bundles);
       for (const [i, ray] of raysOf(bundles).entries()) {
-        const found = ray.traced ? crossings(groups, ray) : [{ opacity: 1 }];
-        if (!found) continue;
-        const light = found.reduce((left, { opacity }) => left * (1 - opacity), 1);
+        const light = ray.traced ? lightBehind(crossings(groups, ray)) : 0;
+        if (light === undefined) continue;
         expect(Math.max(...[...single[i], ...bundled[i]].map((value) => Math.abs(value - light)))).toBeLessThan(1e-6);
         if (ray.traced) seen[light === 1 ? 'clear' : light === 0 ? 'blocked' : 'dimmed']++;
       }

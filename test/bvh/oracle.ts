@@ -61,10 +61,19 @@ export function crossings(groups, { origin, direction, reach }) {
       const inside = Math.min(u, v, 1 - u - v);
       if (inside < -doubt) continue;
       if (inside < doubt || distance < GRAZING || distance > reach - GRAZING) return undefined;
-      found.push({ triangle, distance, u, v, doubt, opacity: material?.opacity ?? 1 });
+      found.push({ triangle, distance, u, v, doubt, front: determinant > 0, opacity: material?.opacity ?? 1 });
     }
   }
   return found.sort((a, b) => a.distance - b.distance);
+}
+
+/** The light behind these crossings. Triangles that coincide are one surface; undefined if some nearly do. */
+export function lightBehind(found) {
+  if (found?.some(({ opacity }) => opacity === 1)) return 0;
+  const surfaces = found?.filter(({ opacity }) => opacity > 0);
+  const gaps = surfaces?.map(({ distance }, i) => (i > 0 ? distance - surfaces[i - 1].distance : Infinity));
+  if (!gaps || gaps.some((gap) => gap > 1e-9 && gap < 10 * GRAZING)) return undefined;
+  return surfaces.reduce((left, { opacity }, i) => (gaps[i] > 1e-9 ? left * (1 - opacity) : left), 1);
 }
 
 /** A closed, bumpy surface around the origin: an octahedron whose faces are quartered `levels` times. */

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { createRandom } from '../../src/demos/kit/random.ts';
 import { add, scale, subtract } from '../../src/scene/math.ts';
-import { anywhere, closedSurface, crossings, near, randomBundle, randomTriangles } from './oracle.ts';
+import { anywhere, closedSurface, crossings, lightBehind, near, randomBundle, randomTriangles } from './oracle.ts';
 import { findHits, flattenTree, raysOf, traceShadows, withTracer } from './tracer.ts';
 
 const SHADOW_KERNELS = ['replaySingly', 'replayBundles'];
@@ -35,10 +35,11 @@ describe('against brute force', () => {
         if (!found) continue;
         expect(hit.triangle >= 0).toBe(found.length > 0);
         if (hit.triangle < 0) continue;
-        // Duplicates tie, so any of them may be the one.
+        // Duplicates tie, and one that faces the ray wins.
         const same = found.find(({ triangle }) => triangle === hit.triangle);
         expect(same.distance).toBeCloseTo(found[0].distance, 5);
         expect(hit.distance).toBeCloseTo(same.distance, 5);
+        expect(same.front).toBe(found.some(({ distance, front }) => front && distance < found[0].distance + 1e-9));
         expect(Math.hypot(hit.u - same.u, hit.v - same.v)).toBeLessThan(same.doubt);
         met++;
       }
@@ -53,9 +54,8 @@ describe('against brute force', () => {
       const single = await traceShadows(engine, 'replaySingly', bundles);
       const bundled = await traceShadows(engine, 'replayBundles', bundles);
       for (const [i, ray] of raysOf(bundles).entries()) {
-        const found = ray.traced ? crossings(groups, ray) : [{ opacity: 1 }];
-        if (!found) continue;
-        const light = found.reduce((left, { opacity }) => left * (1 - opacity), 1);
+        const light = ray.traced ? lightBehind(crossings(groups, ray)) : 0;
+        if (light === undefined) continue;
         expect(Math.max(...[...single[i], ...bundled[i]].map((value) => Math.abs(value - light)))).toBeLessThan(1e-6);
         if (ray.traced) seen[light === 1 ? 'clear' : light === 0 ? 'blocked' : 'dimmed']++;
       }

@@ -6,7 +6,8 @@ import { DeviceMemory } from '../../src/backends/webgpu/memory.ts';
 import { createRandom } from '../../src/demos/kit/random.ts';
 import { add, multiply, scale, subtract, transformPoint, translation } from '../../src/scene/math.ts';
 import { groupsOf, randomInstances, randomTransform } from '../bvh/instanced.ts';
-import { anywhere, closedSurface, crossings, near } from '../bvh/oracle.ts';
+import { anywhere, closedSurface, crossings, lightBehind, near } from '../bvh/oracle.ts';
+import { halfClearSheets } from '../bvh/sheets.ts';
 import { soup, withInstances } from '../bvh/tracer.ts';
 import { intercept, noAdapter, realGpu } from './adapter.ts';
 
@@ -56,13 +57,20 @@ describe.skipIf(noAdapter)('shadow rays on the device', { timeout: 120_000 }, ()
         reach: i % 2 ? 1e30 : 1,
       }));
       for (const [i, light] of (await trace(instances, rays)).entries()) {
-        const expected = crossings(groups, rays[i])?.reduce((left, { opacity }) => left * (1 - opacity), 1);
+        const expected = lightBehind(crossings(groups, rays[i]));
         if (expected === undefined) continue;
         expect(light).toBeCloseTo(expected, 5);
         seen[expected === 1 ? 'clear' : expected === 0 ? 'blocked' : 'dimmed']++;
       }
     }
     for (const count of Object.values(seen)) expect(count).toBeGreaterThan(50);
+  });
+
+  it('count a half-clear sheet once, through its edges and where it has two sides', async () => {
+    for (let seed = 0; seed < 6; seed++) {
+      const { instances, rays, light } = halfClearSheets(createRandom(seed), seed % 2 === 1);
+      for (const passed of await trace(instances, rays)) expect(passed).toBeCloseTo(light, 5);
+    }
   });
 
   it('do not slip through the edges or corners of a placed closed surface', async () => {

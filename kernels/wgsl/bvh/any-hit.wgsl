@@ -5,20 +5,21 @@ const STACK_SIZE = 6 * MAX_DEPTH + 8;
 
 var<private> waiting: array<u32, STACK_SIZE>;
 
-/** What is left of a ray's light behind the triangles of one leaf. */
-fn passLeaf(scene: u32, ray: ShearedRay, leaf: Leaf, before: Passing) -> Passing {
-  var passing = before;
+/** Whether the triangles of one leaf stop a ray. Those that only dim it are added to its crossings. */
+fn leafBlocks(scene: u32, ray: ShearedRay, leaf: Leaf) -> bool {
   let crossings = crossTriangles(ray, leaf);
   for (var lanes = crossings.lanes; lanes != 0u; lanes &= lanes - 1u) {
     let index = firstTrailingBit(lanes);
     let plane = crossPlane(ray, leaf, index);
     if (plane.distance == 0.0) { continue; }
     let tag = leaf.tags[index];
-    if ((tag & SEE_THROUGH) == 0u) { return Passing(); }
+    if ((tag & SEE_THROUGH) == 0u) { return true; }
     let hit = SurfaceHit(tag ^ SEE_THROUGH, crossings.u[index], crossings.v[index], plane);
-    passing = passSurface(loadScene(scene), hit, ray.direction, passing);
+    let passing = passSurface(loadScene(scene), hit, ray.direction);
+    if (max3(passing.light) == 0.0) { return true; }
+    addCrossing(plane, passing);
   }
-  return passing;
+  return false;
 }
 
 /** A ray for box tests. Moving the origin both ways widens every box. */
@@ -66,14 +67,15 @@ fn transmittance(scene: u32, origin: vec3f, direction: vec3f, reach: f32) -> vec
   let ray = shearRay(origin, direction, reach);
   let outside = aimAtBoxes(origin, direction, vec3f());
   var boxRay = outside;
-  var passing = Passing(vec3f(1.0), vec3f());
+  var blocked = false;
+  beginCrossings();
   // The first `topCount` entries belong to the top level. The rest are of the flattened tree, and later of a mesh.
   waiting[0] = loadScene(scene).topLevel;
   var topCount = u32(waiting[0] != 0u);
   waiting[topCount] = loadScene(scene).root;
   var count = topCount + 1u;
   var placement = 0u;
-  while (count > 0u && max3(passing.light) > 0.0) {
+  while (count > 0u && !blocked) {
     let atTop = count == topCount;
     if (atTop) { boxRay = outside; }
     count--;
@@ -92,8 +94,9 @@ fn transmittance(scene: u32, origin: vec3f, direction: vec3f, reach: f32) -> vec
       topCount = count;
       count++;
     } else {
-      passing = passLeaf(scene, ray, readLeaf(node - LEAF, placement), passing);
+      blocked = leafBlocks(scene, ray, readLeaf(node - LEAF, placement));
     }
   }
-  return passing.light * exp(-max(passing.opticalDepth, vec3f()));
+  if (blocked) { return vec3f(); }
+  return passCrossings();
 }

@@ -107,6 +107,8 @@ struct PlaneHit {
   /** 0 if the ray does not get through the plane. */
   distance: f32,
   normal: vec3f,
+  /** A crossing this near on the ray is at the same point. */
+  slack: f32,
 }
 
 /** WGSL has no double precision. So a ray counts as crossing only if both its ends clear the rounding error. */
@@ -121,5 +123,7 @@ fn crossPlane(ray: ShearedRay, leaf: Leaf, index: u32) -> PlaneHit {
   let startError = dot(error, abs(a - ray.origin)) + dot(abs(normal), vec3f(leaf.drift));
   let sureRise = ray.reach * (abs(slope) - dot(error, abs(ray.direction)));
   if (height <= startError || height + startError >= sureRise) { return PlaneHit(); }
-  return PlaneHit(height / abs(slope), normal / max3(abs(normal)));
+  let magnitude = max(abs(a), max(abs(a + u), abs(a + v)));
+  let clearance = dot(abs(normal), magnitude) * 6e-7 + length(normal) * max3(magnitude) * 1e-7;
+  return PlaneHit(height / abs(slope), normal / max3(abs(normal)), (clearance + 2.0 * startError) / abs(slope));
 }

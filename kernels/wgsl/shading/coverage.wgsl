@@ -7,10 +7,13 @@ struct SurfaceHit {
   plane: PlaneHit,
 }
 
+/** What one surface does to a ray. */
 struct Passing {
   light: vec3f,
-  /** Summed over a ray's crossings in any order: leaving a solid adds σ·t, and entering one takes it away. */
+  /** Leaving a solid adds σ·t, and entering one takes it away. */
   opticalDepth: vec3f,
+  front: bool,
+  solid: bool,
 }
 
 fn instanceOf(scene: Scene, triangle: u32) -> Instance {
@@ -63,24 +66,25 @@ fn sheetTransmittance(cosine: f32, eta: f32) -> f32 {
   return (1.0 - fresnel) / (1.0 + fresnel);
 }
 
-fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f, before: Passing) -> Passing {
+fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f) -> Passing {
   let instance = instanceOf(scene, hit.triangle);
   let material = loadMaterial(instance.material);
-  if (material.dome) { return before; }
+  let cosine = dot(normalize(hit.plane.normal), normalize(direction)) * instance.handedness;
+  let solid = material.transmission > 0.0 && !material.thin;
+  if (material.dome) { return Passing(vec3f(1.0), vec3f(), cosine < 0.0, solid); }
   let maps = mapsAt(scene, instance, material, hit);
   var vertexColour = vec4f(1.0);
   if (instance.colors != 0u) { vertexColour = attributeAt(instance, instance.colors, 4u, hit); }
   let alpha = material.opacity * maps[1].x * select(1.0, vertexColour.a, material.vertexAlpha);
   let coverage = select(saturate(alpha), f32(alpha >= material.alphaCutoff), material.alphaCutoff >= 0.0);
   if (coverage == 0.0 || material.transmission == 0.0 || instance.lens != 0u) {
-    return Passing(before.light * (1.0 - coverage), before.opticalDepth);
+    return Passing(vec3f(1.0 - coverage), vec3f(), cosine < 0.0, solid);
   }
 
   let glass = material.transmission * maps[1].z * (1.0 - material.metallic * maps[1].y);
-  let cosine = dot(normalize(hit.plane.normal), normalize(direction)) * instance.handedness;
   let sheet = material.baseColor.rgb * maps[0] * vertexColour.rgb * sheetTransmittance(abs(cosine), material.ior);
   // A ray crosses a solid twice, and a slab should pass what a sheet does.
   let passed = select(sqrt(max(sheet, vec3f())), sheet, material.thin);
   let depth = material.absorption.rgb * (hit.plane.distance * length(direction) * sign(cosine));
-  return Passing(before.light * (1.0 - coverage + passed * (coverage * glass)), before.opticalDepth + depth);
+  return Passing(1.0 - coverage + passed * (coverage * glass), select(vec3f(), depth, solid), cosine < 0.0, solid);
 }
