@@ -149,6 +149,7 @@ export function placeTexels(job: TexelJob, item: i32): void {
 export function placeReceivers(job: TexelJob, item: i32): void {
   const placer = TexelPlacer.prepare(job);
   for (let i = item * job.batch, end = min(i + job.batch, job.count); i < end; i++) {
-    placer.place(job.sites[i], job.receivers[i], i);
+    if (job.sites[i].triangle < 0) job.receivers[i].clear();
+    else placer.place(job.sites[i], job.receivers[i], i);
   }
 }

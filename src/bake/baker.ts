@@ -1,8 +1,10 @@
 // A bake's way through the pipeline: unwrap, light the atlases' tiles wherever, then mend seams and pad the charts.
 
+import type { Address } from '../backends/cpu/heap.ts';
 import { refines, resolveSettings } from '../core/settings.ts';
 import { type Costs, Timeline } from '../core/timeline.ts';
 import { createImage, type Image } from '../film/image.ts';
+import type { Rectangle } from '../gather/tile.ts';
 import { inOrder, pause } from '../pace.ts';
 import type { Film } from '../pipeline/film.ts';
 import type { Executor, Plan } from '../pipeline/job.ts';
@@ -19,11 +21,19 @@ import { LIMITS } from '../scene/limits.ts';
 import { countTriangles, type Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { emits } from '../world/materials.ts';
+import type { World } from '../world/world.ts';
 import type { Canvas } from './atlas/fill.ts';
 import { countTexels, finishAtlases } from './atlas/finish.ts';
 import { type Layout, layOut } from './atlas/layout.ts';
 import { findStitches } from './atlas/seams.ts';
-import { atlasTiles, texelIntegrator } from './light-texels.ts';
+import {
+  atlasTiles,
+  type BakeTask,
+  type LightingUser,
+  texelIntegrator,
+  texelRows,
+  withAtlasLighting,
+} from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
 import { BAKE_PATIENCE, bakeController, estimateAtlases } from './refine.ts';
 import type { BakeResult, Placement } from './result.ts';
@@ -119,11 +129,9 @@ export class Baker {
 
   /** Runs jobs of `plan` in this process, and keeps the VPLs from one run to the next. */
   executor(): Executor {
-    const { layout, backs, timeline, options, sets } = this;
-    const settings = resolveSettings(sharedOptions(options));
-    const task = { layout, backs, timeline, settings, indirect: !!options.indirect };
+    const { timeline, options, sets } = this;
     return this.prepared.executor(
-      (world) => new LocalExecutor(world.engine, texelIntegrator({ ...task, world }, sets), timeline),
+      (world) => new LocalExecutor(world.engine, texelIntegrator(this.taskIn(world), sets), timeline),
       options.signal,
     );
   }
@@ -140,8 +148,26 @@ export class Baker {
     return remote({ scene: this.source, options, plan: this.plan }, (executor) => this.bake(executor));
   }
 
+  /** Lends `work` VPLs of all the lights together, for rows of its own. Not before the last tile is lit. */
+  withLighting<T>(work: LightingUser<T>): Promise<T> {
+    const { lightGains, signal } = this.options;
+    const [all] = lightSets({ lightGains }, () => this.prepared.groups);
+    return this.prepared.use((world) => withAtlasLighting(this.taskIn(world), all, work), signal);
+  }
+
+  /** A row for each texel of an area, line by line, on the side that is baked. Those of unused texels are cleared. */
+  texelRows(world: World, atlas: number, area: Rectangle): Promise<Address<'Row'>> {
+    return texelRows(this.taskIn(world), atlas, area);
+  }
+
   dispose(): Promise<void> {
     return this.prepared.dispose();
+  }
+
+  private taskIn(world: World): BakeTask {
+    const { layout, backs, timeline, options } = this;
+    const settings = resolveSettings(sharedOptions(options));
+    return { world, layout, backs, timeline, settings, indirect: !!options.indirect };
   }
 
   private async resolve(film: Film, goal: Goal): Promise<BakeResult> {

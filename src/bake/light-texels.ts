@@ -3,11 +3,11 @@
 import { LightKind } from '../backends/cpu/generated/layouts.ts';
 import { type Address, tagOf } from '../backends/cpu/heap.ts';
 import { type Effort, effortFor, refines, type Settings } from '../core/settings.ts';
-import type { Timeline } from '../core/timeline.ts';
+import { Timeline } from '../core/timeline.ts';
 import { createImage } from '../film/image.ts';
 import type { TileContext } from '../gather/light-tile.ts';
 import type { Lighting } from '../gather/lighting.ts';
-import { createTile, planTiles } from '../gather/tile.ts';
+import { createTile, planTiles, type Rectangle } from '../gather/tile.ts';
 import { SURVEY_BATCH, surveyReceivers } from '../lights/survey.ts';
 import { readErrors } from '../pipeline/buffers.ts';
 import type { Buffers } from '../pipeline/job.ts';
@@ -115,4 +115,38 @@ export function texelIntegrator(task: BakeTask, sets: LightSet[]): Integrator {
     const bounces = groups.map((group) => ({ ...group, lighting: bouncesOf(group.world, group.lighting) }));
     return withLighting(receivers, bounces, pass);
   };
+}
+
+/** A row for each texel of an area, line by line, on the side that is baked. Those of unused texels are cleared. */
+export async function texelRows(
+  { world, layout, backs }: Pick<BakeTask, 'world' | 'layout' | 'backs'>,
+  atlas: number,
+  area: Rectangle,
+): Promise<Address<'Row'>> {
+  const { engine, frame } = world;
+  const { heap } = engine;
+  const count = area.width * area.height;
+  const receivers = heap.records('Row', count);
+  await heap.scoped(async () => {
+    const job = heap.create('TexelJob', {
+      ...{ receivers, count, batch: SURVEY_BATCH, backs: heap.copy(backs) },
+      leastFootprint: layout.texelSize * frame.scale,
+      sites: await texelSites(world, layout, atlas, area),
+    });
+    await engine.run('placeReceivers', job, Math.ceil(count / SURVEY_BATCH));
+  });
+  return receivers;
+}
+
+/** `baked` has only the light that the lightmaps hold. */
+export type LightingUser<T> = (all: TileContext, baked: TileContext) => Promise<T>;
+
+/** Lends `work` the VPLs that all of the atlases' texels call for, to light rows of its own. */
+export async function withAtlasLighting<T>(task: BakeTask, set: LightSet, work: LightingUser<T>): Promise<T> {
+  const { settings, layout, indirect } = task;
+  const timeline = new Timeline();
+  const [{ world, lighting, shine }] = await lightGroups(atlasReceivers({ ...task, timeline }), [set]);
+  const effort = bakeEffort(settings, layout);
+  const all = { world: { ...world, bumpy: task.world.bumpy }, lighting, settings, effort, timeline: task.timeline };
+  return shine(() => work(all, indirect ? { ...all, lighting: bouncesOf(world, lighting) } : all));
 }

@@ -3,6 +3,7 @@ import type { RenderOptions } from '../core/options.ts';
 import { OptionError } from '../scene/errors.ts';
 import type { DirectionalLight } from '../scene/scene.ts';
 import { isObject, lightProblem } from '../scene/validate-fields.ts';
+import { checkProbeOptions, type ProbeOptions } from './probes/options.ts';
 
 const SHARED = [
   'quality',
@@ -35,6 +36,8 @@ export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]
   scales?: Record<string, number>;
   /** Whether lightmaps get a `direction`. Default: if a baked surface has a normal or bump map. */
   direction?: boolean;
+  /** Also bakes reflection probes and a grid of irradiance probes. */
+  probes?: boolean | ProbeOptions;
   /** Makes new UVs even if the scene's second set is valid. */
   unwrap?: boolean;
   /** Bakes only light that has bounced at least once. */
@@ -94,7 +97,7 @@ export function checkBakeOptions(
   if ((options as RenderOptions).time !== undefined) {
     throw new OptionError(`a bake has no ${nameOf('time')}; give it ${nameOf('targetError')} or ${nameOf('passes')}`);
   }
-  const known = [...Object.keys(RULES), ...SHARED, ...others];
+  const known = [...Object.keys(RULES), 'probes', ...SHARED, ...others];
   for (const [key, value] of Object.entries(options)) {
     if (!known.includes(key)) throw new OptionError(`there is no option "${key}"; the options are ${known.join(', ')}`);
     if (value === undefined || !RULES[key] || RULES[key][1](value)) continue;
@@ -104,6 +107,7 @@ export function checkBakeOptions(
     if (Number.isFinite(scale) && scale >= 0) continue;
     throw new OptionError(`${nameOf('scales')} must give ${JSON.stringify(name)} a number from 0 up, not ${scale}`);
   }
+  checkProbeOptions(options.probes, nameOf);
   checkOptions(sharedOptions(options), nameOf);
   if (4 * paddingOf(options) > (options.size ?? DEFAULT_SIZE)) {
     throw new OptionError(`${nameOf('padding')} must be at most a quarter of ${nameOf('size')}`);

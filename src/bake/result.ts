@@ -1,5 +1,6 @@
 import type { LightLayer, Quality } from '../core/options.ts';
 import type { Image } from '../film/image.ts';
+import type { Probes } from './probes/result.ts';
 
 export interface Lightmap {
   /** Linear irradiance in RGB, and zero in unused space. The top row is at v = 0, as in glTF. */
@@ -50,6 +51,8 @@ export interface BakeResult {
   lightmaps: Lightmap[];
   /** One for each of the scene's instances. Unlit ones and those of scale 0 have none, nor has glass under `diffuseOnly`. */
   placements: (Placement | undefined)[];
+  /** With the option `probes`. */
+  probes?: Probes;
   /** What was assumed, a sentence each. */
   notices: string[];
   stats: BakeStats;

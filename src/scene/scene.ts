@@ -113,6 +113,8 @@ export interface Camera extends Carried {
   fovAxis: 'vertical' | 'horizontal' | 'shorter' | 'longer' | 'diagonal';
   /** Width over height, used when nothing else sets the picture's shape. */
   aspect?: number;
+  /** Moves a perspective view to the right and up without turning it, as a shift lens does: in units at distance 1. */
+  shift?: [number, number];
   /** Nothing nearer than this along the view axis is seen directly. */
   near?: number;
   /** The radius of a thin lens, in world units. Without it everything is sharp. */
