@@ -4,7 +4,7 @@ import { clamp, greatest, least, onCircle, safeSqrt, square } from '../core/scal
 import { addScaled, dot, lengthSquared, normalize, PI, scale, vec3, withW, xOf, yOf, zOf } from '../core/vector';
 import { anisotropicAlbedo, glossAlbedo } from '../shading/albedo';
 import { sampleStretchedNormal, stretchedPdf, stretchedShadowing } from '../shading/anisotropic';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { microfacetReflection, SMOOTH_ALPHA, sampleVisibleNormal } from '../shading/microfacet';
 import { Surface } from '../shading/surface';
 import { fromTangentSpace } from '../shading/tangent-space';
@@ -22,12 +22,12 @@ export class FacetLobe extends Lobe {
 
   /** Gives it the anisotropy of the base layer. */
   @inline
-  stretch(bsdf: Bsdf): void {
-    this.along = bsdf.alphaAlong;
+  stretch(stack: LayerStack): void {
+    this.along = stack.alphaAlong;
     if (this.along === 0) return;
-    this.across = greatest(SMOOTH_ALPHA, square(bsdf.baseRoughness));
+    this.across = greatest(SMOOTH_ALPHA, square(stack.baseRoughness));
     this.alpha = greatest(sqrt<f32>(this.along * this.across), least(this.along, STREAK_ALPHA));
-    this.tangent = bsdf.tangent;
+    this.tangent = stack.tangent;
   }
 
   /** As `microfacetReflection`. `cosIn` is positive, whichever side `incoming` is on. */
@@ -48,17 +48,17 @@ export class FacetLobe extends Lobe {
 
 /** Sets what the base layer's lobes share: `facetAlbedo`, `alphaAlong` and, unless that is 0, `tangent`. */
 // @inline
-export function prepareFacets(bsdf: Bsdf, surface: Surface): void {
-  bsdf.alphaAlong = 0;
-  if (surface.material.anisotropy > 0) stretchFacets(bsdf, surface);
-  if (bsdf.alphaAlong === 0) bsdf.facetAlbedo = glossAlbedo(bsdf.cosOut, bsdf.baseRoughness);
+export function prepareFacets(stack: LayerStack, surface: Surface): void {
+  stack.alphaAlong = 0;
+  if (surface.material.anisotropy > 0) stretchFacets(stack, surface);
+  if (stack.alphaAlong === 0) stack.facetAlbedo = glossAlbedo(stack.cosOut, stack.baseRoughness);
 }
 
-function stretchFacets(bsdf: Bsdf, surface: Surface): void {
+function stretchFacets(stack: LayerStack, surface: Surface): void {
   const material = surface.material;
   const map = material.anisotropyMap;
   const texel = isSet(map) ? surface.color(map) : vec3(1, 0.5, 1);
-  const alpha = square(bsdf.baseRoughness);
+  const alpha = square(stack.baseRoughness);
   const along = alpha + (1 - alpha) * square(clamp(material.anisotropy * zOf(texel), 0, 1));
   const across = greatest(SMOOTH_ALPHA, alpha);
   if (!(along > across)) return;
@@ -66,10 +66,10 @@ function stretchFacets(bsdf: Bsdf, surface: Surface): void {
   const turn = onCircle(material.anisotropyRotation / (2 * PI));
   const local = addScaled(scale(turn, xOf(texel) - 0.5), vec3(-yOf(turn), xOf(turn), 0), yOf(texel) - 0.5);
   const direction = fromTangentSpace(surface, isSet(material.normalMap) ? material.normalMap : map, local);
-  const tangent = addScaled(direction, bsdf.normal, -dot(direction, bsdf.normal));
+  const tangent = addScaled(direction, stack.normal, -dot(direction, stack.normal));
   if (!(lengthSquared(tangent) > 1e-8)) return;
-  bsdf.tangent = withW(normalize(tangent), 0);
-  bsdf.alphaAlong = along;
-  const cosAzimuth = abs<f32>(dot(bsdf.outgoing, bsdf.tangent)) / (safeSqrt(1 - square(bsdf.cosOut)) + 1e-6);
-  bsdf.facetAlbedo = anisotropicAlbedo(bsdf.cosOut, cosAzimuth, along, across);
+  stack.tangent = withW(normalize(tangent), 0);
+  stack.alphaAlong = along;
+  const cosAzimuth = abs<f32>(dot(stack.outgoing, stack.tangent)) / (safeSqrt(1 - square(stack.cosOut)) + 1e-6);
+  stack.facetAlbedo = anisotropicAlbedo(stack.cosOut, cosAzimuth, along, across);
 }

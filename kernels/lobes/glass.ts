@@ -19,7 +19,7 @@ import {
   zero,
 } from '../core/vector';
 import { glassAlbedo } from '../shading/albedo';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import {
   DIELECTRIC_F0,
   dielectricFresnel,
@@ -60,11 +60,11 @@ function reflectanceOf(cosine: f32, eta: f32, thin: bool, filmed: v128, film: f3
 }
 
 /** The film lies on the outside, so it is met at the angle that the ray has there. */
-function filmedReflectance(bsdf: Bsdf, surface: Surface, eta: f32): v128 {
+function filmedReflectance(stack: LayerStack, surface: Surface, eta: f32): v128 {
   const material = surface.material;
-  const near = facetCosine(bsdf);
+  const near = facetCosine(stack);
   const cosine = material.thin || surface.front ? near : safeSqrt(1 - (1 - square(near)) / square(eta));
-  const front = filmFresnel(cosine, material.iridescenceIor, bsdf.filmThickness, splat(headOnReflectance(eta)));
+  const front = filmFresnel(cosine, material.iridescenceIor, stack.filmThickness, splat(headOnReflectance(eta)));
   if (!material.thin) return front;
   const back = dielectricFresnel(cosine, eta);
   const passed = sub(splat(1), front);
@@ -82,45 +82,46 @@ function etaOf(surface: Surface, ior: f32): f32 {
 }
 
 /** A solid that disperses light has lobes for red, green and blue, each with its own index. */
-export function addGlass(bsdf: Bsdf, surface: Surface): void {
+export function addGlass(stack: LayerStack, surface: Surface): void {
   const material = surface.material;
   const ior = material.ior;
   const eta = etaOf(surface, ior);
-  const frosted = isFrosted(square(bsdf.baseRoughness), eta);
-  const filmed = bsdf.film > 0 ? filmedReflectance(bsdf, surface, eta) : zero();
+  const frosted = isFrosted(square(stack.baseRoughness), eta);
+  const filmed = stack.film > 0 ? filmedReflectance(stack, surface, eta) : zero();
   if (!(material.dispersion > 0) || material.thin || !(ior > 1) || eta === 1) {
-    addBand(bsdf, surface, splat(bsdf.remaining), eta, frosted, filmed);
+    addBand(stack, surface, splat(stack.remaining), eta, frosted, filmed);
     return;
   }
   const spread = (ior - 1) * HALF_SPREAD * material.dispersion;
-  addBand(bsdf, surface, vec3(bsdf.remaining, 0, 0), etaOf(surface, greatest(1.002, ior - spread)), frosted, filmed);
-  addBand(bsdf, surface, vec3(0, bsdf.remaining, 0), eta, frosted, filmed);
-  addBand(bsdf, surface, vec3(0, 0, bsdf.remaining), etaOf(surface, ior + spread), frosted, filmed);
+  addBand(stack, surface, vec3(stack.remaining, 0, 0), etaOf(surface, greatest(1.002, ior - spread)), frosted, filmed);
+  addBand(stack, surface, vec3(0, stack.remaining, 0), eta, frosted, filmed);
+  addBand(stack, surface, vec3(0, 0, stack.remaining), etaOf(surface, ior + spread), frosted, filmed);
 }
 
-function addBand(bsdf: Bsdf, surface: Surface, light: v128, eta: f32, frosted: bool, filmed: v128): void {
+function addBand(stack: LayerStack, surface: Surface, light: v128, eta: f32, frosted: bool, filmed: v128): void {
   const thin = surface.material.thin;
   // Light crosses a solid's surface twice, and should come out in the base colour.
-  const tint = thin ? bsdf.baseColor : f32x4.sqrt(bsdf.baseColor);
+  const tint = thin ? stack.baseColor : f32x4.sqrt(stack.baseColor);
   if (frosted) {
-    const lobe = bsdf.addRough<GlassLobe>(LobeKind.Glass, bsdf.normal, square(bsdf.baseRoughness), light);
-    lobe.stretch(bsdf);
+    const lobe = stack.addRough<GlassLobe>(LobeKind.Glass, stack.normal, square(stack.baseRoughness), light);
+    lobe.stretch(stack);
     lobe.headOn = 1;
     lobe.reflected = DIELECTRIC_F0;
-    lobe.tint = thin ? tint : scale(tint, bsdf.refractionScale(eta));
+    lobe.tint = thin ? tint : scale(tint, stack.refractionScale(eta));
     lobe.filmed = filmed;
-    lobe.film = bsdf.film;
+    lobe.film = stack.film;
     lobe.eta = eta;
     lobe.gain =
-      1 / (thin ? xOf(bsdf.facetAlbedo) + yOf(bsdf.facetAlbedo) : glassAlbedo(bsdf.cosOut, bsdf.baseRoughness, eta));
+      1 /
+      (thin ? xOf(stack.facetAlbedo) + yOf(stack.facetAlbedo) : glassAlbedo(stack.cosOut, stack.baseRoughness, eta));
     lobe.thin = thin;
     return;
   }
-  const reflectance = reflectanceOf(bsdf.cosOut, eta, thin, filmed, bsdf.film);
+  const reflectance = reflectanceOf(stack.cosOut, eta, thin, filmed, stack.film);
   const through = scale(mul(tint, light), 1 - max3(reflectance));
-  bsdf.addMirror(bsdf.normal, mul(light, reflectance));
-  if (thin) bsdf.straight = add(bsdf.straight, through);
-  else bsdf.addRefraction(bsdf.normal, eta, through);
+  stack.addMirror(stack.normal, mul(light, reflectance));
+  if (thin) stack.straight = add(stack.straight, through);
+  else stack.addRefraction(stack.normal, eta, through);
 }
 
 export function glassF(lobe: GlassLobe, outgoing: v128, incoming: v128, transmits: bool): v128 {

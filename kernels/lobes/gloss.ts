@@ -1,7 +1,7 @@
 // GGX reflection with Schlick's Fresnel term: metals, the shine of dielectrics, and coats.
 import { none } from '../core/arrays';
 import { add, brightness, dot, mix, normalize, zero } from '../core/vector';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { grazingWeight, reflect, SMOOTH_ALPHA } from '../shading/microfacet';
 import { FacetLobe } from './facets';
 import { LobeKind } from './index';
@@ -16,10 +16,10 @@ export class GlossLobe extends FacetLobe {
 
 /** Adds an isotropic lobe and returns it. Returns none if it is black, or so smooth that a mirror was added instead. */
 // @inline
-export function addGloss(bsdf: Bsdf, normal: v128, alpha: f32, f0: v128, f90: v128, albedo: v128): GlossLobe {
-  if (alpha < SMOOTH_ALPHA) bsdf.addMirror(normal, albedo);
+export function addGloss(stack: LayerStack, normal: v128, alpha: f32, f0: v128, f90: v128, albedo: v128): GlossLobe {
+  if (alpha < SMOOTH_ALPHA) stack.addMirror(normal, albedo);
   if (alpha < SMOOTH_ALPHA || !(brightness(albedo) > 0)) return none<GlossLobe>();
-  const lobe = bsdf.addRough<GlossLobe>(LobeKind.Gloss, normal, alpha, albedo);
+  const lobe = stack.addRough<GlossLobe>(LobeKind.Gloss, normal, alpha, albedo);
   lobe.along = 0;
   lobe.f0 = f0;
   lobe.f90 = f90;

@@ -1,5 +1,5 @@
 // To add a lobe: write its layer, `f` and `sample` in a file beside this one, and list them here.
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { Surface } from '../shading/surface';
 import { addCoat } from './coat';
 import { prepareFacets } from './facets';
@@ -22,16 +22,16 @@ export enum LobeKind {
 export const MAX_ROUGH_LOBES = 7;
 export const MAX_SPECULAR_LOBES = 5;
 
-/** From the top down. Each layer adds its lobes, and leaves in `bsdf.remaining` what it passes to the next. */
+/** From the top down. Each layer adds its lobes, and leaves in `stack.remaining` what it passes to the next. */
 // @inline
-export function addLayers(bsdf: Bsdf, surface: Surface): void {
-  if (surface.material.clearcoat > 0) addCoat(bsdf, surface);
-  if (surface.material.hasSheen) addSheen(bsdf, surface);
-  prepareFacets(bsdf, surface);
-  bsdf.film = 0;
-  if (surface.material.iridescence > 0) prepareFilm(bsdf, surface);
-  addOpaque(bsdf, surface);
-  if (bsdf.remaining > 0) addGlass(bsdf, surface);
+export function addLayers(stack: LayerStack, surface: Surface): void {
+  if (surface.material.clearcoat > 0) addCoat(stack, surface);
+  if (surface.material.hasSheen) addSheen(stack, surface);
+  prepareFacets(stack, surface);
+  stack.film = 0;
+  if (surface.material.iridescence > 0) prepareFilm(stack, surface);
+  addOpaque(stack, surface);
+  if (stack.remaining > 0) addGlass(stack, surface);
 }
 
 /** f·cos θ, with the lobe's pdf times its weight in the spare lane. `transmits` tells the side of `incoming`. */

@@ -17,22 +17,23 @@ import {
   xOf,
   yOf,
 } from '../core/vector';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { grazingWeight, headOnReflectance } from '../shading/microfacet';
 import { Surface } from '../shading/surface';
 
 /** Sets the film's share and thickness. */
-export function prepareFilm(bsdf: Bsdf, surface: Surface): void {
+export function prepareFilm(stack: LayerStack, surface: Surface): void {
   const material = surface.material;
   const range = material.iridescenceThickness - material.iridescenceThinnest;
-  bsdf.filmThickness = material.iridescenceThinnest + range * surface.channel(material.iridescenceThicknessMap);
-  if (bsdf.filmThickness > 0) bsdf.film = clamp(material.iridescence * surface.channel(material.iridescenceMap), 0, 1);
+  stack.filmThickness = material.iridescenceThinnest + range * surface.channel(material.iridescenceThicknessMap);
+  if (stack.filmThickness > 0)
+    stack.film = clamp(material.iridescence * surface.channel(material.iridescenceMap), 0, 1);
 }
 
 /** The cosine between the view and a typical facet that it sees: on a rough surface, never a grazing one. */
-export function facetCosine(bsdf: Bsdf): f32 {
-  const grazing = yOf(bsdf.facetAlbedo) / (xOf(bsdf.facetAlbedo) + yOf(bsdf.facetAlbedo));
-  return greatest(bsdf.cosOut, 1 - Mathf.pow(grazing, 0.2));
+export function facetCosine(stack: LayerStack): f32 {
+  const grazing = yOf(stack.facetAlbedo) / (xOf(stack.facetAlbedo) + yOf(stack.facetAlbedo));
+  return greatest(stack.cosOut, 1 - Mathf.pow(grazing, 0.2));
 }
 
 /** The Fourier transform of a Gaussian over the wavenumber, in cycles for each nanometre. */

@@ -17,7 +17,7 @@ import {
 } from '../core/vector';
 import { aroundAxis } from '../core/warps';
 import { sheenAlbedo } from '../shading/albedo';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { Surface } from '../shading/surface';
 import { LobeKind } from './index';
 import { BsdfSample, Lobe } from './lobe';
@@ -51,7 +51,7 @@ export function sheenLambda(cosine: f32, alpha: f32): f32 {
   return Mathf.exp(2 * logLambda(0.5, alpha) - logLambda(greatest(0, 1 - cosine), alpha));
 }
 
-export function addSheen(bsdf: Bsdf, surface: Surface): void {
+export function addSheen(stack: LayerStack, surface: Surface): void {
   const material = surface.material;
   const color = lower(positive(mul(material.sheenColor, surface.color(material.sheenColorMap))), splat(1));
   const roughness = clamp(
@@ -59,14 +59,14 @@ export function addSheen(bsdf: Bsdf, surface: Surface): void {
     MIN_SHEEN_ROUGHNESS,
     1,
   );
-  const white = sheenAlbedo(bsdf.cosOut, roughness);
-  const albedo = scale(color, least(1, white) * bsdf.remaining);
+  const white = sheenAlbedo(stack.cosOut, roughness);
+  const albedo = scale(color, least(1, white) * stack.remaining);
   if (!(brightness(albedo) > 1e-6)) return;
-  const lobe = bsdf.addRough<SheenLobe>(LobeKind.Sheen, bsdf.normal, 1, albedo);
+  const lobe = stack.addRough<SheenLobe>(LobeKind.Sheen, stack.normal, 1, albedo);
   lobe.fibreAlpha = square(roughness);
-  lobe.lambdaOut = sheenLambda(bsdf.cosOut, lobe.fibreAlpha);
-  lobe.color = scale(color, bsdf.remaining / (4 * bsdf.cosOut * greatest(1, white)));
-  bsdf.remaining = greatest(0, bsdf.remaining - max3(albedo));
+  lobe.lambdaOut = sheenLambda(stack.cosOut, lobe.fibreAlpha);
+  lobe.color = scale(color, stack.remaining / (4 * stack.cosOut * greatest(1, white)));
+  stack.remaining = greatest(0, stack.remaining - max3(albedo));
 }
 
 export function sheenF(lobe: SheenLobe, outgoing: v128, incoming: v128, transmits: bool): v128 {

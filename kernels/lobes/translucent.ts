@@ -2,23 +2,23 @@
 import { clamp, greatest } from '../core/scalar';
 import { addScaled, dot, INVERSE_PI, lower, mul, neg, positive, scale, splat, withW, zero } from '../core/vector';
 import { cosineDirection } from '../core/warps';
-import { Bsdf } from '../shading/bsdf';
+import { LayerStack } from '../shading/layer-stack';
 import { Surface } from '../shading/surface';
 import { LobeKind } from './index';
 import { BsdfSample, Lobe } from './lobe';
 
 /** Takes its share of the light that gets past the gloss, and returns the rest. */
-export function transmitDiffusely(bsdf: Bsdf, surface: Surface, reaching: f32): f32 {
+export function transmitDiffusely(stack: LayerStack, surface: Surface, reaching: f32): f32 {
   const material = surface.material;
   const share = clamp(material.diffuseTransmission * surface.channel(material.diffuseTransmissionMap), 0, 1);
   const color = mul(material.diffuseTransmissionColor, surface.color(material.diffuseTransmissionColorMap));
-  bsdf.translucent = addScaled(bsdf.translucent, lower(positive(color), splat(1)), share * reaching);
+  stack.translucent = addScaled(stack.translucent, lower(positive(color), splat(1)), share * reaching);
   return (1 - share) * reaching;
 }
 
 /** One lobe serves both parts of a mixture. */
-export function addTranslucent(bsdf: Bsdf): void {
-  bsdf.addRough<Lobe>(LobeKind.Translucent, bsdf.diffuseNormal, 1, bsdf.translucent).reflected = 0;
+export function addTranslucent(stack: LayerStack): void {
+  stack.addRough<Lobe>(LobeKind.Translucent, stack.diffuseNormal, 1, stack.translucent).reflected = 0;
 }
 
 // @inline
