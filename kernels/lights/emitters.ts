@@ -6,7 +6,7 @@ import { scene, scratchRecord } from '../core/thread';
 import { add, addScaled, brightness, mul, positive, scale, vec3, withTag, withW, wOf, zero } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
-import { sharpColorAt } from '../shading/attributes';
+import { sharpColorAt, vertexColorAt } from '../shading/attributes';
 import { coatTransmittance, coverageAt, MEAN_COAT_COSINE } from '../shading/coverage';
 import { Surface } from '../shading/surface';
 
@@ -69,7 +69,8 @@ export class EmitterPoint {
     this.area = wOf(plane) / pmf;
     this.normal = withW(scale(plane, side & 1 ? -instance.handedness : instance.handedness), 0);
     this.position = addScaled(interpolate(a, b, c, hit.u, hit.v), this.normal, clearance(a, b, c, this.normal));
-    const radiance = mul(material.emission, sharpColorAt(material.emissionMap, instance, hit));
+    let radiance = mul(material.emission, sharpColorAt(material.emissionMap, instance, hit));
+    if (material.vertexEmission) radiance = mul(radiance, vertexColorAt(instance, hit));
     this.radiance = material.seeThrough ? scale(radiance, coverageAt(hit)) : radiance;
     this.coated = material.clearcoat > 0 ? instance : none<Instance>();
     if (isSet(this.coated)) this.radiance = scale(this.radiance, coatTransmittance(instance, hit, MEAN_COAT_COSINE));
@@ -144,7 +145,8 @@ export function measureEmitters(job: EmitterJob, item: i32): void {
       continue;
     }
     const material = instance.material;
-    const varies = isSet(material.emissionMap) || material.seeThrough || material.clearcoat > 0;
+    const varies =
+      isSet(material.emissionMap) || material.vertexEmission || material.seeThrough || material.clearcoat > 0;
     let radiance = varies ? scale(material.emission, RADIANCE_FLOOR) : material.emission;
     for (let k = 0; varies && k < TEXTURE_SAMPLES; k++) {
       placeSample(point, i, k);

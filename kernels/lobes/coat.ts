@@ -14,7 +14,8 @@ import { addGloss } from './gloss';
 function coatNormal(stack: LayerStack, surface: Surface): v128 {
   const material = surface.material;
   const map = material.clearcoatNormalMap;
-  if (isSet(map)) return stack.bend(mappedNormal(surface, map, material.clearcoatNormalScale));
+  if (isSet(map))
+    return stack.bend(mappedNormal(surface, map, material.clearcoatNormalScale, material.clearcoatNormalGreen));
   return isSet(material.normalMap) ? stack.bend(surface.smoothNormal) : stack.normal;
 }
 

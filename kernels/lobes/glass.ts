@@ -1,19 +1,23 @@
 // The surface of a solid dielectric, or a thin sheet of one. Rough glass follows Walter et al. 2007.
-import { greatest, safeSqrt, square } from '../core/scalar';
+import { clamp, greatest, safeSqrt, square } from '../core/scalar';
 import {
   add,
   addScaled,
   div,
   dot,
+  lower,
   max3,
   mix,
   mul,
   neg,
   normalize,
+  positive,
   scale,
   splat,
   sub,
   vec3,
+  withW,
+  wOf,
   xOf,
   yOf,
   zero,
@@ -23,11 +27,13 @@ import { LayerStack } from '../shading/layer-stack';
 import {
   DIELECTRIC_F0,
   dielectricFresnel,
+  flipAcross,
   headOnReflectance,
   isFrosted,
   reflect,
   refract,
   sheetReflectance,
+  weightedFresnel,
 } from '../shading/microfacet';
 import { Surface } from '../shading/surface';
 import { FacetLobe } from './facets';
@@ -42,6 +48,8 @@ const HALF_SPREAD: f32 = 0.025;
 export class GlassLobe extends FacetLobe {
   /** The factor on what is transmitted. */
   tint: v128;
+  /** See `shineOf`. */
+  shine: v128;
   /** The reflectance under an iridescent film, and the film's share. */
   filmed: v128;
   film: f32;
@@ -52,11 +60,33 @@ export class GlassLobe extends FacetLobe {
   thin: bool;
 }
 
+/** All that is not passed. */
 // @inline
-function reflectanceOf(cosine: f32, eta: f32, thin: bool, filmed: v128, film: f32): v128 {
+function reflectanceOf(cosine: f32, eta: f32, thin: bool, shine: v128, filmed: v128, film: f32): v128 {
   const fresnel = dielectricFresnel(cosine, eta);
-  const bare = splat(thin ? sheetReflectance(fresnel) : fresnel);
+  let bare = splat(thin ? sheetReflectance(fresnel) : fresnel);
+  if (wOf(shine) >= 0) {
+    const face = weightedFresnel(fresnel, eta, shine, wOf(shine));
+    bare = thin ? div(add(face, face), add(face, splat(1))) : face;
+  }
   return film > 0 && fresnel < 1 ? mix(bare, filmed, film) : bare;
+}
+
+/** `specularColor` with `specular` in the spare lane, which is negative if they leave the Fresnel term as it is. */
+// @inline
+function shineOf(surface: Surface): v128 {
+  const material = surface.material;
+  if (!material.specularOnGlass) return withW(splat(1), -1);
+  const color = mul(material.specularColor, surface.color(material.specularColorMap));
+  const strength = clamp(material.specular * surface.channel(material.specularMap), 0, 1);
+  if (!material.specularAbsorbs) return withW(color, strength);
+  return withW(lower(positive(scale(color, strength)), splat(1)), -1);
+}
+
+/** What is left of the reflection. */
+// @inline
+function afterAbsorption(reflectance: v128, shine: v128): v128 {
+  return wOf(shine) < 0 ? mul(reflectance, withW(shine, 1)) : reflectance;
 }
 
 /** The film lies on the outside, so it is met at the angle that the ray has there. */
@@ -69,11 +99,6 @@ function filmedReflectance(stack: LayerStack, surface: Surface, eta: f32): v128 
   const back = dielectricFresnel(cosine, eta);
   const passed = sub(splat(1), front);
   return addScaled(front, div(mul(passed, passed), addScaled(splat(1.000001), front, -back)), back);
-}
-
-// @inline
-function flipAcross(direction: v128, normal: v128): v128 {
-  return addScaled(direction, normal, dot(direction, normal) * -2);
 }
 
 // @inline
@@ -102,12 +127,14 @@ function addBand(stack: LayerStack, surface: Surface, light: v128, eta: f32, fro
   const thin = surface.material.thin;
   // Light crosses a solid's surface twice, and should come out in the base colour.
   const tint = thin ? stack.baseColor : f32x4.sqrt(stack.baseColor);
+  const shine = shineOf(surface);
   if (frosted) {
     const lobe = stack.addRough<GlassLobe>(LobeKind.Glass, stack.normal, square(stack.baseRoughness), light);
     lobe.stretch(stack);
     lobe.headOn = 1;
     lobe.reflected = DIELECTRIC_F0;
     lobe.tint = thin ? tint : scale(tint, stack.refractionScale(eta));
+    lobe.shine = shine;
     lobe.filmed = filmed;
     lobe.film = stack.film;
     lobe.eta = eta;
@@ -117,9 +144,9 @@ function addBand(stack: LayerStack, surface: Surface, light: v128, eta: f32, fro
     lobe.thin = thin;
     return;
   }
-  const reflectance = reflectanceOf(stack.cosOut, eta, thin, filmed, stack.film);
+  const reflectance = reflectanceOf(stack.cosOut, eta, thin, shine, filmed, stack.film);
   const through = scale(mul(tint, light), 1 - max3(reflectance));
-  stack.addMirror(stack.normal, mul(light, reflectance));
+  stack.addMirror(stack.normal, mul(light, afterAbsorption(reflectance, shine)));
   if (thin) stack.straight = add(stack.straight, through);
   else stack.addRefraction(stack.normal, eta, through);
 }
@@ -134,9 +161,12 @@ export function glassF(lobe: GlassLobe, outgoing: v128, incoming: v128, transmit
   if (dot(half, normal) < 0) half = neg(half);
   const outHalf = dot(outgoing, half);
   if (outHalf <= 0) return zero();
-  const reflectance = reflectanceOf(outHalf, lobe.eta, lobe.thin, lobe.filmed, lobe.film);
+  const reflectance = reflectanceOf(outHalf, lobe.eta, lobe.thin, lobe.shine, lobe.filmed, lobe.film);
   const share: f32 = transmits ? 1 - max3(reflectance) : max3(reflectance);
-  const color = mul(scale(lobe.albedo, lobe.gain), transmits ? scale(lobe.tint, share) : reflectance);
+  const color = mul(
+    scale(lobe.albedo, lobe.gain),
+    transmits ? scale(lobe.tint, share) : afterAbsorption(reflectance, lobe.shine),
+  );
   const mirrored = lobe.reflection(outgoing, incoming, half, cosIn, color, lobe.weight * share);
   if (!transmits || lobe.thin) return mirrored;
   const inHalf = dot(incoming, half);
@@ -148,7 +178,10 @@ export function glassF(lobe: GlassLobe, outgoing: v128, incoming: v128, transmit
 export function sampleGlass(lobe: GlassLobe, outgoing: v128, u: f32, v: f32, pick: f32, result: BsdfSample): void {
   const half = lobe.sampleNormal(outgoing, u, v);
   result.direction = reflect(outgoing, half);
-  if (pick < lobe.weight * max3(reflectanceOf(dot(outgoing, half), lobe.eta, lobe.thin, lobe.filmed, lobe.film)))
+  if (
+    pick <
+    lobe.weight * max3(reflectanceOf(dot(outgoing, half), lobe.eta, lobe.thin, lobe.shine, lobe.filmed, lobe.film))
+  )
     return;
   result.transmits = true;
   result.direction = lobe.thin ? flipAcross(result.direction, lobe.normal) : refract(outgoing, half, lobe.eta);

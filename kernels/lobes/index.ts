@@ -5,6 +5,7 @@ import { addCoat } from './coat';
 import { prepareFacets } from './facets';
 import { addGlass, GlassLobe, glassF, sampleGlass } from './glass';
 import { GlossLobe, glossF, sampleGloss } from './gloss';
+import { HorizonLobe, horizonF, sampleHorizon } from './horizon';
 import { prepareFilm } from './iridescence';
 import { BsdfSample, Lobe } from './lobe';
 import { addOpaque } from './opaque';
@@ -16,10 +17,11 @@ export enum LobeKind {
   Glass,
   Sheen,
   Translucent,
+  Horizon,
 }
 
 /** What the layers can add up to. Glass that disperses light counts three times, and a mixture's layers twice. */
-export const MAX_ROUGH_LOBES = 7;
+export const MAX_ROUGH_LOBES = 8;
 export const MAX_SPECULAR_LOBES = 5;
 
 /** From the top down. Each layer adds its lobes, and leaves in `stack.remaining` what it passes to the next. */
@@ -40,6 +42,7 @@ export function lobeF(lobe: Lobe, outgoing: v128, incoming: v128, transmits: boo
   if (lobe.kind === LobeKind.Gloss) return glossF(changetype<GlossLobe>(lobe), outgoing, incoming, transmits);
   if (lobe.kind === LobeKind.Sheen) return sheenF(changetype<SheenLobe>(lobe), outgoing, incoming, transmits);
   if (lobe.kind === LobeKind.Translucent) return translucentF(lobe, incoming, transmits);
+  if (lobe.kind === LobeKind.Horizon) return horizonF(changetype<HorizonLobe>(lobe), incoming, transmits);
   return glassF(changetype<GlassLobe>(lobe), outgoing, incoming, transmits);
 }
 
@@ -49,5 +52,6 @@ export function sampleLobe(lobe: Lobe, outgoing: v128, u: f32, v: f32, pick: f32
   if (lobe.kind === LobeKind.Gloss) sampleGloss(changetype<GlossLobe>(lobe), outgoing, u, v, result);
   else if (lobe.kind === LobeKind.Sheen) sampleSheen(lobe, u, v, result);
   else if (lobe.kind === LobeKind.Translucent) sampleTranslucent(lobe, u, v, result);
+  else if (lobe.kind === LobeKind.Horizon) sampleHorizon(changetype<HorizonLobe>(lobe), u, v, result);
   else sampleGlass(changetype<GlassLobe>(lobe), outgoing, u, v, pick, result);
 }

@@ -16,7 +16,7 @@ export const ALL_LOBES = DIFFUSE | ROUGH | DELTA;
 export const NULL_LOBE = -1;
 
 /** The room for each rough lobe. */
-export const LOBE_BYTES: usize = 128;
+export const LOBE_BYTES: usize = 144;
 
 /** What all rough lobes have. Each kind extends it with its own parameters. */
 @unmanaged

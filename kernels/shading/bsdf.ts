@@ -24,6 +24,7 @@ import { cosineDirection } from '../core/warps';
 import { LobeKind, lobeF, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES, sampleLobe } from '../lobes/index';
 import { BsdfSample, DIFFUSE, LOBE_BYTES, Lobe, NULL, NULL_LOBE, ROUGH, SPECULAR, SpecularLobe } from '../lobes/lobe';
 import { LayerStack } from './layer-stack';
+import { flipAcross } from './microfacet';
 import { Surface } from './surface';
 
 /** Evaluates and samples the lobes that the layers have left. It points to its lobes, so copy it with `copyFrom`. */
@@ -123,7 +124,10 @@ export class Bsdf extends LayerStack {
   /** All that goes back to the side it came from, kept or not. */
   get reflectance(): v128 {
     let sum = this.diffuse;
-    for (let i = 0; i < this.roughCount; i++) sum = addScaled(sum, this.lobe(i).albedo, this.lobe(i).reflected);
+    for (let i = 0; i < this.roughCount; i++) {
+      // The diffuse albedo counts that part of itself already.
+      if (this.lobe(i).kind !== LobeKind.Horizon) sum = addScaled(sum, this.lobe(i).albedo, this.lobe(i).reflected);
+    }
     for (let i = 0; i < this.specularCount; i++) {
       if (!this.specular[i].transmits) sum = add(sum, this.specular[i].albedo);
     }
@@ -137,7 +141,8 @@ export class Bsdf extends LayerStack {
     this.rough = zero();
     for (let i = 0; i < count; i++) {
       const lobe = this.lobe(i);
-      if (lobe.alpha >= alpha && lobe.reflected === 1) this.diffuse = add(this.diffuse, lobe.albedo);
+      const folds = lobe.alpha >= alpha && lobe.reflected === 1 && lobe.kind !== LobeKind.Horizon;
+      if (folds) this.diffuse = add(this.diffuse, lobe.albedo);
       else {
         this.rough = add(this.rough, lobe.albedo);
         copyLobe(this.lobe(this.roughCount++), lobe);
@@ -187,8 +192,20 @@ export class Bsdf extends LayerStack {
     for (let i = yOf(this.kept) > 0 ? this.roughCount : 0; i > 0; i--) {
       sum = add(sum, lobeF(this.lobe(i - 1), this.outgoing, incoming, transmits));
     }
+    if (this.tilted && !transmits && yOf(this.kept) > 0) sum = add(sum, this.sunkenF(incoming));
     assert(isColor(sum) && wOf(sum) >= 0, 'f and its pdf are finite and not negative');
     return withW(sum, wOf(sum) / (this.keptAlbedo + 1e-30));
+  }
+
+  /** What the rough lobes of a tilted normal reflect into the surface comes out again as its mirror image. */
+  private sunkenF(incoming: v128): v128 {
+    const sunken = flipAcross(incoming, this.geometricNormal);
+    let sum = zero();
+    for (let i = 0; i < this.roughCount; i++) {
+      const lobe = this.lobe(i);
+      if (dot(sunken, lobe.normal) > 0) sum = add(sum, lobeF(lobe, this.outgoing, sunken, false));
+    }
+    return sum;
   }
 
   /** Draws an incoming direction from a kept lobe, which `pick` chooses by albedo. False if the path ends here. */
@@ -210,6 +227,9 @@ export class Bsdf extends LayerStack {
       result.group = ROUGH;
       sampleLobe(lobe, this.outgoing, u, v, rest, result);
       if (dot(result.direction, lobe.normal) < 0 !== result.transmits) return false;
+      if (this.tilted && !result.transmits && dot(result.direction, this.geometricNormal) < 0) {
+        result.direction = flipAcross(result.direction, this.geometricNormal);
+      }
     }
     if (dot(result.direction, this.geometricNormal) < 0 !== result.transmits) return false;
     if (yOf(this.kept) === 0) {

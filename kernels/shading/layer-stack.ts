@@ -2,6 +2,7 @@ import { isSet, Records, Span } from '../core/arrays';
 import { isColor, isIndex, isUnit } from '../core/checks';
 import { clamp, greatest } from '../core/scalar';
 import { add, addScaled, brightness, dot, lower, max3, normalize, positive, scale, splat, zero } from '../core/vector';
+import { addHorizon } from '../lobes/horizon';
 import { addLayers, MAX_ROUGH_LOBES, MAX_SPECULAR_LOBES } from '../lobes/index';
 import { LOBE_BYTES, Lobe, SpecularLobe } from '../lobes/lobe';
 import { addTranslucent } from '../lobes/translucent';
@@ -46,6 +47,8 @@ export class LayerStack {
 
   /** Its owner sets this for paths from the camera, whose `f` and samples then include `refractionScale`. */
   carriesRadiance: bool;
+  /** See `Surface.tilted`. */
+  protected tilted: bool;
   roughCount: i32;
   specularCount: i32;
   specular: Records<SpecularLobe>;
@@ -72,6 +75,8 @@ export class LayerStack {
     }
     assert(isColor(this.diffuse) && isColor(this.rough) && isColor(this.straight), 'albedos are colours');
     assert(this.wholeAlbedo() < 1.05, 'a surface makes no light');
+    this.tilted = surface.tilted;
+    if (surface.tilted) addHorizon(this, surface);
   }
 
   private wholeAlbedo(): f32 {

@@ -19,6 +19,7 @@ export class Material {
   clearcoatRoughness: f32;
   clearcoatIor: f32;
   clearcoatNormalScale: f32;
+  clearcoatNormalGreen: f32;
   sheenRoughness: f32;
   anisotropy: f32;
   anisotropyRotation: f32;
@@ -33,6 +34,7 @@ export class Material {
   /** Negative if there is none. */
   alphaCutoff: f32;
   normalScale: f32;
+  normalGreen: f32;
   bumpScale: f32;
   baseColorMap: TextureMap;
   metallicMap: TextureMap;
@@ -63,6 +65,10 @@ export class Material {
   varnished: bool;
   thin: bool;
   relativeIor: bool;
+  specularOnGlass: bool;
+  specularAbsorbs: bool;
+  unmirroredTangents: bool;
+  vertexEmission: bool;
   emitsBothSides: bool;
   unlit: bool;
   /** It stops only the rays that show it. */

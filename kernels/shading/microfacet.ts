@@ -1,6 +1,20 @@
 // Isotropic GGX with height-correlated Smith masking, and Fresnel terms.
 import { clamp, greatest, safeSqrt, square } from '../core/scalar';
-import { add, addScaled, dot, lengthSquared, mix, normalize, PI, scale, sub, withW } from '../core/vector';
+import {
+  add,
+  addScaled,
+  dot,
+  lengthSquared,
+  lower,
+  mix,
+  normalize,
+  PI,
+  positive,
+  scale,
+  splat,
+  sub,
+  withW,
+} from '../core/vector';
 import { aroundAxis } from '../core/warps';
 
 /** A smaller α counts as perfectly smooth. */
@@ -20,6 +34,12 @@ export function isFrosted(alpha: f32, ior: f32): bool {
 // @inline
 export function reflect(outgoing: v128, normal: v128): v128 {
   return sub(scale(normal, dot(outgoing, normal) * 2), outgoing);
+}
+
+/** The mirror image in the plane that has this normal. */
+// @inline
+export function flipAcross(direction: v128, normal: v128): v128 {
+  return addScaled(direction, normal, dot(direction, normal) * -2);
 }
 
 /** `eta` is the far side's index over the near side's. Not defined under total internal reflection. */
@@ -43,6 +63,15 @@ export function dielectricFresnel(cosine: f32, eta: f32): f32 {
 // @inline
 export function headOnReflectance(eta: f32): f32 {
   return square((eta - 1) / (eta + 1));
+}
+
+/** A dielectric's `fresnel` as KHR_materials_specular changes it: tinted along the normal, and weakened at all angles. */
+export function weightedFresnel(fresnel: f32, eta: f32, color: v128, strength: f32): v128 {
+  // Under total internal reflection the light has nowhere else to go.
+  if (fresnel >= 1) return splat(1);
+  const headOn = headOnReflectance(eta);
+  const tinted = lower(positive(scale(color, headOn)), splat(1));
+  return scale(mix(tinted, splat(1), clamp((fresnel - headOn) / (1 - headOn), 0, 1)), strength);
 }
 
 /** Of two parallel faces, with all the bounces between them. */

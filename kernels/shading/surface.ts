@@ -74,6 +74,8 @@ export class Surface {
   front: bool;
   /** It is opaque, and its normals describe a gentle curve that the triangle only approximates. */
   curved: bool;
+  /** A map tilts its normal, on a path from the camera. Other rays shade by `smoothNormal` wherever they can. */
+  tilted: bool;
 
   /** `width` is that of the ray's cone at the hit, for texture filtering, which is anisotropic if `sharp`. */
   locate(hit: Hit, direction: v128, width: f32, sharp: bool = false): void {
@@ -101,6 +103,7 @@ export class Surface {
     this.curved =
       tilt < FLAT_COSINE && tilt > CREASE_COSINE && material.transmission + material.diffuseTransmission === 0;
     this.outerIor = 1;
+    this.tilted = false;
     if (!material.textured) return;
 
     this.edge1 = sub(b, a);
@@ -114,8 +117,10 @@ export class Surface {
     const footprint = width * sqrt<f32>(tapSlant);
     this.uv0 = this.coordinates(0, footprint);
     this.uv1 = instance.uv1 === instance.uv0 ? this.uv0 : this.coordinates(1, footprint);
-    if (isSet(material.normalMap)) this.normal = mappedNormal(this, material.normalMap, material.normalScale);
+    if (isSet(material.normalMap))
+      this.normal = mappedNormal(this, material.normalMap, material.normalScale, material.normalGreen);
     else if (isSet(material.bumpMap)) this.normal = bumpedNormal(this, material.bumpMap, material.bumpScale);
+    this.tilted = sharp && (isSet(material.normalMap) || isSet(material.bumpMap));
   }
 
   /** Makes it the surface as a ray from the opposite direction would find it. A second call undoes that. */
@@ -201,7 +206,8 @@ export class Surface {
     if (!material.emits || !(this.front || material.emitsBothSides)) return zero();
     const passed =
       material.clearcoat > 0 ? coatTransmittance(this.instance, this.hit, dot(this.outgoing, this.geometricNormal)) : 1;
-    return scale(mul(material.emission, this.color(material.emissionMap)), this.coverage * passed);
+    const radiance = scale(mul(material.emission, this.color(material.emissionMap)), this.coverage * passed);
+    return material.vertexEmission ? mul(radiance, vertexColorAt(this.instance, this.hit)) : radiance;
   }
 
   /** `weight` after the way here, which led through coloured glass if this is the inside of such a solid. */

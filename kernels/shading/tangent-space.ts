@@ -70,6 +70,10 @@ function isUsable(vector: v128): bool {
 function tangentAt(surface: Surface, map: TextureMap, normal: v128): v128 {
   const instance = surface.instance;
   const own = isSet(instance.tangents) ? vertexTangent(surface, normal) : zero();
+  if (surface.material.unmirroredTangents) {
+    const uvs = isSet(map) ? uvSetOf(instance, map) : instance.uv0;
+    return withW(isUsable(own) ? own : alongUv(surface, uvs, normal, 1, 0), 1);
+  }
   if (isUsable(own)) return own;
   if (!isSet(map)) return alongUv(surface, instance.uv0, normal, 1, 0);
   const mirror = copysign<f32>(1, xOf(map.uAxis) * yOf(map.vAxis) - yOf(map.uAxis) * xOf(map.vAxis));
@@ -98,11 +102,11 @@ function settle(surface: Surface, tilted: v128): v128 {
   return normalize(addScaled(normal, surface.geometricNormal, lift));
 }
 
-export function mappedNormal(surface: Surface, map: TextureMap, strength: f32): v128 {
+export function mappedNormal(surface: Surface, map: TextureMap, strength: f32, green: f32): v128 {
   const normal = frontNormal(surface);
   const tangent = tangentAt(surface, map, normal);
   if (!isUsable(tangent)) return surface.smoothNormal;
-  const local = mul(sub(scale(surface.color(map), 2), splat(1)), vec3(strength, strength, 1));
+  const local = mul(sub(scale(surface.color(map), 2), splat(1)), vec3(strength, strength * green, 1));
   return settle(surface, inFrame(tangent, normal, local));
 }
 

@@ -49,6 +49,10 @@ export interface Material {
   /** Tints the dielectric reflection at normal incidence. */
   specularColor: Rgb;
   specularColorMap?: TextureMap;
+  /** `specular` and `specularColor` act on glass too, which passes what it no longer reflects, as in glTF. */
+  specularOnGlass?: boolean;
+  /** With `specularOnGlass`: they multiply its reflection at all angles, and the rest is lost, as in pbrt and Mitsuba. */
+  specularAbsorbs?: boolean;
   ior: number;
   /** `ior` is that of the inside over that of the outside, whatever solid this one lies in. Otherwise it is absolute. */
   relativeIor?: boolean;
@@ -79,6 +83,8 @@ export interface Material {
   /** The coat follows this and `bumpMap`, but not `normalMap`. */
   clearcoatNormalMap?: TextureMap;
   clearcoatNormalScale?: number;
+  /** As `normalGreen`. */
+  clearcoatNormalGreen?: number;
   /** The soft rim of cloth. Default black, which is none. */
   sheenColor?: Rgb;
   sheenColorMap?: TextureMap;
@@ -112,6 +118,8 @@ export interface Material {
   /** Radiance leaving the front side, before the coat dims it. */
   emission: Rgb;
   emissionMap?: TextureMap;
+  /** Vertex colours multiply the emission too. */
+  vertexEmission?: boolean;
   emitsBothSides: boolean;
   /** Shown in its base colour whatever the light, and lights nothing. */
   unlit: boolean;
@@ -126,6 +134,13 @@ export interface Material {
   /** Tangent-space normals: red toward +u, green toward the top of the image. */
   normalMap?: TextureMap;
   normalScale: number;
+  /** A further factor on green alone: -1 for a map whose green points to the bottom of the image. Default 1. */
+  normalGreen?: number;
+  /**
+   * Red points along the mesh's tangent or its +u, and green along normal × red, however the UVs, the map's transform
+   * or the instance are mirrored or turned. pbrt and Mitsuba read normal maps so.
+   */
+  unmirroredTangents?: boolean;
   /** Heights; a texel of 1 stands `bumpScale` world units above the surface. */
   bumpMap?: TextureMap;
   bumpScale: number;
@@ -157,6 +172,8 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   roughness: { default: 1, map: 'roughnessMap' },
   specular: { default: 0, map: 'specularMap', addsLobe: true },
   specularColor: { default: [1, 1, 1], map: 'specularColorMap' },
+  specularOnGlass: { default: false, optional: true },
+  specularAbsorbs: { default: false, optional: true },
   ior: { default: 1.5 },
   relativeIor: { default: false, optional: true },
   varnished: { default: false },
@@ -171,6 +188,7 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   clearcoatRoughness: { default: 0, map: 'clearcoatRoughnessMap' },
   clearcoatIor: { default: 1.5, optional: true },
   clearcoatNormalScale: { default: 1, optional: true, map: 'clearcoatNormalMap' },
+  clearcoatNormalGreen: { default: 1, optional: true },
   sheenColor: { default: [0, 0, 0], optional: true, map: 'sheenColorMap', addsLobe: true },
   sheenRoughness: { default: 0, optional: true, map: 'sheenRoughnessMap' },
   anisotropy: { default: 0, optional: true, map: 'anisotropyMap' },
@@ -181,6 +199,7 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   iridescenceThinnest: { default: 100, optional: true },
   mixAmount: { default: 0.5, optional: true, map: 'mixAmountMap' },
   emission: { default: [0, 0, 0], map: 'emissionMap', keptIfDiffuse: true },
+  vertexEmission: { default: false, optional: true, keptIfDiffuse: true },
   emitsBothSides: { default: false, keptIfDiffuse: true },
   unlit: { default: false, keptIfDiffuse: true },
   dome: { default: false, keptIfDiffuse: true, optional: true },
@@ -188,6 +207,8 @@ const PARAMETERS: { [Name in ParameterName]: MaterialParameter<NonNullable<Mater
   vertexAlpha: { default: false, keptIfDiffuse: true },
   alphaCutoff: { default: -1, optional: true, keptIfDiffuse: true },
   normalScale: { default: 1, map: 'normalMap' },
+  normalGreen: { default: 1, optional: true },
+  unmirroredTangents: { default: false, optional: true },
   bumpScale: { default: 1, map: 'bumpMap', length: true },
 };
 

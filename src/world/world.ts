@@ -25,7 +25,7 @@ export interface World {
   bounds: Bounds;
   triangles: number;
   sources: Sources;
-  /** Whether any material has more than a diffuse lobe. */
+  /** Whether any material has more than a diffuse lobe. Steep bumps give it one. */
   glossy: boolean;
   /** Whether any material has a normal or bump map. */
   bumpy: boolean;
@@ -42,7 +42,8 @@ export async function buildWorld(
   const { heap } = engine;
   const frame = chooseFrame(scene.instances);
   const triangles = countTriangles(scene);
-  const glossy = scene.instances.some(({ material }) => !isLambertian(material));
+  const bumpy = scene.instances.some(({ material }) => material.normalMap ?? material.bumpMap);
+  const glossy = bumpy || scene.instances.some(({ material }) => !isLambertian(material));
   const geometry = await timeline.stage('upload', async () => {
     engine.scene = heap.create('Scene', { byteValues: heap.copy(BYTE_VALUES) });
     await tabulateAlbedos(engine, scene.instances);
@@ -53,6 +54,5 @@ export async function buildWorld(
   const glints = await timeline.stage('sources', () => markLenses(engine, scene.instances, sources));
   const { low, high } = heap.getAll('Scene', engine.scene);
   const bounds = { low: toWorldSpace(frame, low), high: toWorldSpace(frame, high) };
-  const bumpy = scene.instances.some(({ material }) => material.normalMap ?? material.bumpMap);
   return { engine, scene, frame, geometry, bounds, triangles, sources, glossy, bumpy, glints };
 }

@@ -1,6 +1,7 @@
 // AssemblyScript: kernels that let tests call the shading and light code directly, and those that build a world.
 // biome-ignore-all lint/style/useImportType: AssemblyScript has no type imports.
 import { forgetBlocker, transmittance } from '../../kernels/bvh/any-hit';
+import { closestHit } from '../../kernels/bvh/closest-hit';
 import { Span } from '../../kernels/core/arrays';
 import { uniform } from '../../kernels/core/random';
 import { enterThread, Thread } from '../../kernels/core/thread';
@@ -42,7 +43,9 @@ class Probe {
   /** At the surface that the setting's ray meets. */
   atSurface(): Walker {
     const walker = Walker.create();
-    walker.advance(this.setting[0], this.setting[1], 0, 0);
+    closestHit(this.setting[0], this.setting[1], HUGE, walker.hit);
+    walker.surface.locate(walker.hit, this.setting[1], 0, true);
+    walker.bsdf.prepare(walker.surface);
     return walker;
   }
 

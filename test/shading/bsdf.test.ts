@@ -20,6 +20,10 @@ async function look(material, degrees) {
 
 const GLASS = { transmission: 1, roughness: 0.6 };
 const TILT = { texture: texture(1, 1, () => [0.7, 0.4, 0.9, 1]) };
+const leaning = (degrees) => ({
+  texture: texture(1, 1, () => [(1 + Math.sin(radians(degrees))) / 2, 0.5, (1 + Math.cos(radians(degrees))) / 2, 1]),
+});
+const SHAPED_GLASS = { ...GLASS, specularOnGlass: true, specular: 0.6, specularColor: [4, 1, 0] };
 const ROUGH = {
   diffuse: {},
   metal: { metallic: 1, roughness: 0.5 },
@@ -64,6 +68,10 @@ describe('sampling follows the density, and its weights add up to the integral',
       ...ROUGH,
       ...FILMS,
       'normal map': { ...ROUGH.mixture, normalMap: TILT },
+      'steep normal map': { normalMap: leaning(60) },
+      'steep normal map on metal': { ...ROUGH.metal, normalMap: leaning(60) },
+      'glass with a tinted reflection': SHAPED_GLASS,
+      'pane that absorbs its reflection': { ...SHAPED_GLASS, specularAbsorbs: true, thin: true },
       'coat normal map': { ...ROUGH.coat, clearcoatNormalMap: TILT },
     }),
   )('%s', async (_, fields) => {
@@ -121,6 +129,17 @@ describe('a white furnace', () => {
   test.each([0, 0.7, 1.3])('hides a mirror that is brushed at %f radians', async (anisotropyRotation) => {
     const albedos = await albedosOf({ metallic: 1, roughness: 0, anisotropy: 0.9, anisotropyRotation });
     expectNear(albedos, Array(6).fill(1), 0.02);
+  });
+
+  test.each([15, 25, 45, 60, 80])('hides surfaces whose normal map leans by %i°', async (degrees) => {
+    for (const fields of [ROUGH.diffuse, ROUGH.metal, ROUGH.plastic]) {
+      expectNear(await albedosOf({ ...fields, normalMap: leaning(degrees) }), Array(6).fill(1), 0.035);
+    }
+  });
+
+  test.each([true, false])('hides glass that reflects nothing, thin: %s', async (thin) => {
+    // The light of repeated bounces is tabulated for plain glass, and fits this less well.
+    expectNear(await albedosOf({ ...GLASS, thin, specularOnGlass: true, specular: 0 }), Array(6).fill(1), 0.05);
   });
 
   test('shows no material brighter than itself', async () => {
