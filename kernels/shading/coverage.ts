@@ -6,7 +6,8 @@ import { addScaled, dot, length, mul, positive, scale, splat, vec3, wOf, xOf, yO
 import { Instance } from '../geometry/scene';
 import { normalAndArea } from '../geometry/triangle';
 import { sharpChannelAt, sharpColorAt, vertexColorAt } from './attributes';
-import { dielectricFresnel, grazingWeight, headOnReflectance, isFrosted, sheetReflectance } from './microfacet';
+import { grazingWeight, headOnReflectance, isFrosted } from './microfacet';
+import { sheetTransmittance } from './sheet';
 
 /** The glass that a shadow ray passes. Only the first is exact; the others ignore that glass bends light. */
 export enum Passage {
@@ -66,7 +67,7 @@ export function surfaceTransmittance(hit: Hit, direction: v128, passage: Passage
     instance.corner(triangle, 2),
   );
   const cosine = abs<f32>(dot(normal, direction)) / length(direction);
-  const sheet: f32 = 1 - sheetReflectance(dielectricFresnel(cosine, material.ior));
+  const sheet = sheetTransmittance(instance, hit, cosine);
   if (material.thin) return addScaled(uncovered, tint, coverage * glass * sheet);
   // A ray crosses a solid twice, and a slab should pass what a sheet does.
   return addScaled(uncovered, scale(f32x4.sqrt(positive(tint)), sqrt<f32>(sheet)), coverage * glass);
