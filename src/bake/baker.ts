@@ -24,7 +24,7 @@ import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
 import type { Canvas } from './atlas/fill.ts';
 import { countTexels, finishAtlases } from './atlas/finish.ts';
-import { type Layout, layOut } from './atlas/layout.ts';
+import { type ChartInspector, type Layout, layOut } from './atlas/layout.ts';
 import { findStitches } from './atlas/seams.ts';
 import {
   atlasTiles,
@@ -115,11 +115,15 @@ export class Baker {
     const timeline = new Timeline(bakeCosts(lit, options), options.onProgress, options);
     const prepared = await PreparedWorld.build(lit, { threads, diffuseOnly, signal, studio: false }, () => timeline);
     try {
-      const layout = await timeline.stage('unwrap', (report) => layOut(prepared.scene.instances, options, report));
+      let backs: Uint8Array = new Uint8Array();
+      const inspect: ChartInspector = async (charts) => {
+        const sides = await prepared.use((world) => chooseSides(world, charts, options.frontOnly), signal);
+        backs = sides.backs;
+        return sides.hidden;
+      };
+      const { instances } = prepared.scene;
+      const layout = await timeline.stage('unwrap', (report) => layOut(instances, options, report, inspect));
       if (layout.texelSize === 0) throw new InputError('the scene', 'it has no surface that takes light');
-      const backs = options.frontOnly
-        ? new Uint8Array(layout.chartOf.length)
-        : await prepared.use((world) => chooseSides(world, layout), signal);
       return new Baker(scene, options, prepared, layout, backs, timeline);
     } catch (error) {
       await prepared.dispose();
@@ -194,6 +198,7 @@ export class Baker {
       notices: [
         ...prepared.notices,
         ...strayScales(this.source, options),
+        ...layout.notices,
         ...goal.warnings,
         ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.']),
       ],

@@ -27,7 +27,7 @@ export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]
   size?: number;
   /** Texels for each world unit, in as many atlases as that takes. Default: the most that fit the fewest atlases. */
   density?: number;
-  /** Texels around each chart that repeat its edge. Default 2, and more above a size of 1024. */
+  /** Texels around each chart that repeat its edge. Default 2, more above a size of 1024, and less for thin charts. */
   padding?: number;
   /**
    * By the names of instances, the factor on their texels for each world unit, in place of their `lightmapScale`.
@@ -40,6 +40,8 @@ export interface BakeOptions extends Pick<RenderOptions, (typeof SHARED)[number]
   probes?: boolean | ProbeOptions;
   /** Makes new UVs even if the scene's second set is valid. */
   unwrap?: boolean;
+  /** Keeps the scene's second UV set even if it is flawed. Then `density` and scales other than 0 have no effect. */
+  keepUvs?: boolean;
   /** Bakes only light that has bounced at least once. */
   indirect?: boolean;
   /** Never bakes a surface's back, even where its front is hidden. */
@@ -68,6 +70,7 @@ const RULES: Record<string, Rule> = {
   scales: ['an object of names and numbers', (value) => isObject(value) && !(Symbol.iterator in value)],
   direction: FLAG,
   unwrap: FLAG,
+  keepUvs: FLAG,
   indirect: FLAG,
   frontOnly: FLAG,
   sun: [
@@ -107,6 +110,7 @@ export function checkBakeOptions(
     if (Number.isFinite(scale) && scale >= 0) continue;
     throw new OptionError(`${nameOf('scales')} must give ${JSON.stringify(name)} a number from 0 up, not ${scale}`);
   }
+  if (options.unwrap && options.keepUvs) throw new OptionError(`${nameOf('unwrap')} excludes ${nameOf('keepUvs')}`);
   checkProbeOptions(options.probes, nameOf);
   checkOptions(sharedOptions(options), nameOf);
   if (4 * paddingOf(options) > (options.size ?? DEFAULT_SIZE)) {

@@ -5,9 +5,8 @@ import { type Address, sizeOf } from '../backends/cpu/heap.ts';
 import type { Rectangle } from '../gather/tile.ts';
 import { paced } from '../pace.ts';
 import type { World } from '../world/world.ts';
-import { uvArea } from './atlas/geometry.ts';
 import type { Layout } from './atlas/layout.ts';
-import { rasterize } from './atlas/raster.ts';
+import { COLLAPSED, rasterize } from './atlas/raster.ts';
 
 type SetSite = (index: number, triangle: number, u: number, v: number) => void;
 
@@ -51,8 +50,10 @@ export async function texelSites(
   await paced(layout.chartOf.length, world.engine.signal, (triangle) => {
     if (layout.chartOf[triangle] < 0 || layout.atlasOf[triangle] !== atlas) return;
     rasterize(layout.uvs, triangle, zoom * layout.size, area, (texel, u, v, distance) => {
-      if (distance >= distances[texel]) return;
-      distances[texel] = distance;
+      // The largest triangle stands for a chart of one texel.
+      const rank = distance === COLLAPSED ? COLLAPSED + layout.texelSize ** 2 / layout.areas[triangle] : distance;
+      if (rank >= distances[texel]) return;
+      distances[texel] = rank;
       set(texel, triangle, u, v);
     });
   });
@@ -73,7 +74,7 @@ export async function scatteredSites(world: World, layout: Layout, groups: SiteG
   for (const { triangles, count } of groups) {
     const sums = new Float64Array(triangles.length);
     await paced(triangles.length, signal, (i) => {
-      sums[i] = (i && sums[i - 1]) + Math.abs(uvArea(layout.uvs, triangles[i]));
+      sums[i] = (i && sums[i - 1]) + layout.areas[triangles[i]] / layout.texelSizes[triangles[i]] ** 2;
     });
     await paced(count, signal, (i) => {
       const [choice, s, t] = STEPS.map((step) => (0.37 + i * step) % 1);

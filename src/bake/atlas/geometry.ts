@@ -34,6 +34,14 @@ export function uvArea(uvs: Float32Array, triangle: number): number {
   return ((uvs[i + 2] - uvs[i]) * (uvs[i + 5] - uvs[i + 1]) - (uvs[i + 3] - uvs[i + 1]) * (uvs[i + 4] - uvs[i])) / 2;
 }
 
+/** Whether a triangle's UVs are all one point. */
+export function isCollapsed(uvs: Float32Array, triangle: number): boolean {
+  const i = 6 * triangle;
+  return uvs[i] === uvs[i + 2] && uvs[i] === uvs[i + 4] && uvs[i + 1] === uvs[i + 3] && uvs[i + 1] === uvs[i + 5];
+}
+
+export const nextCorner = (corner: number): number => (corner % 3 === 2 ? corner - 2 : corner + 1);
+
 /** For each tuple of `size` values, the number of the first tuple that equals it. */
 export async function weld(values: Float32Array, size: number, signal?: AbortSignal): Promise<Int32Array> {
   const bits = new Int32Array(values.buffer, values.byteOffset, values.length);

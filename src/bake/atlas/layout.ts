@@ -1,15 +1,13 @@
 // Decides where in which atlas each triangle lies.
 
-import type { Size } from '../../core/view.ts';
-import { inOrder, paced, pause } from '../../pace.ts';
-import type { Instance, Mesh } from '../../scene/scene.ts';
-import { type BakeOptions, DEFAULT_SIZE, paddingOf } from '../options.ts';
+import { inOrder, paced } from '../../pace.ts';
+import type { Instance } from '../../scene/scene.ts';
+import { type BakeOptions, DEFAULT_SIZE } from '../options.ts';
 import { scaleOf } from '../scales.ts';
-import { uvArea, worldArea, worldCorners } from './geometry.ts';
-import { findIslands, overlap, ownUvs } from './own-uvs.ts';
+import { cutCharts } from './cut.ts';
+import { isCollapsed, uvArea, worldArea, worldCorners } from './geometry.ts';
 import { packCharts, type Slot } from './pack.ts';
-import { unwrap } from './unwrap.ts';
-import type { Charts } from './unwrap-thread.ts';
+import { measureCharts, type Shape } from './shapes.ts';
 
 /** Its arrays run over the triangles of all instances in turn. */
 export interface Layout {
@@ -20,138 +18,67 @@ export interface Layout {
   isOwn: boolean;
   /** Where each instance's triangles start, and where the last one's end. */
   starts: number[];
-  /** Six numbers for each triangle. */
+  /** Six numbers for each triangle. A chart that is smaller than a texel has all of them at that texel's centre. */
   uvs: Float32Array;
   /** -1 for a triangle that takes no lightmap. */
   atlasOf: Int16Array;
   /** -1 for one that has no texels. */
   chartOf: Int32Array;
+  /** Of each triangle, in the world. */
+  areas: Float32Array;
   /** The side of a texel on each triangle, in world units. */
   texelSizes: Float32Array;
-  /** The same over all the surface. */
+  /** The same over all the surface, at a scale of 1. */
   texelSize: number;
   /** The share of the atlases that triangles cover. */
   coverage: number;
+  /** What was wrong with the scene's own UVs. */
+  notices: string[];
 }
 
-/** A chart's box in its own plane, and its size in the world, turned so that it is wider than high. */
-interface Shape extends Size {
-  low: [number, number];
-  span: [number, number];
-  isTurned: boolean;
-}
+/** Gets a layout whose charts have no place yet, and a guess at the size of texels. Gives 1 for each hidden chart. */
+export type ChartInspector = (layout: Layout) => Promise<Uint8Array>;
 
-/** The sizes of the atlases that overlaps are looked for in. */
-const [MESH_PROBE, SCENE_PROBE] = [128, 512];
+/** A hidden chart keeps some texels, as a viewer may yet get to see it. */
+const HIDDEN_SCALE = 0.25;
+/** For the guess at the size of texels. */
+const TYPICAL_COVERAGE = 0.6;
 
-/** Measures each axis on its own, which evens out the density of stretched instances. */
-async function measureCharts(
-  instance: Instance,
-  { uvs, chartOf, count }: Charts,
-  signal?: AbortSignal,
-): Promise<Shape[]> {
-  const corners = worldCorners(instance);
-  const sums = Array.from({ length: count }, () => ({
-    low: [Infinity, Infinity],
-    high: [-Infinity, -Infinity],
-    stretch: [0, 0],
-    area: 0,
-  }));
-  await paced(chartOf.length, signal, (triangle) => {
-    const chart = chartOf[triangle];
-    if (chart < 0) return;
-    const sum = sums[chart];
-    const [i, j] = [6 * triangle, 9 * triangle];
-    sum.area += 2 * Math.abs(uvArea(uvs, triangle));
-    for (let axis = 0; axis < 2; axis++) {
-      sum.low[axis] = Math.min(sum.low[axis], uvs[i + axis], uvs[i + 2 + axis], uvs[i + 4 + axis]);
-      sum.high[axis] = Math.max(sum.high[axis], uvs[i + axis], uvs[i + 2 + axis], uvs[i + 4 + axis]);
-      // The derivative of position along this axis, times twice the area in UV.
-      const [b, c] = [uvs[i + 3 - axis] - uvs[i + 1 - axis], uvs[i + 5 - axis] - uvs[i + 1 - axis]];
-      const slope = (k: number): number =>
-        (corners[j + 3 + k] - corners[j + k]) * c - (corners[j + 6 + k] - corners[j + k]) * b;
-      sum.stretch[axis] += Math.hypot(slope(0), slope(1), slope(2));
-    }
-  });
-  return sums.map(({ low, high, stretch, area }) => {
-    const span = [0, 1].map((axis) => high[axis] - low[axis]);
-    const [u, v] = span.map((extent, axis) => (area > 0 ? (extent * stretch[axis]) / area : 0));
-    return { low, span, width: Math.max(u, v), height: Math.min(u, v), isTurned: v > u } as Shape;
-  });
-}
-
-async function placeCharts(
-  layout: Layout,
-  start: number,
-  { uvs, chartOf }: Charts,
-  shapes: Shape[],
-  slots: Slot[],
-  signal?: AbortSignal,
-): Promise<void> {
-  await paced(chartOf.length, signal, (triangle) => {
-    const chart = chartOf[triangle];
-    // A triangle with no area collapses to a corner of any chart.
-    const [{ low, span, isTurned }, slot] = [shapes[Math.max(0, chart)], slots[Math.max(0, chart)]];
+function placeChart(layout: Layout, start: number, { triangles, outline }: Shape, slot: Slot): void {
+  const { uvs, size } = layout;
+  for (const [own, triangle] of triangles.entries()) {
     layout.atlasOf[start + triangle] = slot.atlas;
-    for (let i = 6 * triangle; i < 6 * triangle + 6; i += 2) {
-      const share = (axis: number): number => (chart < 0 ? 0 : (uvs[i + axis] - low[axis]) / span[axis] || 0);
-      const [x, y] = isTurned ? [share(1), 1 - share(0)] : [share(0), share(1)];
-      layout.uvs[6 * start + i] = (slot.left + 0.5 + x * (slot.width - 1)) / layout.size;
-      layout.uvs[6 * start + i + 1] = (slot.top + 0.5 + y * (slot.height - 1)) / layout.size;
+    for (let k = 0, at = 6 * (start + triangle); k < 6; k += 2) {
+      uvs[at + k] = (slot.left + 0.5 + outline[6 * own + k] * (slot.width - 1)) / size;
+      uvs[at + k + 1] = (slot.top + 0.5 + outline[6 * own + k + 1] * (slot.height - 1)) / size;
     }
-  });
+  }
 }
 
-async function measureTexels(layout: Layout, instances: Instance[], signal?: AbortSignal): Promise<void> {
+/** Triangles that belong to no chart collapse to a point of one that does. */
+function placeStrays({ atlasOf, uvs }: Layout, start: number, end: number): void {
+  const host = start + atlasOf.subarray(start, end).findIndex((atlas) => atlas >= 0);
+  for (let triangle = start; triangle < end && host >= start; triangle++) {
+    if (atlasOf[triangle] >= 0) continue;
+    atlasOf[triangle] = atlasOf[host];
+    for (let k = 0; k < 6; k++) uvs[6 * triangle + k] = uvs[6 * host + (k & 1)];
+  }
+}
+
+/** @param scales Of each chart. */
+async function measureTexels(layout: Layout, scales: number[], signal?: AbortSignal): Promise<void> {
+  const { uvs, chartOf, areas, size, texelSizes } = layout;
   let [area, texels] = [0, 0];
-  for (const [index, instance] of instances.entries()) {
-    const corners = worldCorners(instance);
-    await paced(corners.length / 9, signal, (own) => {
-      const triangle = layout.starts[index] + own;
-      const [inWorld, inAtlas] = [worldArea(corners, own), Math.abs(uvArea(layout.uvs, triangle)) * layout.size ** 2];
-      if (!(inWorld > 0 && inAtlas > 0)) layout.chartOf[triangle] = -1;
-      if (layout.chartOf[triangle] < 0) return;
-      layout.texelSizes[triangle] = Math.sqrt(inWorld / inAtlas);
-      area += inWorld;
-      texels += inAtlas;
-    });
-  }
-  layout.texelSize = Math.sqrt(area / texels) || 0;
-  layout.coverage = texels / (layout.atlasCount * layout.size ** 2);
-}
-
-function hasArea(instance: Instance): boolean {
-  const corners = worldCorners(instance);
-  for (let triangle = 0; triangle < corners.length / 9; triangle++) if (worldArea(corners, triangle) > 0) return true;
-  return false;
-}
-
-/** A valid second UV set gives its islands, and any other mesh is unwrapped. Instances of a mesh share the cuts. */
-async function cutCharts(
-  instances: Instance[],
-  own: (Float32Array | undefined)[],
-  options: BakeOptions,
-  onProgress: (fraction: number) => void,
-): Promise<Charts[]> {
-  const { signal } = options;
-  const known = new Map<Mesh, Charts>();
-  const uncut = new Map<Mesh, Instance>();
-  const settled = new Set<Mesh>();
-  for (const [index, instance] of instances.entries()) {
-    const [{ mesh }, uvs] = [instance, own[index]];
-    if (settled.has(mesh)) continue;
-    await pause(signal);
-    // A copy that is scaled to nothing stands for its mesh only until a better one comes.
-    uncut.set(mesh, instance);
-    if (!hasArea(instance)) continue;
-    settled.add(mesh);
-    if (!uvs || (await overlap([uvs], MESH_PROBE, signal))) continue;
-    uncut.delete(mesh);
-    known.set(mesh, await findIslands(uvs, signal));
-  }
-  const cut = await unwrap([...uncut.values()], options, onProgress);
-  for (const [i, mesh] of [...uncut.keys()].entries()) known.set(mesh, cut[i]);
-  return instances.map(({ mesh }) => known.get(mesh) as Charts);
+  await paced(chartOf.length, signal, (triangle) => {
+    const inAtlas = Math.abs(uvArea(uvs, triangle)) * size ** 2;
+    if (!(areas[triangle] > 0 && (inAtlas > 0 || isCollapsed(uvs, triangle)))) chartOf[triangle] = -1;
+    if (chartOf[triangle] < 0) return;
+    texelSizes[triangle] = Math.sqrt(areas[triangle] / (inAtlas || 1));
+    area += areas[triangle] * scales[chartOf[triangle]] ** 2;
+    texels += inAtlas;
+  });
+  layout.texelSize = Math.sqrt(area / (texels || layout.chartCount)) || 0;
+  layout.coverage = texels / (layout.atlasCount * size ** 2);
 }
 
 /** Unlit surfaces take no lightmap. */
@@ -159,54 +86,57 @@ export async function layOut(
   instances: Instance[],
   options: BakeOptions,
   onProgress: (fraction: number) => void,
+  inspect?: ChartInspector,
 ): Promise<Layout> {
-  const { size = DEFAULT_SIZE, density, signal } = options;
+  const { size = DEFAULT_SIZE, density, padding, signal } = options;
   const starts = [0];
   for (const { mesh } of instances) starts.push(starts[starts.length - 1] + mesh.indices.length / 3);
   const triangles = starts[instances.length];
   const indices = [...instances.keys()].filter(
-    (index) => !instances[index].material.unlit && scaleOf(instances[index], options) > 0,
+    (i) => !instances[i].material.unlit && scaleOf(instances[i], options) > 0,
   );
   const lit = indices.map((index) => instances[index]);
-  const own = options.unwrap ? [] : await inOrder(lit, (instance) => ownUvs(instance, signal));
-  const sets = own.filter((uvs) => uvs !== undefined);
-  const scales = lit.map((instance) => scaleOf(instance, options));
-  const isOwn =
-    !density &&
-    scales.every((scale) => scale === 1) &&
-    sets.length === lit.length &&
-    !(await overlap(sets, SCENE_PROBE, signal));
-  const charts = isOwn
-    ? await inOrder(sets, (uvs) => findIslands(uvs, signal))
-    : await cutCharts(lit, own, options, onProgress);
-  const shapes = isOwn ? [] : await inOrder(lit, (instance, i) => measureCharts(instance, charts[i], signal));
-  const slots = await packCharts(
-    shapes.flatMap((own, i) =>
-      own.map(({ width, height }) => ({ width: width * scales[i], height: height * scales[i] })),
-    ),
-    { size, padding: paddingOf(options), density, signal },
-  );
+  const { charts, isOwn, notices } = await cutCharts(lit, options, onProgress);
   const layout: Layout = {
-    ...{ size, isOwn, starts, chartCount: 0, texelSize: 0, coverage: 0 },
-    atlasCount: slots.reduce((most, { atlas }) => Math.max(most, atlas + 1), 1),
+    ...{ size, isOwn, starts, notices, atlasCount: 1, chartCount: 0, texelSize: 0, coverage: 0 },
     uvs: new Float32Array(6 * triangles),
     atlasOf: new Int16Array(triangles).fill(-1),
     chartOf: new Int32Array(triangles).fill(-1),
+    areas: new Float32Array(triangles),
     texelSizes: new Float32Array(triangles),
   };
+  let area = 0;
   for (const [i, { uvs, chartOf, count }] of charts.entries()) {
-    const [start, first] = [starts[indices[i]], layout.chartCount];
-    layout.chartOf.set(
-      chartOf.map((chart) => (chart < 0 ? -1 : first + chart)),
-      start,
-    );
+    const [start, corners] = [starts[indices[i]], worldCorners(lit[i])];
+    await paced(chartOf.length, signal, (own) => {
+      layout.areas[start + own] = worldArea(corners, own);
+      area += layout.areas[start + own];
+      if (chartOf[own] >= 0 && layout.areas[start + own] > 0)
+        layout.chartOf[start + own] = layout.chartCount + chartOf[own];
+    });
     layout.chartCount += count;
-    if (isOwn) {
-      layout.uvs.set(uvs, 6 * start);
-      layout.atlasOf.fill(0, start, start + chartOf.length);
-    } else if (count > 0)
-      await placeCharts(layout, start, charts[i], shapes[i], slots.slice(first, first + count), signal);
+    if (!isOwn) continue;
+    layout.uvs.set(uvs, 6 * start);
+    layout.atlasOf.fill(0, start, start + chartOf.length);
   }
-  await measureTexels(layout, instances, signal);
+  layout.texelSize = density ? 1 / density : Math.sqrt(area / TYPICAL_COVERAGE) / size;
+  layout.texelSizes.fill(layout.texelSize);
+  const hidden = await inspect?.(layout);
+
+  const scales = charts
+    .flatMap(({ count }, i) => Array<number>(count).fill(scaleOf(lit[i], options)))
+    .map((scale, chart) => (isOwn ? 1 : hidden?.[chart] ? scale * HIDDEN_SCALE : scale));
+  if (!isOwn) {
+    const shapes = await inOrder(lit, (instance, i) => measureCharts(instance, charts[i], signal));
+    const scaled = shapes.flat().map((shape, chart) => ({ ...shape, scale: scales[chart] }));
+    const slots = await packCharts(scaled, { size, padding, density, signal });
+    layout.atlasCount = slots.reduce((most, { atlas }) => Math.max(most, atlas + 1), 1);
+    let next = 0;
+    for (const [i, index] of indices.entries()) {
+      await paced(shapes[i].length, signal, (own) => placeChart(layout, starts[index], shapes[i][own], slots[next++]));
+      placeStrays(layout, starts[index], starts[index + 1]);
+    }
+  }
+  await measureTexels(layout, scales, signal);
   return layout;
 }

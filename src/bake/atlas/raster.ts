@@ -1,12 +1,14 @@
 // Finds the point of a triangle that each texel stands for.
 import type { Rectangle } from '../../gather/tile.ts';
-import { uvArea } from './geometry.ts';
+import { isCollapsed, uvArea } from './geometry.ts';
 
 /** Bilinear filtering reads texels whose centres are nearer than 1 along both axes. */
 const REACH = 0.999;
 /** A point on an edge may lie in the plane of another wall, so it moves inward by this many texels. */
 const INSET = 0.1;
 const ON_EDGE = 1e-3;
+/** The squared distance for a triangle whose UVs are one point: further than any other. */
+export const COLLAPSED = 4;
 
 /** Gets a texel of the area, the weights of the triangle's second and third corner, and the squared way there. */
 export type TexelVisitor = (texel: number, u: number, v: number, squaredDistance: number) => void;
@@ -36,7 +38,14 @@ export function rasterize(
   const left = Math.max(area.left, Math.ceil(Math.min(ax, bx, cx) - REACH));
   const right = Math.min(area.left + area.width - 1, Math.floor(Math.max(ax, bx, cx) + REACH));
   const doubleArea = 2 * uvArea(uvs, triangle) * size ** 2;
-  if (top > bottom || left > right || doubleArea === 0) return;
+  if (top > bottom || left > right) return;
+  if (doubleArea === 0) {
+    if (!isCollapsed(uvs, triangle)) return;
+    for (let row = top; row <= bottom; row++)
+      for (let column = left; column <= right; column++)
+        visit((row - area.top) * area.width + column - area.left, 1 / 3, 1 / 3, COLLAPSED);
+    return;
+  }
 
   const [abx, aby, acx, acy, bcx, bcy] = [bx - ax, by - ay, cx - ax, cy - ay, cx - bx, cy - by];
   const [ab, ac, bc] = [Math.hypot(abx, aby), Math.hypot(acx, acy), Math.hypot(bcx, bcy)];

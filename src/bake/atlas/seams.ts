@@ -5,7 +5,7 @@ import { paced, pause } from '../../pace.ts';
 import { determinant, dot, normalize, scale, type Vec3 } from '../../scene/math.ts';
 import type { Instance } from '../../scene/scene.ts';
 import { bilinearTaps, readTaps } from './fill.ts';
-import { areaNormal, weld, worldCorners } from './geometry.ts';
+import { areaNormal, nextCorner, weld, worldCorners } from './geometry.ts';
 import type { Layout } from './layout.ts';
 
 /** One point of the surface, as two charts see it. */
@@ -24,8 +24,6 @@ const STITCHES_EACH_TEXEL = 2;
 const SWEEPS = 6;
 /** A larger step in brightness is real, as under a thin wall. */
 const MAX_RATIO = 3;
-
-const nextCorner = (corner: number): number => (corner % 3 === 2 ? corner - 2 : corner + 1);
 
 /** Tells whether the shading runs on smoothly from one corner to another at the same place. */
 function smoothnessTest(instances: Instance[], { starts }: Layout, corners: Float64Array) {
