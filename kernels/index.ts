@@ -37,6 +37,7 @@ export { collectPhotons, countPhotons, partPhotons, tracePhotons, tryPhotons } f
 export { sumSkyRow } from './lights/sky';
 export { boundSlice, listRows, sliceRows } from './matrix/slicing';
 export * from './methods/index';
+export * from './probes/index';
 export { tabulateAlbedo } from './shading/albedo';
 export { buildMips } from './shading/texture';
 export { surveyRegion } from './weave/region';

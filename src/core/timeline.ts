@@ -23,6 +23,7 @@ const LABELS = {
   unwrap: 'Unwrapping',
   texels: 'Placing texels',
   seams: 'Mending seams',
+  probes: 'Baking probes',
   paths: 'Tracing paths',
 } as const;
 

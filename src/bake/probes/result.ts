@@ -14,7 +14,7 @@ export interface ProbeGrid {
 
 export interface ReflectionProbe {
   position: Vec3;
-  /** The box that stands for its room, around `position`, along axes that are turned by `turn` radians about y. */
+  /** The box that stands for its room, from `position`, along axes that are turned by `turn` radians about y. */
   low: Vec3;
   high: Vec3;
   turn: number;

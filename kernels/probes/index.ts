@@ -1,0 +1,2 @@
+export { blurPanorama, drawSky, seeLamps } from './panorama';
+export { castRays, traceOcclusion } from './rays';
