@@ -1,5 +1,5 @@
 import { Records, Span } from '../core/arrays';
-import { withW, zero } from '../core/vector';
+import { neg, withW, zero } from '../core/vector';
 import { Walker } from '../shading/walker';
 import { Site } from './site';
 
@@ -7,9 +7,12 @@ import { Site } from './site';
 export class PaintJob {
   sites: Records<Site>;
   width: i32;
-  /** For each texel its base colour with its coverage, and its emission with 1 if it is used. */
+  /** For each texel its albedo, as seen head-on, with its coverage, and its emission with 1 if it is used. */
   colors: Span<v128>;
   emissions: Span<v128>;
+  /** Its normal with and without the material's map. */
+  normals: Span<v128>;
+  smoothNormals: Span<v128>;
 }
 
 /** Each item reads the materials under one line of texels. */
@@ -20,7 +23,14 @@ export function paintTexels(job: PaintJob, item: i32): void {
     job.colors[i] = job.emissions[i] = zero();
     if (job.sites[i].triangle < 0) continue;
     job.sites[i].visit(surface, walker.hit, false);
-    job.colors[i] = withW(surface.baseColor(), surface.coverage);
     job.emissions[i] = withW(surface.emission(), 1);
+    const coverage = surface.coverage;
+    // The viewer blends by the coverage, so the albedo must not hold it too.
+    surface.coverage = 1;
+    walker.bsdf.prepare(surface);
+    job.colors[i] = withW(walker.bsdf.reflectance, coverage);
+    surface.locate(walker.hit, neg(surface.outgoing), job.sites[i].size);
+    job.normals[i] = surface.normal;
+    job.smoothNormals[i] = surface.smoothNormal;
   }
 }

@@ -7,12 +7,13 @@ import type { GltfDocument, LoadOptions } from '../library/library.ts';
 import { memoryFileSystem } from '../library/memory-files.ts';
 import { type Opened, openScene } from '../library/open.ts';
 import type { FileSource } from '../library/sources.ts';
+import { OptionError } from '../scene/errors.ts';
 import type { Scene } from '../scene/scene.ts';
 import type { BakeExecutor } from './baker.ts';
 import { checkGltfBakeOptions, type GltfBakeOptions } from './gltf/options.ts';
 import type { BakedGlb, BakeResult } from './result.ts';
 
-export interface BakeTransformOptions extends GltfBakeOptions {
+export interface BakeTransformOptions extends Omit<GltfBakeOptions, 'compress'> {
   /** Gets the lightmaps in full precision. */
   onBaked?: (result: BakeResult) => void;
 }
@@ -41,7 +42,7 @@ interface Host {
   executorFor?: BakeExecutor;
 }
 
-/** The `Extension` class that glTF Transform needs to read and write `MOZ_lightmap`. */
+/** The `Extension` class that glTF Transform needs to read and write a bake: `MOZ_lightmap`, with its probes. */
 // biome-ignore lint/suspicious/noExplicitAny: glTF Transform's types are kept out of the public ones.
 export const lightmapExtension = async (): Promise<any> => (await import('./gltf/extension.ts')).MOZLightmap;
 
@@ -64,7 +65,7 @@ export function createGltfBakers({ codecs, disk, executorFor }: Host): GltfBaker
 
   return {
     async bakeGlb(source, { root, name, onWarning, ...options } = {}) {
-      checkGltfBakeOptions(options);
+      checkGltfBakeOptions(options, String, ['root', 'name', 'onWarning']);
       const [main, opened] = await open(source, { root, name, signal: options.signal });
       const { bakeFile } = await import('./gltf/bake-file.ts');
       return bakeFile(main, options, {
@@ -76,7 +77,11 @@ export function createGltfBakers({ codecs, disk, executorFor }: Host): GltfBaker
       });
     },
     bakeTransform({ onBaked, ...options } = {}) {
-      checkGltfBakeOptions(options);
+      checkGltfBakeOptions(options, String, ['onBaked']);
+      if ((options as GltfBakeOptions).compress !== undefined)
+        throw new OptionError(
+          "a transform writes no file to compress; follow it with glTF Transform's meshopt or draco",
+        );
       return async function bake(given) {
         const document = given as Document;
         const logger = document.getLogger();

@@ -2,6 +2,7 @@
 
 import { createImage } from '../film/image.ts';
 import { paced } from '../pace.ts';
+import { dot, length, type Vec3 } from '../scene/math.ts';
 import type { World } from '../world/world.ts';
 import { bilinearTaps, type Canvas, dilate, readTaps } from './atlas/fill.ts';
 import type { Layout } from './atlas/layout.ts';
@@ -16,11 +17,27 @@ export interface Painting extends Canvas {
   opacity: Canvas;
 }
 
-export async function paintAtlas(world: World, layout: Layout, atlas: number, lightmap: Lightmap): Promise<Painting> {
+const vectorAt = (band: Float32Array, i: number): Vec3 => [band[4 * i], band[4 * i + 1], band[4 * i + 2]];
+
+/** The factor on irradiance for a mapped normal: see `Lightmap.direction`. */
+function reliefOf(direction: Vec3, mapped: Vec3, smooth: Vec3): number {
+  const side = dot(direction, smooth) < 0 ? -1 : 1;
+  const response = (normal: Vec3): number => Math.max(0.05, side * dot(direction, normal) + 1 - length(direction));
+  return response(mapped) / response(smooth);
+}
+
+export async function paintAtlas(
+  world: World,
+  layout: Layout,
+  atlas: number,
+  lightmap: Lightmap,
+  maxSide = MAX_SIDE,
+): Promise<Painting> {
   const { engine, scene } = world;
   const { heap } = engine;
+  const { direction } = lightmap;
   const isTextured = scene.instances.some(({ material }) => material.baseColorMap ?? material.emissionMap);
-  const zoom = isTextured ? Math.max(1, Math.min(MAX_ZOOM, Math.floor(MAX_SIDE / layout.size))) : 1;
+  const zoom = isTextured ? Math.max(1, Math.min(MAX_ZOOM, Math.floor(maxSide / layout.size))) : 1;
   const side = zoom * layout.size;
   const [image, opacity, coverage] = [
     createImage(side, side, 3),
@@ -32,21 +49,23 @@ export async function paintAtlas(world: World, layout: Layout, atlas: number, li
     await heap.scoped(async () => {
       const band = { left: 0, top, width: side, height: Math.min(lines, side - top) };
       const count = side * band.height;
-      const results = { colors: heap.allocate(16 * count), emissions: heap.allocate(16 * count) };
+      const bands = Array.from({ length: 4 }, () => heap.allocate(16 * count));
       const job = heap.create('PaintJob', {
-        ...results,
+        ...{ colors: bands[0], emissions: bands[1], normals: bands[2], smoothNormals: bands[3] },
         width: side,
         sites: await texelSites(world, layout, atlas, band, zoom),
       });
       await engine.run('paintTexels', job, band.height);
-      const [colors, emissions] = Object.values(results).map((address) => heap.floats(address, 4 * count));
+      const [colors, emissions, normals, smoothNormals] = bands.map((address) => heap.floats(address, 4 * count));
       await paced(count, engine.signal, (i) => {
         const texel = top * side + i;
         if (emissions[4 * i + 3] === 0) return;
         const taps = bilinearTaps(layout.size, ((i % side) + 0.5) / side, (Math.floor(texel / side) + 0.5) / side);
+        const toward = direction && ([0, 1, 2].map((k) => readTaps(direction.data, taps, k)) as Vec3);
+        const relief = toward ? reliefOf(toward, vectorAt(normals, i), vectorAt(smoothNormals, i)) : 1;
         for (let k = 0; k < 3; k++) {
           image.data[3 * texel + k] =
-            (colors[4 * i + k] * readTaps(lightmap.image.data, taps, k)) / Math.PI + emissions[4 * i + k];
+            (relief * colors[4 * i + k] * readTaps(lightmap.image.data, taps, k)) / Math.PI + emissions[4 * i + k];
         }
         opacity.data[texel] = colors[4 * i + 3];
         coverage[texel] = 1;

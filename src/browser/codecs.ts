@@ -55,7 +55,7 @@ async function decodeRaster(bytes: Uint8Array): Promise<Uint8Array> {
   }
 }
 
-async function encodeRaster(image: DisplayImage, format: string): Promise<Uint8Array> {
+async function encodeRaster(image: DisplayImage, format: string, lossless = false): Promise<Uint8Array> {
   const context = drawingContext(image.width, image.height);
   context.putImageData(toImageData(image), 0, 0);
   if (format === 'jpeg') {
@@ -63,7 +63,7 @@ async function encodeRaster(image: DisplayImage, format: string): Promise<Uint8A
     context.fillStyle = 'white';
     context.fillRect(0, 0, image.width, image.height);
   }
-  const blob = await context.canvas.convertToBlob({ type: `image/${format}`, quality: 0.92 });
+  const blob = await context.canvas.convertToBlob({ type: `image/${format}`, quality: lossless ? 1 : 0.92 });
   if (blob.type !== `image/${format}`) throw new Error(`this browser can't write ${format}`);
   return new Uint8Array(await blob.arrayBuffer());
 }

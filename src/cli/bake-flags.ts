@@ -1,7 +1,15 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { COMPRESSIONS, TEXTURE_FORMATS } from '../bake/gltf/options.ts';
 import { QUALITIES } from '../core/options.ts';
 import { DEFAULT_TONE_MAPPING, TONE_MAPPINGS } from '../film/tone-mapping.ts';
-import { parseGain, parseNumber, parsePath, parseVector } from './arguments.ts';
+import { collect, parseGain, parseNumber, parsePath, parseVector } from './arguments.ts';
+
+/** Adds NAME=K to the earlier scales. The name may hold an equals sign itself. */
+function parseScale(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const [, name, scale] = /^(.+)=([^=]+)$/s.exec(text) ?? [];
+  if (!name) throw new InvalidArgumentError('Expected an object and its scale, such as floor=2.');
+  return { ...earlier, [name]: parseNumber(scale) };
+}
 
 /** Flags only parse. Their ranges are in `checkBakeOptions`, as for the library. */
 export function addBakeFlags(command: Command): Command {
@@ -11,16 +19,53 @@ export function addBakeFlags(command: Command): Command {
       .requiredOption('-o, --output <file>', 'the .glb file to write', parsePath)
       .option('--lightmap <file>', 'also write the linear irradiance to an .exr, .hdr or .pfm file', parsePath)
       .option('--unlit', 'paint the light into unlit textures, for any viewer')
-      .option('--exposure <stops>', "with --unlit; default: the scene's, or automatic", parseNumber)
+      .option('--exposure <stops>', 'with --unlit; default: that of a render', parseNumber)
       .addOption(
         new Option('--tone-map <name>', `with --unlit; default ${DEFAULT_TONE_MAPPING}`).choices(TONE_MAPPINGS),
+      )
+      .option('--ao', 'also bake ambient occlusion into occlusionTexture, for any viewer')
+      .option(
+        '--ao-distance <units>',
+        "how far a surface occludes; default a tenth of the scene's diagonal",
+        parseNumber,
+      )
+      .addOption(new Option('--compress <codec>', 'of the geometry; default: as the input was').choices(COMPRESSIONS))
+      .addOption(new Option('--texture-format <name>', 'of the baked textures; default png').choices(TEXTURE_FORMATS))
+
+      .optionsGroup('Probes:')
+      .option('--probes', 'also bake reflections, and the light for things that move')
+      .option(
+        '--probe <x,y,z>',
+        'put a reflection probe here; may be repeated; default: one a room',
+        collect(parseVector),
+      )
+      .option('--probe-spacing <units>', 'between the irradiance probes; default: about 1,500 in all', parseNumber)
+      .option(
+        '--probe-size <n>',
+        "the width of a reflection probe's panorama; default 256, or 512 with mirrors",
+        parseNumber,
       )
 
       .optionsGroup('Atlas:')
       .option('--size <n>', 'texels along each side; default 1024', parseNumber)
       .option('--density <n>', 'texels for each world unit, in as many atlases as that takes', parseNumber)
-      .option('--padding <n>', 'texels around each chart; default 2, and more above a size of 1024', parseNumber)
+      .option(
+        '--padding <n>',
+        'texels around each chart; default 2, more above size 1024, less if it is thin',
+        parseNumber,
+      )
+      .option(
+        '--scale <name=factor>',
+        "on an object's texels for each unit, as in floor=2; may be repeated",
+        parseScale,
+      )
+      .option(
+        '--exclude <name>',
+        'give an object no lightmap; it still casts shadows; may be repeated',
+        collect(String),
+      )
       .option('--unwrap', "make new UVs even if the scene's second set is valid")
+      .option('--keep-uvs', "keep the scene's second UV set even if it is flawed")
       .option('--front-only', 'never bake the back of a surface whose front is hidden')
 
       .optionsGroup('Light:')

@@ -1,8 +1,10 @@
+import { once } from 'node:events';
 import { readFile } from 'node:fs/promises';
 import { createRequire } from 'node:module';
 import { dirname } from 'node:path';
 import { promisify } from 'node:util';
 import { compileFunction } from 'node:vm';
+import { Worker } from 'node:worker_threads';
 import { constants, deflate, inflateSync } from 'node:zlib';
 import type { BasisModule } from '../formats/images/basis.ts';
 import type { PlatformCodecs } from '../formats/images/codecs.ts';
@@ -31,11 +33,28 @@ async function decodeRaster(bytes: Uint8Array, bits: 8 | 16): Promise<Uint8Array
   return bits === 16 ? new Uint16Array(buffer, byteOffset, length / 2) : new Uint8Array(buffer, byteOffset, length);
 }
 
-const encodeRaster: PlatformCodecs['encodeRaster'] = async ({ width, height, channels, data }, format) => {
+const encodeRaster: PlatformCodecs['encodeRaster'] = async ({ width, height, channels, data }, format, lossless) => {
   const image = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
   if (format === 'png') return image.png({ compressionLevel: 3, adaptiveFiltering: true }).toBuffer();
-  if (format === 'webp') return image.webp({ quality: 92, effort: 2 }).toBuffer();
+  if (format === 'webp') return image.webp(lossless ? { lossless, effort: 2 } : { quality: 92, effort: 2 }).toBuffer();
   return image.flatten({ background: 'white' }).jpeg({ quality: 92, chromaSubsampling: '4:4:4' }).toBuffer();
+};
+
+/** The encoder blocks its thread for seconds, and prints its progress, so it gets a thread and an output of its own. */
+const KTX2_THREAD = `
+const { parentPort, workerData: { url, image, srgb } } = require('node:worker_threads');
+const options = { isUASTC: true, needSupercompression: true, generateMipmap: false, isPerceptual: srgb };
+import(url)
+  .then(({ encodeToKTX2 }) => encodeToKTX2(image.data, { ...options, isSetKTX2SRGBTransferFunc: srgb, imageDecoder: async () => image }))
+  .then((bytes) => parentPort.postMessage(bytes));`;
+
+const encodeKtx2: PlatformCodecs['encodeKtx2'] = async ({ width, height, channels, data }, srgb) => {
+  const url = import.meta.resolve('ktx2-encoder');
+  const source = (await loadSharp())(data, { raw: { width, height, channels }, limitInputPixels: false });
+  const workerData = { url, srgb, image: { width, height, data: await source.ensureAlpha().raw().toBuffer() } };
+  const worker = new Worker(KTX2_THREAD, { eval: true, workerData, stdout: true, execArgv: [] });
+  const [bytes] = await once(worker, 'message').finally(() => worker.terminate());
+  return bytes;
 };
 
 /** three ships the transcoder as a CommonJS script inside an ES module package, which Node won't load by itself. */
@@ -54,6 +73,7 @@ let basis: Promise<BasisModule> | undefined;
 export const nodeCodecs: PlatformCodecs = {
   decodeRaster,
   encodeRaster,
+  encodeKtx2,
   inflate: (bytes, maxBytes) =>
     inflateSync(bytes, { maxOutputLength: maxBytes, chunkSize: Math.min(maxBytes + 64, 1 << 24) }),
   deflate: (bytes) => promisify(deflate)(bytes, { level: constants.Z_BEST_SPEED, chunkSize: bytes.length + 1024 }),

@@ -1,139 +1,98 @@
 // Bakes a glTF Transform document in place.
-
-import {
-  type Document,
-  ExtensionProperty,
-  type Material,
-  type Primitive,
-  type Property,
-  PropertyType,
-  TextureInfo,
-} from '@gltf-transform/core';
-import { copyCount } from '../../formats/gltf/convert/placement.ts';
+import { type Document, type Property, PropertyType } from '@gltf-transform/core';
 import { documentToScene } from '../../formats/gltf/convert/scene.ts';
-import { texCoordOf } from '../../formats/gltf/convert/textures.ts';
+import { createTextureReader } from '../../formats/gltf/convert/textures.ts';
 import { triangleCount } from '../../formats/gltf/convert/topology.ts';
 import { createReport, type Report } from '../../formats/gltf/report.ts';
 import type { PlatformCodecs } from '../../formats/images/codecs.ts';
 import type { LoadContext } from '../../formats/load-context.ts';
-import { inOrder, pause } from '../../pace.ts';
+import { pause } from '../../pace.ts';
+import { OptionError } from '../../scene/errors.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { withBaker } from '../bake.ts';
 import type { BakeExecutor } from '../baker.ts';
-import { type Painting, paintAtlas } from '../paint.ts';
-import type { BakeResult, Placement } from '../result.ts';
+import { bakeOcclusion } from '../occlusion.ts';
+import type { BakeOptions } from '../options.ts';
+import { MAX_REFLECTION_PROBES } from '../probes/options.ts';
+import type { BakeResult } from '../result.ts';
+import { dress, litOutfit, type Outfit } from './dress.ts';
 import { MOZ_LIGHTMAP } from './extension.ts';
-import { cutPrimitive, expandCopies, shownNodes } from './geometry.ts';
-import { lightmapMaterials, type MaterialMaker, unlitMaterials } from './materials.ts';
-import type { GltfBakeOptions } from './options.ts';
-
-/** The UV sets that a material's own textures read. */
-function usedSets(document: Document, holder: Property | null): number[] {
-  return (holder ? document.getGraph().listChildren(holder) : []).flatMap((child) => {
-    if (child instanceof TextureInfo) return [texCoordOf(child)];
-    return child instanceof ExtensionProperty && child.extensionName !== MOZ_LIGHTMAP ? usedSets(document, child) : [];
-  });
-}
+import { listOrigins, type Origin } from './geometry.ts';
+import { encodeLightmaps } from './lightmaps.ts';
+import { createLineLighter } from './lines.ts';
+import { lightmapScaleOf, markedProbes } from './marks.ts';
+import { encodeOcclusion, findAuthored } from './occlusion.ts';
+import { type GltfBakeOptions, lightOptions } from './options.ts';
+import { encodeProbes } from './probes.ts';
+import { BAKE_FORMAT, LINE_LIGHT } from './stored.ts';
+import { paint, unlitOutfit } from './unlit.ts';
 
 /** Glass has no colour to paint, and stays what it is. */
 const isGlass = ({ transmission, metallic }: Scene['instances'][number]['material']): boolean =>
   transmission * (1 - metallic) > 0.5;
 
-/** The scene has an instance for each primitive of each copy of each node, unless some of it could not be read. */
-function checkMatch(document: Document, { instances }: Scene, report: Report): void {
-  const counts = shownNodes(document)
-    .flatMap((node) =>
-      (node.getMesh()?.listPrimitives() ?? []).flatMap((primitive) =>
-        Array(copyCount(node)).fill(triangleCount(primitive)),
-      ),
-    )
-    .filter((count) => count > 0);
-  if (counts.length !== instances.length || counts.some((count, i) => 3 * count !== instances[i].mesh.indices.length)) {
+/** The document's scene, whose instances are those of `origins`. */
+async function readScene(
+  document: Document,
+  origins: Origin[],
+  { name, context }: Surroundings,
+  report: Report,
+): Promise<Scene> {
+  const scene = await documentToScene(document, name, context);
+  const { instances } = scene;
+  const matches = ({ primitive }: Origin, i: number): boolean =>
+    3 * triangleCount(primitive) === instances[i].mesh.indices.length;
+  if (origins.length !== instances.length || !origins.every(matches))
     report.refuse("it has vertices or transforms that are not finite, so it can't be baked");
-  }
+  if (instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
+  for (const [i, { node }] of origins.entries()) instances[i].lightmapScale = lightmapScaleOf(node, report);
+  return scene;
 }
 
-function everyProperty(document: Document): Set<Property> {
-  const found = new Set<Property>([document.getRoot()]);
-  for (const property of found) for (const child of document.getGraph().listChildren(property)) found.add(child);
-  return found;
+/** Probes stand on the nodes that are marked for it, unless the options place them. */
+function withMarkedProbes(document: Document, options: BakeOptions, report: Report): BakeOptions {
+  const positions = options.probes ? markedProbes(document) : [];
+  const given = typeof options.probes === 'object' ? options.probes : {};
+  if (given.positions || positions.length === 0) return options;
+  if (positions.length > MAX_REFLECTION_PROBES)
+    report.refuse(`it marks ${positions.length} nodes as reflectionProbe, and the limit is ${MAX_REFLECTION_PROBES}`);
+  return { ...options, probes: { ...given, positions } };
 }
 
-/** Returns what disposes of all that has lost its last user meanwhile. What had none to begin with stays. */
+/** A missing encoder is found before the bake, and not after it. */
+async function checkKtx2({ encodeKtx2 }: PlatformCodecs): Promise<void> {
+  if (!encodeKtx2) throw new OptionError("a browser has no KTX2 encoder; use the texture format 'webp' or 'png'");
+  await encodeKtx2({ width: 4, height: 4, channels: 3, data: new Uint8Array(48) }, true).catch((error) => {
+    if (error.code !== 'ERR_MODULE_NOT_FOUND') throw error;
+    throw new OptionError('KTX2 textures need an encoder; install it with: npm install ktx2-encoder');
+  });
+}
+
+/** Returns what disposes of all that has lost its last user meanwhile, or never got one. What had none to begin with stays. */
 function watchForOrphans(document: Document): () => void {
+  const root = document.getRoot();
   const isUsed = (property: Property): boolean =>
     property.listParents().some(({ propertyType }) => propertyType !== PropertyType.ROOT);
-  const watched = new Set(
-    [...everyProperty(document)].filter(
-      (property) =>
-        isUsed(property) && ![PropertyType.NODE, PropertyType.BUFFER].includes(property.propertyType as PropertyType),
-    ),
-  );
+  const everyProperty = (): Property[] => {
+    const found = new Set<Property>([root]);
+    for (const property of found) for (const child of document.getGraph().listChildren(property)) found.add(child);
+    return [...found].filter(
+      ({ propertyType }) => propertyType !== PropertyType.NODE && propertyType !== PropertyType.BUFFER,
+    );
+  };
+  const before = new Map(everyProperty().map((property) => [property, isUsed(property)]));
   return () => {
-    for (let before = -1; before !== watched.size; ) {
-      before = watched.size;
+    const watched = new Set([...before.keys()].filter((property) => before.get(property)));
+    for (const accessor of root.listAccessors()) if (!before.has(accessor)) watched.add(accessor);
+    for (let size = -1; size !== watched.size; ) {
+      size = watched.size;
       for (const property of watched) if (!isUsed(property) && watched.delete(property)) property.dispose();
     }
-    for (const extension of document.getRoot().listExtensionsUsed()) {
+    for (const extension of root.listExtensionsUsed()) {
       const isOurs = [MOZ_LIGHTMAP, 'EXT_mesh_gpu_instancing'].includes(extension.extensionName);
       if (isOurs && extension.listProperties().length === 0) extension.dispose();
     }
   };
-}
-
-interface Dressing {
-  placements: (Placement | undefined)[];
-  makeMaterial: MaterialMaker;
-  ownUvs: boolean;
-  unlit: boolean;
-  signal?: AbortSignal;
-}
-
-/** Gives each node a mesh of its own, with a primitive for each atlas that each of its primitives lies in. */
-async function dress(
-  document: Document,
-  { placements, makeMaterial, ownUvs, unlit, signal }: Dressing,
-  report: Report,
-): Promise<void> {
-  const materials = new Map<Material | null, Map<string, Material>>();
-  const materialFor: MaterialMaker = (source, atlas, texCoord) => {
-    const [made, key] = [materials.get(source) ?? new Map<string, Material>(), `${atlas} ${texCoord}`];
-    materials.set(source, made.set(key, made.get(key) ?? makeMaterial(source, atlas, texCoord)));
-    return made.get(key) as Material;
-  };
-  const dressed = (source: Primitive, placement: Placement): Promise<Primitive[]> => {
-    const sets = usedSets(document, source.getMaterial());
-    const keepsUvs = ownUvs && !unlit && sets.every((set) => set < 2);
-    const texCoord = unlit ? 0 : keepsUvs ? 1 : Math.max(0, ...sets) + 1;
-    return inOrder([...new Set(placement.atlases)], async (atlas) => {
-      await pause(signal);
-      const primitive = keepsUvs
-        ? source.clone()
-        : await cutPrimitive(document, source, placement, { atlas, texCoord, signal }, report);
-      // Vertex colours are part of the painting, and the variants' materials would read the wrong UVs.
-      if (unlit) primitive.getAttribute('COLOR_0')?.dispose();
-      if (unlit) primitive.setExtension('KHR_materials_variants', null);
-      return primitive.setMaterial(materialFor(source.getMaterial(), atlas, texCoord));
-    });
-  };
-
-  let first = 0;
-  for (const node of shownNodes(document)) {
-    const primitives = node.getMesh()?.listPrimitives() ?? [];
-    const surfaces = primitives.filter((primitive) => triangleCount(primitive) > 0);
-    const copies = expandCopies(document, node);
-    for (const [index, copy] of copies.entries()) {
-      const mesh = copy.getMesh()?.clone() ?? document.createMesh();
-      for (const primitive of primitives) {
-        const at = surfaces.indexOf(primitive);
-        const placement = at < 0 ? undefined : placements[first + at * copies.length + index];
-        mesh.removePrimitive(primitive);
-        for (const part of placement ? await dressed(primitive, placement) : [primitive]) mesh.addPrimitive(part);
-      }
-      copy.setMesh(mesh);
-    }
-    first += surfaces.length * copies.length;
-  }
 }
 
 interface Surroundings {
@@ -149,45 +108,56 @@ interface Surroundings {
 /** The document is changed only once the light is known and encoded. */
 export async function bakeDocument(
   document: Document,
-  { unlit = false, exposure, toneMapping, ...options }: GltfBakeOptions,
-  { name, context, codecs, executorFor, isPrivate }: Surroundings,
+  options: GltfBakeOptions,
+  surroundings: Surroundings,
 ): Promise<BakeResult> {
-  const report = createReport(name, context);
-  const scene = await documentToScene(document, name, context);
-  await pause(options.signal);
-  checkMatch(document, scene, report);
-  if (scene.instances.every(({ material }) => material.unlit)) report.refuse('it has no surface that takes light');
-  const paintings: Painting[] = [];
-  const result = await withBaker(scene, options, async (baker) => {
-    const baked = await (executorFor ? baker.bakeWith(executorFor) : baker.bake());
-    for (const [atlas, lightmap] of unlit ? baked.lightmaps.entries() : []) {
-      paintings.push(
-        await baker.prepared.use((world) => paintAtlas(world, baker.layout, atlas, lightmap), options.signal),
-      );
-    }
-    return baked;
+  const { name, context, codecs, executorFor, isPrivate } = surroundings;
+  const { unlit, ao, aoDistance, textureFormat = 'png', signal } = options;
+  const [root, report, origins] = [document.getRoot(), createReport(name, context), listOrigins(document)];
+  if (textureFormat === 'ktx2') await checkKtx2(codecs);
+  const scene = await readScene(document, origins, surroundings, report);
+  await pause(signal);
+  const light = withMarkedProbes(document, lightOptions(options), report);
+  const { result, painted, occlusion } = await withBaker(scene, light, async (baker) => {
+    const result = await (executorFor ? baker.bakeWith(executorFor) : baker.bake());
+    return {
+      result,
+      painted: unlit && (await paint(baker, result, options)),
+      occlusion: ao && (await bakeOcclusion(baker, light, aoDistance)),
+    };
   });
 
-  const { signal } = options;
-  const disposeOrphans = watchForOrphans(document);
-  const makeMaterial = unlit
-    ? await unlitMaterials(
-        document,
-        paintings,
-        { toneMapping, exposure: exposure ?? scene.exposure },
-        { codecs, signal },
-      )
-    : await lightmapMaterials(document, result.lightmaps, { codecs, signal });
+  const [encoding, lateSignal] = [{ codecs, format: textureFormat, signal }, isPrivate ? signal : undefined];
   const placements = result.placements.map((placement, i) =>
     unlit && isGlass(scene.instances[i].material) ? undefined : placement,
   );
-  await dress(
-    document,
-    { placements, makeMaterial, ownUvs: result.stats.ownUvs, unlit, signal: isPrivate ? signal : undefined },
-    report,
-  );
+  async function withLightmaps(): Promise<Outfit> {
+    const finishes = [await encodeLightmaps(result.lightmaps, encoding, result.notices)];
+    if (occlusion) {
+      // That of an earlier bake is replaced, or it would outlast what cast it.
+      const own = root.getExtras().bakedOcclusion ? [] : origins;
+      const authored = await findAuthored(own, placements, createTextureReader(name, context, report), report);
+      finishes.push(await encodeOcclusion(occlusion, authored, encoding));
+    }
+    const lightLines = createLineLighter(
+      document,
+      [scene, result],
+      (lines, values) => lines.setAttribute(LINE_LIGHT, values),
+      lateSignal,
+    );
+    return litOutfit(document, { finishes, ownUvs: result.stats.ownUvs, lightLines }, report);
+  }
+  const outfit = await (painted
+    ? unlitOutfit(document, [scene, { ...result, placements }, origins], painted, encoding, report, lateSignal)
+    : withLightmaps());
+  const addProbes = result.probes && (await encodeProbes(result.probes, signal));
+
+  const disposeOrphans = watchForOrphans(document);
+  await dress(document, placements, outfit, report, lateSignal);
+  root.getExtension(MOZ_LIGHTMAP)?.dispose();
+  addProbes?.(document);
   disposeOrphans();
-  const root = document.getRoot();
-  if (!unlit) root.setExtras({ ...root.getExtras(), bakedLight: options.indirect ? 'indirect' : 'all' });
+  const bakedLight = unlit ? 'unlit' : options.indirect ? 'indirect' : 'all';
+  root.setExtras({ ...root.getExtras(), bakedLight, bakeFormat: BAKE_FORMAT, ...(ao && { bakedOcclusion: true }) });
   return result;
 }

@@ -10,12 +10,14 @@ import { lowerIesLights } from '../../formats/gltf/read/ies.ts';
 import { createReport, quote } from '../../formats/gltf/report.ts';
 import type { LoadContext, SourceFile } from '../../formats/load-context.ts';
 import { MOZ_LIGHTMAP, MOZLightmap } from './extension.ts';
+import { type Compression, compressionIn } from './options.ts';
 
 const EXTENSIONS = [...ALL_EXTENSIONS, MOZLightmap];
 const isMeshopt = (name: string): boolean => name.endsWith('_meshopt_compression');
 const createIO = (): MemoryIO => new MemoryIO().registerExtensions(EXTENSIONS).setStrictResources(false);
 
-export async function readWholeDocument(file: SourceFile, context: LoadContext): Promise<Document> {
+/** Returns the document with its geometry decompressed, and how that was compressed. */
+export async function readWholeDocument(file: SourceFile, context: LoadContext): Promise<[Document, Compression]> {
   // glTF Transform trusts its input, so the renderer's reader checks the file first.
   const quiet = {
     ...context,
@@ -31,8 +33,7 @@ export async function readWholeDocument(file: SourceFile, context: LoadContext):
   await lowerIesLights(json, views, file, context, report);
   const used = json.extensionsUsed ?? [];
   for (const name of used) {
-    if (isMeshopt(name) || name === DRACO) report.warn(`${name} is undone; compress the baked file again`);
-    else if (!EXTENSIONS.some((known) => known.EXTENSION_NAME === name))
+    if (!isMeshopt(name) && !EXTENSIONS.some((known) => known.EXTENSION_NAME === name))
       report.warn(`the extension ${quote(name)} can't be carried over to the baked file`);
   }
   const resources: JSONDocument['resources'] = Object.fromEntries(
@@ -59,17 +60,20 @@ export async function readWholeDocument(file: SourceFile, context: LoadContext):
     .catch((error) => report.refuse(`it is damaged (${error.message})`));
   document.disposeExtension(DRACO);
   for (const texture of document.getRoot().listTextures()) if (!texture.getImage()) texture.dispose();
-  return document;
+  return [document, compressionIn(used)];
 }
 
 /** Reads a GLB that this package has just written. */
 export const readOwnGlb = (bytes: Uint8Array): Promise<Document> => createIO().readBinary(bytes);
 
 /** Moves all data to the one buffer that a GLB has. */
-export function writeWholeDocument(document: Document): Promise<Uint8Array<ArrayBuffer>> {
+export function writeWholeDocument(
+  document: Document,
+  encoders: Record<string, unknown> = {},
+): Promise<Uint8Array<ArrayBuffer>> {
   const root = document.getRoot();
   const [buffer = document.createBuffer(), ...others] = root.listBuffers();
   for (const accessor of root.listAccessors()) accessor.setBuffer(buffer);
   for (const other of others) other.dispose();
-  return createIO().writeBinary(document);
+  return createIO().registerDependencies(encoders).writeBinary(document);
 }

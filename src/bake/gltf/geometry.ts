@@ -6,16 +6,18 @@ import {
   type Node,
   Primitive,
   type PrimitiveTarget,
+  type TypedArray,
   type vec3,
   type vec4,
 } from '@gltf-transform/core';
 import type { InstancedMesh } from '@gltf-transform/extensions';
 import { copyCount, listNodes } from '../../formats/gltf/convert/placement.ts';
-import { readTopology } from '../../formats/gltf/convert/topology.ts';
+import { readTopology, triangleCount } from '../../formats/gltf/convert/topology.ts';
 import type { Report } from '../../formats/gltf/report.ts';
 import { paced, pause } from '../../pace.ts';
 import { weld } from '../atlas/geometry.ts';
 import type { Placement } from '../result.ts';
+import { type LightmapProperty, MOZ_LIGHTMAP } from './extension.ts';
 
 const INSTANCING = 'EXT_mesh_gpu_instancing';
 /** The largest value is kept for restarting strips. */
@@ -27,6 +29,21 @@ export function shownNodes(document: Document): Node[] {
   const scene = root.getDefaultScene() ?? root.listScenes().at(0);
   return listNodes(scene?.listChildren() ?? []).flatMap(({ node, visible }) =>
     visible && node.getMesh() ? [node] : [],
+  );
+}
+
+/** Where an instance of the scene comes from. */
+export interface Origin {
+  node: Node;
+  primitive: Primitive;
+}
+
+/** The scene has an instance for each copy of each primitive of each node, in that order. */
+export function listOrigins(document: Document): Origin[] {
+  return shownNodes(document).flatMap((node) =>
+    (node.getMesh()?.listPrimitives() ?? [])
+      .filter((primitive) => triangleCount(primitive) > 0)
+      .flatMap((primitive): Origin[] => Array(copyCount(node)).fill({ node, primitive })),
   );
 }
 
@@ -51,11 +68,15 @@ export function expandCopies(document: Document, node: Node): Node[] {
   return copies;
 }
 
-function pick(source: Accessor, elements: number[]): Accessor {
+/** The UV set through which a primitive reads its lightmap, if it has one. */
+export const atlasSetOf = (primitive: Primitive): number | undefined =>
+  primitive.getMaterial()?.getExtension<LightmapProperty>(MOZ_LIGHTMAP)?.textureInfo.getTexCoord();
+
+export function pickElements(source: Accessor, elements: ArrayLike<number>): TypedArray {
   const [from, size] = [source.getArray() as Float32Array<ArrayBuffer>, source.getElementSize()];
   const to = new (from.constructor as Float32ArrayConstructor)(size * elements.length);
   for (let i = 0; i < to.length; i++) to[i] = from[size * elements[Math.floor(i / size)] + (i % size)];
-  return source.clone().setArray(to);
+  return to;
 }
 
 async function pickAttributes<T extends Primitive | PrimitiveTarget>(
@@ -65,17 +86,34 @@ async function pickAttributes<T extends Primitive | PrimitiveTarget>(
 ): Promise<T> {
   for (const semantic of holder.listSemantics()) {
     await pause();
-    if (semantic !== skipped) holder.setAttribute(semantic, pick(holder.getAttribute(semantic) as Accessor, elements));
+    const source = holder.getAttribute(semantic) as Accessor;
+    holder.setAttribute(
+      semantic,
+      semantic === skipped ? null : source.clone().setArray(pickElements(source, elements)),
+    );
   }
   return holder;
 }
 
-/** A copy of the triangles that lie in one atlas, with vertices split at the charts' edges and the UVs in set `texCoord`. */
+/** The triangles of a primitive that lie in one atlas, with their vertices split. */
+export interface Cut {
+  picked: number[];
+  renumbered: Uint32Array;
+  primitive: Primitive;
+}
+
+const areEqual = (a: ArrayLike<number>, b: ArrayLike<number>): boolean =>
+  a.length === b.length && Array.prototype.every.call(a, (value: number, i: number) => value === b[i]);
+
+/**
+ * A copy of the triangles that lie in one atlas, with vertices split at the charts' edges and the UVs in set `texCoord`.
+ * @param cuts Those of the source so far. Instances that are cut alike share all but their lightmap UVs.
+ */
 export async function cutPrimitive(
   document: Document,
   source: Primitive,
   { atlases, uvs }: Placement,
-  { atlas, texCoord, signal }: { atlas: number; texCoord: number; signal?: AbortSignal },
+  { atlas, texCoord, cuts, signal }: { atlas: number; texCoord: number; cuts: Cut[]; signal?: AbortSignal },
   report: Report,
 ): Promise<Primitive> {
   const { indices, elements } = readTopology(source, 'a mesh', report);
@@ -99,12 +137,16 @@ export async function cutPrimitive(
 
   const buffer = source.getAttribute('POSITION')?.getBuffer() ?? null;
   const create = (): Accessor => document.createAccessor().setBuffer(buffer);
-  const primitive = (await pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`)).setMode(
-    Primitive.Mode.TRIANGLES,
-  );
-  for (const target of primitive.listTargets())
-    primitive.removeTarget(target).addTarget(await pickAttributes(target.clone(), picked));
-  primitive.setIndices(create().setArray(kept.length <= MAX_SHORT_INDICES ? new Uint16Array(renumbered) : renumbered));
+  let cut = cuts.find((other) => areEqual(other.picked, picked) && areEqual(other.renumbered, renumbered));
+  if (!cut) {
+    const shared = await pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`);
+    for (const target of shared.listTargets())
+      shared.removeTarget(target).addTarget(await pickAttributes(target.clone(), picked));
+    shared.setIndices(create().setArray(kept.length <= MAX_SHORT_INDICES ? new Uint16Array(renumbered) : renumbered));
+    cut = { picked, renumbered, primitive: shared.setMode(Primitive.Mode.TRIANGLES) };
+    cuts.push(cut);
+  }
+  const primitive = cut.primitive.clone();
   const coordinates = create()
     .setType('VEC2')
     .setArray(new Float32Array(2 * kept.length).map((_, i) => uvs[2 * kept[i >> 1] + (i & 1)]));
