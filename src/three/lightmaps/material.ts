@@ -1,0 +1,73 @@
+// Hooks baked light into a material, for whichever renderer draws it.
+import type * as THREE from 'three';
+import { patchShader } from './glsl.ts';
+import type { ProbeTextures } from './probes.ts';
+
+/** What all materials under one bake share. */
+export interface BakedLight {
+  /** The probes lie in its space. */
+  root: THREE.Object3D;
+  isIndirect: boolean;
+  probes?: ProbeTextures;
+}
+
+/** What goes with a material's `lightMap`. */
+export interface DetailMaps {
+  dim?: THREE.Texture;
+  /** The dim map's intensity over the main one's. */
+  dimShare: number;
+  direction?: THREE.Texture;
+}
+
+/** One material's baked light. Without `maps`, the grid of probes lights it. */
+export interface Shading extends BakedLight {
+  maps?: DetailMaps;
+  /** The user's own `envMap` goes before the probes. */
+  reflectsProbes: boolean;
+}
+
+type Hooks = Pick<THREE.Material, 'onBeforeCompile' | 'customProgramCacheKey' | 'clone'>;
+
+const originals = new WeakMap<THREE.Material, Hooks>();
+let nodes: typeof import('./tsl.ts') | undefined;
+
+/** The code for `WebGPURenderer` imports three/webgpu, which others should not have to download. */
+export async function loadNodes(): Promise<void> {
+  nodes ??= await import('./tsl.ts');
+}
+
+/** Materials that take no light are left as they are. */
+export function lightMaterial(material: THREE.Material, light: BakedLight, maps?: DetailMaps): undefined {
+  if (!('emissive' in material)) return;
+  const { onBeforeCompile, customProgramCacheKey, clone } = originals.get(material) ?? material;
+  originals.set(material, { onBeforeCompile, customProgramCacheKey, clone });
+  const shading = (): Shading => {
+    const { envMap, isMeshStandardMaterial } = material as THREE.MeshStandardMaterial;
+    return { ...light, maps, reflectsProbes: Boolean(isMeshStandardMaterial && !envMap && light.probes?.reflections) };
+  };
+  const hooks: Hooks & { setupLightMap(builder: object): unknown } = {
+    onBeforeCompile(shader, renderer) {
+      onBeforeCompile.call(material, shader, renderer);
+      patchShader(shader, shading());
+    },
+    customProgramCacheKey() {
+      // The default key is the text of `onBeforeCompile`, which must be the user's own.
+      const own = customProgramCacheKey.call(Object.create(material, { onBeforeCompile: { value: onBeforeCompile } }));
+      const textures = [light.probes?.grid, maps?.dim, maps?.direction].map((texture) => texture?.source.uuid);
+      return [own, light.root?.uuid, light.isIndirect, !maps, shading().reflectsProbes, !nodes, ...textures].join();
+    },
+    // GLTFLoader clones a variant's material as it puts it on a mesh, and three copies no hooks.
+    clone() {
+      const copy = clone.call(material);
+      lightMaterial(copy, light, maps);
+      return copy;
+    },
+    // WebGPURenderer copies every property to the node material that it makes, where this takes the place of a method.
+    setupLightMap(builder) {
+      if (nodes) return new nodes.BakedLightNode(shading());
+      loadNodes().then(() => Object.assign(material, { needsUpdate: true }));
+      return Object.getPrototypeOf(this).setupLightMap.call(this, builder);
+    },
+  };
+  Object.assign(material, hooks, { needsUpdate: true });
+}
