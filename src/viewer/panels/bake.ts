@@ -5,7 +5,13 @@ import type { Pose } from '../pose.ts';
 import type { RequestOf } from '../protocol.ts';
 import type { Renderer } from '../renderer.ts';
 import type { Walkthrough } from '../walkthrough.ts';
+import { download, savePicture } from './save.ts';
 import { showError, showStatus } from './status.ts';
+
+/** Shows the button that downloads a bake, or hides it. */
+function offer(save: (() => void) | null): void {
+  Object.assign(byId('save-glb'), { hidden: !save, onclick: save });
+}
 
 export class BakePanel {
   private baking?: AbortController;
@@ -16,8 +22,11 @@ export class BakePanel {
     return !!this.baking;
   }
 
-  /** Settles once there is something to draw, or the bake has failed or been stopped. */
-  async start(renderer: Renderer, request: Omit<RequestOf<'bake'>, 'size'>): Promise<void> {
+  /**
+   * Settles once there is something to draw, or the bake has failed or been stopped.
+   * @param name Of the download, without its extension.
+   */
+  async start(renderer: Renderer, request: Omit<RequestOf<'bake'>, 'size'>, name = 'scene'): Promise<void> {
     this.baking = new AbortController();
     const { signal } = this.baking;
     setText('bake', 'Back to rendering');
@@ -31,6 +40,7 @@ export class BakePanel {
       const walkthrough = await (await import('../walkthrough.ts')).openWalkthrough(glb, byId('frame'));
       if (signal.aborted) return walkthrough.dispose();
       this.walkthrough = walkthrough;
+      offer(() => download(`${name}-baked.glb`, glb));
       showStatus('Baked', { stage: 'Drawn in real time', fraction: 0 });
     } catch (error) {
       if (signal.aborted) return;
@@ -43,10 +53,17 @@ export class BakePanel {
     this.walkthrough?.draw(pose, display);
   }
 
+  /** Saves what the walkthrough shows, once it shows anything. */
+  async save(name: string, format: 'png' | 'exr'): Promise<void> {
+    const shown = this.walkthrough?.capture(format === 'exr');
+    if (shown) await savePicture(name, format, { ...shown, stops: 0 });
+  }
+
   stop(): void {
     this.baking?.abort();
     this.walkthrough?.dispose();
     this.baking = this.walkthrough = undefined;
+    offer(null);
     setText('bake', 'Bake and walk');
   }
 }

@@ -20,9 +20,12 @@ function exrContent({ image, layers }: Shown, gains: LightGains = {}): Pick<Show
 
 export async function savePicture(name: string, format: 'png' | 'exr', shown: Shown, gains?: LightGains) {
   const { image, layers } = format === 'exr' ? exrContent(shown, gains) : shown;
-  const bytes = await encodeImage(image, format, { ...shown.display, layers }, browserCodecs);
+  download(`${name}.${format}`, await encodeImage(image, format, { ...shown.display, layers }, browserCodecs));
+}
+
+export function download(name: string, bytes: Uint8Array): void {
   const href = URL.createObjectURL(new Blob([bytes as Uint8Array<ArrayBuffer>]));
-  create('a', { href, download: `${name}.${format}` }).click();
+  create('a', { href, download: name }).click();
   setTimeout(() => URL.revokeObjectURL(href), DOWNLOAD_MILLISECONDS);
 }
 

@@ -48,7 +48,7 @@ const CALLS: { [N in CallName]: (request: RequestOf<N>, control: CallControl) =>
     const { bakeGlb } = await import('../../browser/bake.ts');
     const scene = diffuseOnly(turnSky(prepared.scene, { envRotation, sun: opened.options.sun }));
     // Without cameras, since a mirroring one would have the GLB's world mirrored.
-    return (await bakeGlb({ ...scene, cameras: [] }, { ...options, ...control })).bytes;
+    return (await bakeGlb({ ...scene, cameras: [] }, { ...options, ...control, probes: true })).bytes;
   },
   async inspect({ options: { envRotation, ...view }, x, y }, control) {
     if (!envRotation) return inspectSlice(prepared, { ...view, ...control }, x, y);
