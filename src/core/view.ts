@@ -118,9 +118,9 @@ function moveCamera(camera: Camera, bounds: Bounds, { eye, target, up }: RenderO
   const wanted = target ?? add(position, scale(forward, depth || 1));
   const to = length(subtract(wanted, from)) > 0 ? wanted : add(from, forward);
   const view = lookAt(from, to, up ?? nearestAxis(column(camera.transform, 1)));
-  // The file's focus belongs to its own view.
+  // The file's focus and shift belong to its own view.
   const moved = { ...camera, transform: view, near: eye ? undefined : camera.near };
-  return withHandOf(camera, eye || target ? { ...moved, focus: undefined } : moved);
+  return withHandOf(camera, eye || target ? { ...moved, focus: undefined, shift: undefined } : moved);
 }
 
 /** The room that the view looks into or stands in, if the model is one and nothing else places the camera. */
@@ -171,8 +171,9 @@ function autofocus({ instances }: Scene, bounds: Bounds, size: Size, camera: Cam
   const [right, up, back] = [0, 1, 2].map((axis) => normalize(column(camera.transform, axis)));
   const eye = column(camera.transform, 3);
   const [width, height] = camera.projection === 'perspective' ? halfExtents(camera, size) : [0, 0];
+  const [dx, dy] = camera.shift ?? [0, 0];
   const nearest = (points: number[][]): number => {
-    const rays = points.map(([x, y]) => subtract(add(scale(right, x * width), scale(up, y * height)), back));
+    const rays = points.map(([x, y]) => subtract(add(scale(right, x * width + dx), scale(up, y * height + dy)), back));
     return Math.min(...firstHits(instances, eye, rays, camera.near));
   };
   const middle = nearest([[0, 0]]);

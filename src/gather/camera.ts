@@ -25,10 +25,11 @@ export function uploadCamera({ engine, frame }: World, camera: Camera, size: Siz
     const axes = { right, down: scale(up, -1), pixelSpread: Math.PI / size.height };
     return engine.heap.create('Camera', { ...common, ...axes, projection: Projection.Panorama });
   }
+  const [shiftX, shiftY] = (!orthographic && camera.shift) || [0, 0];
   const pixel = (2 * halfHeight) / size.height;
   return engine.heap.create('Camera', {
     ...common,
-    corner: add(scale(right, -halfWidth), scale(up, halfHeight)),
+    corner: add(scale(right, shiftX - halfWidth), scale(up, shiftY + halfHeight)),
     right: scale(right, pixel),
     down: scale(up, -pixel),
     pixelWidth: orthographic ? pixel : 0,

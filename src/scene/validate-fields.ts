@@ -120,6 +120,7 @@ export function cameraProblem(camera: Camera): Problem {
     choiceProblem('fovAxis', camera.fovAxis, ['vertical', 'horizontal', 'shorter', 'longer', 'diagonal']) ??
     numberProblem('fov', camera.fov) ??
     numberProblem('aspect', camera.aspect ?? 1) ??
+    numbersProblem('shift', camera.shift ?? [0, 0], 2) ??
     numberProblem('near', camera.near ?? 0) ??
     numberProblem('aperture', camera.aperture ?? 0) ??
     numberProblem('focus', camera.focus ?? 1) ??

@@ -48,6 +48,7 @@ export function addLight({ lights, instances }: Scene, light: THREE.Light, warn:
   const { name, decay = 2, distance = 0, angle, penumbra } = light as THREE.SpotLight;
   const point = { name, position: positionOf(light), intensity: rgb(light.color, light.intensity) };
   if (decay !== 2 || distance > 0) warn(`${light.type} "${name}" fades by the inverse square, with no cut-off.`);
+  if ((light as THREE.SpotLight).map) warn(`${light.type} "${name}": its map is ignored.`);
   if ('isPointLight' in light) lights.push({ type: 'point', ...point });
   else if ('isRectAreaLight' in light) instances.push(panel(light as THREE.RectAreaLight));
   else if ('isDirectionalLight' in light) {

@@ -1,54 +1,33 @@
 import type * as THREE from 'three';
+import { type Material, mapsOf, type TextureMap } from '../scene/material.ts';
 import { type Mat4, multiply, type Rgb } from '../scene/math.ts';
 import type { Instance, Mesh } from '../scene/scene.ts';
-import type { MaterialConverter } from './materials.ts';
+import { tangentsFromUvs } from '../scene/tangents.ts';
+import {
+  type AnyMaterial,
+  BACK_SIDE,
+  type Converted,
+  createMaterialConverter,
+  DOUBLE_SIDE,
+  hasObjectSpaceNormals,
+  nameOf,
+  type Traits,
+} from './materials.ts';
+import { toTangentSpace } from './normals.ts';
+import { convertMap, type TextureReader, type Warn } from './textures.ts';
+import { displace, pose, readVertices, turnedOver, type Vertices, withOtherHand } from './vertices.ts';
 
-type Attribute = THREE.BufferAttribute | THREE.InterleavedBufferAttribute;
-
-/** Undoes interleaving and quantization. Components that the attribute lacks are 1. */
-function unpack(attribute: Attribute | undefined, size: number): Float32Array | undefined {
-  if (!attribute) return undefined;
-  const values = new Float32Array(attribute.count * size).fill(1);
-  for (let i = 0; i < attribute.count; i++) {
-    for (let c = 0; c < Math.min(size, attribute.itemSize); c++) values[i * size + c] = attribute.getComponent(i, c);
-  }
-  return values;
+export interface Part {
+  instance: Instance;
+  /** three does not draw the backs of its triangles. */
+  isCulled: boolean;
 }
 
-function readVertices({ attributes, index }: THREE.BufferGeometry): Mesh {
-  const positions = unpack(attributes.position, 3) ?? new Float32Array();
-  return {
-    positions,
-    indices: index ? Uint32Array.from(index.array) : new Uint32Array(positions.length / 3).map((_, i) => i),
-    normals: unpack(attributes.normal, 3),
-    tangents: unpack(attributes.tangent, 4),
-    uvs: [attributes.uv, attributes.uv1].flatMap((set) => unpack(set, 2) ?? []),
-    colors: unpack(attributes.color, 4),
-  };
-}
-
-/** The vertices after skinning and morphing, with normals made anew for them. */
-function readPosed(object: THREE.Mesh): Mesh {
-  const geometry = object.geometry.clone();
-  const positions = unpack(geometry.attributes.position, 3) as Float32Array;
-  const vertex = object.position.clone();
-  for (let i = 0; 3 * i < positions.length; i++) object.getVertexPosition(i, vertex).toArray(positions, 3 * i);
-  const isSmooth = geometry.hasAttribute('normal');
-  geometry
-    .deleteAttribute('normal')
-    .deleteAttribute('tangent')
-    .setAttribute('position', floatAttribute(geometry, positions));
-  if (isSmooth) geometry.computeVertexNormals();
-  return readVertices(geometry);
-}
-
-/** Has the caller's own copy of three make the attribute. */
-function floatAttribute(geometry: THREE.BufferGeometry, positions: Float32Array): Attribute {
-  const count = positions.length / 3;
-  const origin = { x: 0, y: 0, z: 0 } as THREE.Vector3;
-  const { position } = geometry.deleteAttribute('position').setFromPoints(Array(count).fill(origin)).attributes;
-  position.array.set(positions);
-  return position;
+/** A range of a geometry, as one material draws it. */
+interface Shape {
+  mesh: Mesh;
+  /** In place of the material's, which is in the object's space. */
+  normalMap?: TextureMap;
 }
 
 function placements(object: THREE.Mesh): { transform: Mat4; tint?: Rgb }[] {
@@ -61,39 +40,117 @@ function placements(object: THREE.Mesh): { transform: Mat4; tint?: Rgb }[] {
   }));
 }
 
-/** Gives an instance for each material of each copy. Objects with one geometry share its arrays. */
-export function createMeshConverter(convertMaterial: MaterialConverter): (object: THREE.Mesh) => Instance[] {
-  const known = new Map<THREE.BufferGeometry, Mesh>();
-  const parts = new Map<Mesh, Map<string, Uint32Array>>();
-  // Instances share a mesh only if their indices are one and the same array.
-  const partOf = (whole: Mesh, first: number, end: number): Uint32Array => {
-    const ranges = parts.get(whole) ?? new Map<string, Uint32Array>();
-    const part = ranges.get(`${first} ${end}`) ?? whole.indices.subarray(first, end);
-    parts.set(whole, ranges.set(`${first} ${end}`, part));
-    return part;
+function traitsOf({ attributes }: THREE.BufferGeometry, source: AnyMaterial): Traits {
+  const isSmooth = Boolean(attributes.normal) && !source.flatShading;
+  // For a coat's normal map alone, three does not read them.
+  const readsOwn = attributes.tangent && (source.normalMap || source.anisotropy || !source.clearcoat);
+  const needsMade = source.anisotropy && !source.normalMap && !source.anisotropyMap && !source.clearcoatNormalMap;
+  return {
+    hasTangents: isSmooth && Boolean(readsOwn || needsMade),
+    colourChannels: source.vertexColors ? (attributes.color?.itemSize ?? 0) : 0,
   };
+}
+
+function whyLeftOut(source: AnyMaterial): string | undefined {
+  if (!source.colorWrite) return 'it writes no colour';
+  // As plain diffuse, it would shut out all light.
+  return 'isShaderMaterial' in source && source.side === BACK_SIDE ? 'it is a sky that a shader draws' : undefined;
+}
+
+function remember<Value>(
+  known: WeakMap<object, Map<string, Value>>,
+  owner: object,
+  key: string,
+  make: () => Value,
+): Value {
+  const values = known.get(owner) ?? new Map<string, Value>();
+  if (!values.has(key)) known.set(owner, values.set(key, make()));
+  return values.get(key) as Value;
+}
+
+/** Gives a part for each material of each copy. Objects with one geometry share its arrays. */
+export function createMeshConverter(
+  textures: TextureReader,
+  scene: Partial<THREE.Scene>,
+  warn: Warn,
+): (object: THREE.Mesh) => Part[] {
+  const convertMaterial = createMaterialConverter(textures, scene, warn);
+  const geometries = new WeakMap<object, Map<string, Vertices>>();
+  const ranges = new WeakMap<object, Map<string, Mesh>>();
+  const shapes = new WeakMap<object, Map<string, Shape>>();
+  const redrawnMaterials = new WeakMap<object, Map<string, Material>>();
+
+  function shapeOf(whole: Vertices, range: Mesh, source: AnyMaterial, traits: Traits, converted: Converted): Shape {
+    const { material, uvSets } = converted;
+    const needed = Math.max(
+      ...mapsOf(material).map(([, { uvSet = 0 }]) => uvSet),
+      ...uvSets.map((set, i) => (whole.uvSets[set] ? i : -1)),
+    );
+    const mesh: Mesh = {
+      ...range,
+      normals: source.flatShading ? undefined : range.normals,
+      tangents: traits.hasTangents ? range.tangents : undefined,
+      colors: traits.colourChannels > 0 ? whole.colors : undefined,
+      // A set that the geometry lacks is zero in three.
+      uvs: uvSets
+        .slice(0, needed + 1)
+        .map((set) => whole.uvSets[set] ?? new Float32Array((2 * whole.positions.length) / 3)),
+    };
+    // three's bitangent points toward +v.
+    if (traits.hasTangents && mesh.normals) mesh.tangents ??= withOtherHand(tangentsFromUvs(mesh, mesh.normals));
+    const { displacementMap, displacementScale: scale = 1, displacementBias: bias = 0 } = source;
+    const heights = displacementMap && textures.flat(displacementMap);
+    if (heights) {
+      const map = convertMap(displacementMap, heights);
+      mesh.positions = displace(whole, whole.uvSets[displacementMap.channel], { map, scale, bias });
+    }
+    if (!material.normalMap || !hasObjectSpaceNormals(source)) return { mesh };
+    const redrawn = toTangentSpace(mesh, material.normalMap, source.side === BACK_SIDE ? -1 : 1);
+    if (redrawn.overlaps) warn(`${nameOf(source)}: its object-space normalMap is wrong where the UVs overlap.`);
+    return { mesh: redrawn.mesh, normalMap: redrawn.map };
+  }
+
+  function convertRange(object: THREE.Mesh, whole: Vertices, source: AnyMaterial, first: number, end: number): Part[] {
+    const isTurned = source.side === BACK_SIDE;
+    // Instances share a mesh only if their indices are one and the same array.
+    const range = remember(ranges, whole, `${first} ${end} ${isTurned}`, () => {
+      const { positions, normals, tangents } = whole;
+      const mesh = { positions, normals, tangents, indices: whole.indices.subarray(first, end) };
+      return isTurned ? turnedOver(mesh) : mesh;
+    });
+    const traits = traitsOf(object.geometry, source);
+    return placements(object).map(({ transform, tint }) => {
+      const converted = convertMaterial(source, traits, tint);
+      const { mesh, normalMap } = remember(shapes, range, source.uuid, () =>
+        shapeOf(whole, range, source, traits, converted),
+      );
+      const plain = converted.material;
+      const material = normalMap ? remember(redrawnMaterials, mesh, `${tint}`, () => ({ ...plain, normalMap })) : plain;
+      return { instance: { name: object.name, mesh, transform, material }, isCulled: source.side !== DOUBLE_SIDE };
+    });
+  }
+
   return (object) => {
-    const { geometry, material: materials, name } = object;
+    const { geometry, material: materials } = object;
     if (!geometry.attributes.position) return [];
-    const isPosed = 'isSkinnedMesh' in object || object.morphTargetInfluences?.some((weight) => weight !== 0);
-    const whole = isPosed ? readPosed(object) : (known.get(geometry) ?? readVertices(geometry));
-    if (!isPosed) known.set(geometry, whole);
+    if ('isInstancedBufferGeometry' in geometry)
+      warn(`${nameOf(object)} is drawn once, as only its shader can place its copies.`);
+    if ((object as THREE.InstancedMesh).morphTexture) warn(`${nameOf(object)}: its morphTexture is ignored.`);
+    const whole = pose(
+      object,
+      remember(geometries, geometry, '', () => readVertices(geometry)),
+    );
     const { drawRange } = geometry;
     const groups = Array.isArray(materials) ? geometry.groups : [{ start: 0, count: Infinity, materialIndex: 0 }];
     return groups.flatMap(({ start, count, materialIndex = 0 }) => {
-      const source = [materials].flat()[materialIndex] as (THREE.Material & { flatShading?: boolean }) | undefined;
-      if (!source?.visible) return [];
+      const own = [materials].flat()[materialIndex];
+      if (!own?.visible) return [];
+      const source = ((own.allowOverride !== false && scene.overrideMaterial) || own) as AnyMaterial;
+      const reason = whyLeftOut(source);
+      if (reason) warn(`${nameOf(source)} is left out: ${reason}.`);
       const first = Math.max(start, drawRange.start);
       const end = Math.min(start + count, drawRange.start + drawRange.count, whole.indices.length);
-      const mesh = {
-        ...whole,
-        indices: partOf(whole, first, Math.max(first, end - ((end - first) % 3))),
-        normals: source.flatShading ? undefined : whole.normals,
-        colors: source.vertexColors ? whole.colors : undefined,
-      };
-      return placements(object).map(({ transform, tint }) => {
-        return { name, mesh, transform, material: convertMaterial(source, tint) };
-      });
+      return reason ? [] : convertRange(object, whole, source, first, Math.max(first, end - ((end - first) % 3)));
     });
   };
 }
