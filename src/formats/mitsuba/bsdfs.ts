@@ -2,10 +2,12 @@ import { roughnessOfExponent, specularOfReflectance } from '../obj/materials.ts'
 import {
   burleyFacets,
   burleySheen,
+  burleySpecular,
   diffuseSheet,
   facetsOf,
   isBlack,
   type Surface,
+  tintedGlass,
   tintedSpecular,
 } from '../pbrt/surface.ts';
 import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
@@ -14,15 +16,17 @@ import { conductorColor, conductorReflectance, namedConductor } from '../spectra
 import { namedIor } from '../spectra/dielectrics.ts';
 import type { Build } from './build.ts';
 import type { Plugin } from './plugin.ts';
-import { optionalValue, type Paint, valueOr } from './textures.ts';
+import { optionalValue, type Paint, paintOr, valueOr } from './textures.ts';
 
-/** A surface whose base colour may come from the vertices. */
-export type Finish = Surface & { baseColor?: Paint };
+/** A surface, and whether vertex colours multiply its base colour. */
+export type Finish = Surface & { painted?: boolean };
 export type Recipe = (build: Build, bsdf: Plugin) => Promise<Finish>;
 
 /** From this `specular_reflectance` up, a conductor is near enough to one of our metals. */
 const BRIGHT_METAL = 0.9;
 const ONE_ROUGHNESS = 'is approximated with one roughness for both directions';
+
+const base = (paint: Paint): Finish => ({ baseColor: paint, ...(paint.fromVertices && { painted: true }) });
 
 /** A number, or the name of a substance. */
 function readIor(bsdf: Plugin, name: string, fallback: string): number {
@@ -39,7 +43,10 @@ export const relativeIor = (bsdf: Plugin, inside: string): number =>
 /** The same α, whatever the distribution. In a coating or with a texture, both directions get their geometric mean. */
 export async function readFacets(build: Build, bsdf: Plugin): Promise<Surface> {
   if (!/^(rough|ward|pplastic)/.test(bsdf.type)) return { roughness: constant(0) };
-  bsdf.find('distribution', 'variant');
+  const [distribution = 'ggx', variant = 'balanced'] = [bsdf.string('distribution'), bsdf.string('variant')];
+  if (distribution.toLowerCase() !== 'ggx')
+    build.warn(bsdf, `has GGX's distribution in place of ${quote(distribution)}`);
+  if (variant.toLowerCase() !== 'balanced') build.warn(bsdf, `ignores its variant, ${quote(variant)}`);
   const both = await valueOr(build, bsdf, 'alpha', 0.1);
   const u = (await optionalValue(build, bsdf, 'alpha_u')) ?? both;
   const v = (await optionalValue(build, bsdf, 'alpha_v')) ?? both;
@@ -52,8 +59,9 @@ export async function readFacets(build: Build, bsdf: Plugin): Promise<Surface> {
 }
 
 async function diffuse(build: Build, bsdf: Plugin): Promise<Finish> {
-  if (bsdf.type === 'roughdiffuse') bsdf.find('alpha');
-  return { baseColor: (await optionalValue(build, bsdf, 'reflectance', 'diffuse_reflectance')) ?? constant(0.5) };
+  const isRough = bsdf.type === 'roughdiffuse' && !isBlack(await valueOr(build, bsdf, 'alpha', 0.2));
+  if (isRough) build.warn(bsdf, 'is Lambertian, whatever its "alpha"');
+  return base(await paintOr(build, bsdf, ['reflectance', 'diffuse_reflectance'], 0.5));
 }
 
 /** The reflectance at normal incidence. */
@@ -70,34 +78,31 @@ async function metalColor(build: Build, bsdf: Plugin): Promise<Value> {
 
 async function conductor(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
-  const tint = await valueOr(build, bsdf, 'specular_reflectance', 1);
+  const tint = await paintOr(build, bsdf, ['specular_reflectance'], 1);
   const color = multiplyValues(baker, await metalColor(build, bsdf), tint);
   const facets = await readFacets(build, bsdf);
   const strength = Math.max(1e-6, ...tint.factor);
-  if (strength >= BRIGHT_METAL) return { baseColor: color, metallic: constant(1), ...facets };
+  if (strength >= BRIGHT_METAL || tint.fromVertices)
+    return { ...base(tint), baseColor: color, metallic: constant(1), ...facets };
   // Our metals turn white at grazing angles, and Mitsuba's reach only the tint. A weakened lobe on black does so too.
   const lobe = specularOfReflectance(baker, multiplyValues(baker, color, constant(1 / strength)));
   return { ...lobe, specular: constant(strength), baseColor: constant(0), ...facets };
 }
 
 async function dielectric(build: Build, bsdf: Plugin): Promise<Finish> {
-  const thin = bsdf.type === 'thindielectric';
-  const tint = await valueOr(build, bsdf, 'specular_transmittance', 1);
+  const reflected = await valueOr(build, bsdf, 'specular_reflectance', 1);
+  const passed = await valueOr(build, bsdf, 'specular_transmittance', 1);
   return {
-    // Mitsuba tints at each of a solid's two surfaces.
-    baseColor: thin ? tint : multiplyValues(build.baker, tint, tint),
-    transmission: constant(1),
-    thin,
+    ...tintedGlass(build.baker, reflected, passed, bsdf.type === 'thindielectric'),
     ior: relativeIor(bsdf, 'bk7'),
     relativeIor: readIor(bsdf, 'ext_ior', 'air') > 1.001,
     ...(await readFacets(build, bsdf)),
-    ...tintedSpecular(await valueOr(build, bsdf, 'specular_reflectance', 1)),
   };
 }
 
 async function plastic(build: Build, bsdf: Plugin): Promise<Finish> {
   return {
-    baseColor: await valueOr(build, bsdf, 'diffuse_reflectance', 0.5),
+    ...base(await paintOr(build, bsdf, ['diffuse_reflectance'], 0.5)),
     ior: relativeIor(bsdf, 'polypropylene'),
     varnished: bsdf.boolean('nonlinear', false),
     ...(await readFacets(build, bsdf)),
@@ -109,7 +114,7 @@ async function plastic(build: Build, bsdf: Plugin): Promise<Finish> {
 async function empirical(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
   const specular = await valueOr(build, bsdf, 'specular_reflectance', 0.2);
-  const diffuseColor = await valueOr(build, bsdf, 'diffuse_reflectance', 0.5);
+  const diffuseColor = await paintOr(build, bsdf, ['diffuse_reflectance'], 0.5);
   // Phong's lobe lies around the mirror direction, where Blinn's needs four times the exponent.
   const facets =
     bsdf.type === 'phong'
@@ -120,35 +125,36 @@ async function empirical(build: Build, bsdf: Plugin): Promise<Finish> {
         }
       : await readFacets(build, bsdf);
   const strongest = Math.max(...specular.factor);
-  if (!(strongest > 0)) return { baseColor: diffuseColor };
+  if (!(strongest > 0)) return base(diffuseColor);
   // Our base gets only what the gloss leaves.
   const gain = constant(specular.map || strongest >= 1 ? 1 : 1 / (1 - strongest));
   const baseColor = { ...diffuseColor, ...multiplyValues(baker, diffuseColor, gain) };
-  return { baseColor, ...facets, ...specularOfReflectance(baker, specular) };
+  return { ...base(baseColor), ...facets, ...specularOfReflectance(baker, specular) };
 }
 
 async function principled(build: Build, bsdf: Plugin): Promise<Finish> {
   const { baker } = build;
-  for (const name of ['flatness', 'spec_tint']) {
-    const value = await optionalValue(build, bsdf, name);
-    if (value?.factor.some((part) => part > 0)) build.warn(bsdf, `ignores its "${name}"`);
-  }
   const read = (name: string, fallback = 0) => valueOr(build, bsdf, name, fallback);
   const [baseColor, roughness, anisotropic] = [
-    await read('base_color', 0.5),
+    await paintOr(build, bsdf, ['base_color'], 0.5),
     await read('roughness', 0.5),
     await read('anisotropic'),
   ];
   if (!isBlack(anisotropic) && (roughness.map || anisotropic.map)) build.warn(bsdf, ONE_ROUGHNESS);
   const passed = multiplyValues(baker, await read('diff_trans'), constant(0.5));
+  const [specularTint, sheenTint] = [await read('spec_tint'), await read('sheen_tint')];
+  if (!isBlack(await read('flatness'))) build.warn(bsdf, 'ignores its "flatness"');
+  if (baseColor.fromVertices && ![passed, specularTint, sheenTint].every(isBlack)) {
+    build.warn(bsdf, 'has vertex colours in its base, but not in its tints or in the light that passes diffusely');
+  }
   const amplitude = Math.sqrt(0.08 * Math.max(0, Math.min(10, bsdf.number('specular', 0.5))));
   return {
-    baseColor,
+    ...base(baseColor),
     metallic: await valueOr(build, bsdf, 'metallic', 0),
     ...burleyFacets(roughness, anisotropic),
-    ...burleySheen(baker, await read('sheen'), await read('sheen_tint'), baseColor),
+    ...burleySheen(baker, await read('sheen'), sheenTint, baseColor),
     ...(!isBlack(passed) && { diffuseTransmission: passed, diffuseTransmissionColor: baseColor }),
-    specular: constant(1),
+    ...burleySpecular(baker, specularTint, baseColor),
     ior: bsdf.find('eta') ? readIor(bsdf, 'eta', 'bk7') : (1 + amplitude) / (1 - amplitude),
     transmission: await valueOr(build, bsdf, 'spec_trans', 0),
     thin: bsdf.type === 'principledthin',

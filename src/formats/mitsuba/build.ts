@@ -5,7 +5,7 @@ import type { Plugin } from './plugin.ts';
 
 /** Parameters that steer Mitsuba's sampling, filtering or files, and leave the converged picture as it is. */
 const WITHOUT_EFFECT =
-  /^(sampl(ingweight|evisible)|\w+samplingrate|usefastapprox|maxanisotropy|cache|accel|format|collapse|miscompensation|resolution|focusdistance|shutter(open|close)|farclip|strictnormals|flipinvalidnormals|useshadowingfunction)$/;
+  /^(sampl(ingweight|evisible)|\w+samplingrate|usefastapprox|maxanisotropy|cache|accel|format|collapse|miscompensation|resolution|focusdistance|shutter(open|close)|farclip|strictnormals|flipinvalidnormals|useshadowingfunction|sampleemitters|hasspectralextinction|strategy|samplingdensity|mediumsamplingweight|monochromatic)$/;
 
 /** What turning plugins into a scene needs everywhere. */
 export class Build {

@@ -20,7 +20,7 @@ import { readMaterials } from '../obj/load.ts';
 import { createMeshes } from '../obj/meshes.ts';
 import { parseObj } from '../obj/parse.ts';
 import { reverseFaces } from '../pbrt/orientation.ts';
-import { flipV } from '../ply/attributes.ts';
+import { flipV, type SrgbColors } from '../ply/attributes.ts';
 import { parsePly } from '../ply/parse.ts';
 import { type PlacedMesh, repairMesh } from '../ply/repair.ts';
 import type { Build } from './build.ts';
@@ -127,11 +127,13 @@ export class GeometryReader {
     const { build } = this;
     const filename = shape.filename();
     const index = shape.type === 'serialized' ? shape.number('shape_index', 0) : 0;
+    const srgbColors =
+      shape.type === 'ply' && build.legacy ? (shape.boolean('srgb', true) ? 'all' : 'none') : 'integers';
     const read = (): Promise<SourceFile | undefined> => build.context.read(filename, build.path, 'mesh');
-    return build.once('mesh file', `${shape.type} ${index} ${filename}`, async () => {
+    return build.once('mesh file', `${shape.type} ${index} ${srgbColors} ${filename}`, async () => {
       // One serialized file often holds every mesh of a scene.
       const file = await (shape.type === 'serialized' ? build.once('serialized', filename, read) : read());
-      const parsed = file ? await parseFile(build, shape.type, file, index) : { parts: [] };
+      const parsed = file ? await parseFile(build, shape.type, file, index, srgbColors) : { parts: [] };
       for (const { mesh } of parsed.parts) this.count(shape, mesh);
       return parsed;
     });
@@ -143,9 +145,15 @@ function shade(mesh: Mesh, style: 'flat' | 'smooth' | number): Mesh {
   return { ...mesh, normals: style === 'flat' ? undefined : (mesh.normals ?? smoothNormals(mesh)) };
 }
 
-async function parseFile(build: Build, type: string, file: SourceFile, index: number): Promise<MeshFile> {
+async function parseFile(
+  build: Build,
+  type: string,
+  file: SourceFile,
+  index: number,
+  srgbColors: SrgbColors,
+): Promise<MeshFile> {
   const warn = (message: string): void => build.context.warn(message);
-  if (type === 'ply') return { parts: [parsePly(file, warn)] };
+  if (type === 'ply') return { parts: [parsePly(file, warn, srgbColors)] };
   if (type === 'serialized') {
     const raw = await parseSerialized(file, index);
     return { parts: [{ ...repairMesh(raw, (problem) => warn(`${file.path}: ${problem}.`)), flat: raw.flat }] };

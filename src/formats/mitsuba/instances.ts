@@ -4,7 +4,7 @@ import type { Material } from '../../scene/material.ts';
 import { multiply } from '../../scene/math.ts';
 import type { Instance } from '../../scene/scene.ts';
 import { fitBumps } from '../obj/load.ts';
-import { windLikeNormals } from '../pbrt/orientation.ts';
+import { isSided, windLikeNormals } from '../pbrt/orientation.ts';
 import { segmentsFor } from '../pbrt/quadrics.ts';
 import { createTaskQueue } from '../task-queue.ts';
 import type { Build } from './build.ts';
@@ -47,13 +47,15 @@ async function readShape(build: Build, geometries: GeometryReader, shape: Plugin
   const completed = new Map<Material, Material>();
   for (const piece of geometry.pieces) {
     const look = await lookOf(piece);
-    const material = completed.get(look.material) ?? (await completeMaterial(build, shape, look.material));
+    const material = completed.get(look.material) ?? (await completeMaterial(build, shape, look));
     completed.set(look.material, material);
     if (material.opacity === 0 || piece.mesh.indices.length === 0) continue;
-    const sided = material.transmission > 0 || material.emission.some((value) => value > 0);
-    const mesh = build.once(`fitted ${sided} ${look.vertexColors}`, piece.mesh, () => ({
+    const sided = isSided(material);
+    const painted = look.vertexColors || Boolean(material.vertexEmission);
+    if (painted && !piece.mesh.colors) build.warn(shape, 'has no vertex colours for its textures, so they are white');
+    const mesh = build.once(`fitted ${sided} ${painted}`, piece.mesh, () => ({
       ...(sided ? windLikeNormals(piece.mesh) : piece.mesh),
-      colors: look.vertexColors ? piece.mesh.colors : undefined,
+      colors: painted ? piece.mesh.colors : undefined,
     }));
     const name = shape.id ?? shape.string('filename') ?? shape.type;
     instances.push({ name, mesh, material, transform: piece.transform });

@@ -1,15 +1,13 @@
 import { hasAlpha } from '../baker.ts';
-import { grey } from '../pbrt/colors.ts';
-import { mixSurfaces } from '../pbrt/mix.ts';
+import { grey, LUMINANCE } from '../pbrt/colors.ts';
+import { BLENDED, mixSurfaces } from '../pbrt/mix.ts';
 import { isBlack, tintedSpecular } from '../pbrt/surface.ts';
-import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
+import { combine, constant, isColored, multiplyValues, toMap, toNumber, type Value } from '../pbrt/values.ts';
 import { type Finish, PLAIN_BSDFS, type Recipe, readFacets, relativeIor } from './bsdfs.ts';
 import type { Build } from './build.ts';
 import { parseNumbers } from './numbers.ts';
 import type { Plugin } from './plugin.ts';
-import { readMember, valueOr } from './textures.ts';
-
-const LUMINANCE: [number, number, number] = [0.2126, 0.7152, 0.0722];
+import { readValue, valueOr } from './textures.ts';
 
 async function innerFinishes(build: Build, bsdf: Plugin, least: number): Promise<Finish[]> {
   const inner = bsdf.nested('bsdf');
@@ -30,37 +28,47 @@ async function mask(build: Build, bsdf: Plugin): Promise<Finish> {
   const { map } = opacity;
   // Converters hand over the colour image of a leaf, meaning its alpha.
   if (map && map.channel === undefined && hasAlpha(map.texture)) opacity = { ...opacity, map: { ...map, channel: 3 } };
+  // Later versions take the luminance too.
+  if (build.legacy && isColored(opacity)) build.warn(bsdf, 'is approximated with one "opacity" for all colours');
   opacity = toNumber(build.baker, opacity, LUMINANCE);
   return { ...inner, opacity: multiplyValues(build.baker, inner.opacity ?? constant(1), opacity) };
 }
 
-async function readRelief(build: Build, bsdf: Plugin, isData: boolean): Promise<Value | undefined> {
-  const [texture] = bsdf.nested('texture');
-  if (!texture) throw bsdf.error('needs a texture');
-  return readMember(build, texture, isData);
+/** The BSDF inside a bump or normal map, without any such map of its own; and the outer one's texture. */
+async function readRelief(build: Build, bsdf: Plugin, isData: boolean): Promise<[Finish, Value | undefined]> {
+  const [inner] = await innerFinishes(build, bsdf, 1);
+  const member = bsdf.nested('texture')[0] ?? bsdf.find('normalmap');
+  if (!member) throw bsdf.error('needs a texture');
+  const relief = await readValue(build, bsdf, member, isData);
+  if (!relief || !(inner.bump ?? inner.normalMap)) return [inner, relief];
+  build.warn(bsdf, 'replaces the bump or normal map inside it');
+  return [{ ...inner, bump: undefined, normalMap: undefined }, relief];
 }
 
 async function bumpmap(build: Build, bsdf: Plugin): Promise<Finish> {
-  const [inner] = await innerFinishes(build, bsdf, 1);
-  const [heights, scale] = [await readRelief(build, bsdf, false), constant(bsdf.number('scale', 1))];
+  const [inner, heights] = await readRelief(build, bsdf, false);
+  const scale = constant(bsdf.number('scale', 1));
   if (!heights) return inner;
   return { ...inner, bump: multiplyValues(build.baker, toNumber(build.baker, heights, LUMINANCE), scale) };
 }
 
 async function normalmap(build: Build, bsdf: Plugin): Promise<Finish> {
-  const [inner] = await innerFinishes(build, bsdf, 1);
-  return { ...inner, normalMap: (await readRelief(build, bsdf, true))?.map };
+  const [inner, normals] = await readRelief(build, bsdf, true);
+  return normals ? { ...inner, normalMap: toMap(build.baker, normals), unmirroredTangents: true } : inner;
 }
 
-const BLENDED = 'is approximated by blending the parameters of its BSDFs';
+function mix(build: Build, bsdf: Plugin, first: Finish, second: Finish, amount: Value): Finish {
+  const mixed: Finish = mixSurfaces(build.baker, first, second, amount, (problem) => build.warn(bsdf, problem));
+  const isBare = ({ painted, baseColor }: Finish): boolean => !painted && !(baseColor && isBlack(baseColor));
+  if (mixed.painted && [first, second].some(isBare)) build.warn(bsdf, 'has vertex colours in all its parts');
+  return mixed;
+}
 
 async function blendbsdf(build: Build, bsdf: Plugin): Promise<Finish> {
   const [first, second] = await innerFinishes(build, bsdf, 2);
-  const [texture] = bsdf.nested('texture');
-  const weight = (texture && (await readMember(build, texture))) ?? (await valueOr(build, bsdf, 'weight', 0.5));
-  return mixSurfaces(build.baker, first, second, toNumber(build.baker, weight, LUMINANCE), () =>
-    build.warn(bsdf, BLENDED),
-  );
+  const member = bsdf.nested('texture')[0] ?? bsdf.find('weight');
+  const weight = (member && (await readValue(build, bsdf, member))) ?? constant(0.5);
+  return mix(build, bsdf, first, second, toNumber(build.baker, weight, LUMINANCE));
 }
 
 async function mixturebsdf(build: Build, bsdf: Plugin): Promise<Finish> {
@@ -72,19 +80,18 @@ async function mixturebsdf(build: Build, bsdf: Plugin): Promise<Finish> {
   let [mixed, total] = [parts[0], weights[0]];
   for (let i = 1; i < parts.length; i++) {
     total += weights[i];
-    mixed = mixSurfaces(build.baker, mixed, parts[i], constant(total > 0 ? weights[i] / total : 0), () =>
-      build.warn(bsdf, BLENDED),
-    );
+    mixed = mix(build, bsdf, mixed, parts[i], constant(total > 0 ? weights[i] / total : 0));
   }
   return total >= 1 ? mixed : dimmed(build, mixed, constant(total));
 }
 
 /** With its colours, and those of its parts, times `factor`. */
 function dimmed(build: Build, finish: Finish, factor: Value): Finish {
-  const { baseColor = constant(0.5), diffuseTransmissionColor: passed, mixture } = finish;
+  const { baseColor = constant(0.5), diffuseTransmissionColor: passed, specular, mixture } = finish;
   return {
     ...finish,
-    baseColor: { ...baseColor, ...multiplyValues(build.baker, baseColor, factor) },
+    baseColor: multiplyValues(build.baker, baseColor, factor),
+    specular: specular && multiplyValues(build.baker, specular, factor),
     diffuseTransmissionColor: passed && multiplyValues(build.baker, passed, factor),
     mixture: mixture && {
       ...mixture,
@@ -103,22 +110,23 @@ async function coating(build: Build, bsdf: Plugin): Promise<Finish> {
   const absorption = await valueOr(build, bsdf, 'sigma_a', 0);
   // Light crosses the layer twice.
   const tint = combine(baker, [absorption], (sigma) => Math.exp(-2 * Math.max(0, sigma * thickness)));
-  const baseColor = { ...inner.baseColor, ...multiplyValues(baker, inner.baseColor ?? { factor: grey(0.5) }, tint) };
+  const baseColor = multiplyValues(baker, inner.baseColor ?? { factor: grey(0.5) }, tint);
   const isMatte = [inner.specular, inner.metallic, inner.transmission].every((value) => !value || isBlack(value));
   const specularColor = multiplyValues(baker, inner.specularColor ?? constant(1), tint);
-  if (!isMatte)
-    return {
-      ...inner,
-      baseColor,
-      specularColor,
-      clearcoat: strength,
-      clearcoatRoughness: roughness,
-      clearcoatIor: ior,
-    };
-  return { ...inner, baseColor, ior, roughness, varnished: true, ...tintedSpecular(strength) };
+  if (isMatte) return { ...inner, baseColor, ior, roughness, varnished: true, ...tintedSpecular(strength) };
+  if (inner.clearcoat && !isBlack(inner.clearcoat)) build.warn(bsdf, 'replaces the coat inside it');
+  if (isColored(strength)) build.warn(bsdf, 'is approximated with a colourless "specular_reflectance"');
+  return {
+    ...inner,
+    baseColor,
+    specularColor,
+    clearcoat: strength,
+    clearcoatRoughness: roughness,
+    clearcoatIor: ior,
+  };
 }
 
-const LAYERED_BSDFS = new Map(
+export const LAYERED_BSDFS = new Map(
   Object.entries<Recipe>({
     twosided,
     mask,

@@ -1,12 +1,13 @@
 import { createMaterial, type Material } from '../../scene/material.ts';
 import { type Rgb, scale, subtract } from '../../scene/math.ts';
 import { clampColor, grey, product } from '../pbrt/colors.ts';
+import { attenuationOf } from '../pbrt/media.ts';
 import { toFields } from '../pbrt/surface.ts';
 import { toColor } from '../pbrt/values.ts';
 import type { Build } from './build.ts';
 import { readFinish } from './layers.ts';
 import type { Plugin } from './plugin.ts';
-import { optionalValue, valueOr } from './textures.ts';
+import { optionalValue, paintOr } from './textures.ts';
 
 export interface Look {
   material: Material;
@@ -18,7 +19,7 @@ export function readBsdf(build: Build, bsdf: Plugin): Promise<Look> {
   return build.once('material', bsdf, async () => {
     const finish = await readFinish(build, bsdf);
     const material = createMaterial({ name: bsdf.id ?? bsdf.type, ...toFields(build.baker, finish) });
-    return { material, vertexColors: finish.baseColor?.fromVertices ?? false };
+    return { material, vertexColors: finish.painted ?? false };
   });
 }
 
@@ -32,16 +33,31 @@ export function defaultLook(build: Build, shape: Plugin): Look {
   }));
 }
 
-async function withEmission(build: Build, material: Material, emitter: Plugin): Promise<Material> {
+async function withEmission(
+  build: Build,
+  { vertexColors }: Look,
+  material: Material,
+  emitter: Plugin,
+): Promise<Material> {
   if (emitter.type !== 'area') {
     build.warn(emitter, 'on a shape is not supported, and is left out');
     return material;
   }
-  const { factor, map } = toColor(build.baker, await valueOr(build, emitter, 'radiance', 1));
+  const radiance = await paintOr(build, emitter, ['radiance'], 1);
+  const { factor, map } = toColor(build.baker, radiance);
+  if (radiance.fromVertices && !vertexColors && Math.max(...material.baseColor) > 0) {
+    build.warn(emitter, "gives its vertex colours to its shape's BSDF too");
+  }
   build.warnOfUnread(emitter);
   const visible = material.opacity === 0 && { opacity: 1, opacityMap: undefined };
   if (visible) build.warn(emitter, 'on an invisible shape is rendered visible');
-  return { ...material, ...visible, emission: clampColor(factor), emissionMap: map };
+  return {
+    ...material,
+    ...visible,
+    emission: clampColor(factor),
+    emissionMap: map,
+    ...(radiance.fromVertices && { vertexEmission: true }),
+  };
 }
 
 /** The absorption of a uniform medium colours solid glass. Nothing else of a medium is rendered. */
@@ -56,25 +72,30 @@ async function withMedium(build: Build, material: Material, medium: Plugin, insi
     build.warn(medium, 'is left out: only plain absorption inside glass is supported');
     return material;
   }
-  const read = async (name: string): Promise<Rgb | undefined> => (await optionalValue(build, medium, name))?.factor;
+  const read = async (name: string): Promise<Rgb | undefined> => {
+    const value = await optionalValue(build, medium, name);
+    if (value?.map) build.warn(medium, `ignores the texture in its "${name}"`);
+    return value?.factor;
+  };
   const extinction = (await read('sigma_t')) ?? grey(1);
   const given = await read('sigma_a');
   const scattering =
     (await read('sigma_s')) ?? (given ? grey(0) : product(extinction, (await read('albedo')) ?? grey(0.75)));
   if (Math.max(...scattering) > 0) build.warn(medium, 'only absorbs: scattering is not supported');
   const absorption = clampColor(scale(given ?? subtract(extinction, scattering), medium.number('scale', 1)));
-  const strongest = Math.max(...absorption);
-  if (strongest < 1e-20) return material;
-  const attenuationColor = absorption.map((sigma) => Math.exp(-sigma / strongest)) as Rgb;
-  return { ...material, attenuationColor, attenuationDistance: 1 / strongest };
+  // These shape only the scattering.
+  medium.nested('phase');
+  medium.find('g');
+  build.warnOfUnread(medium);
+  return { ...material, ...attenuationOf(absorption) };
 }
 
 /** Adds a shape's emitter and medium to a material. */
-export async function completeMaterial(build: Build, shape: Plugin, base: Material): Promise<Material> {
-  let material = base;
+export async function completeMaterial(build: Build, shape: Plugin, look: Look): Promise<Material> {
+  let { material } = look;
   for (const { name, plugin } of shape.nested('medium')) {
     material = await withMedium(build, material, plugin, name === 'interior');
   }
   const emitter = shape.nested('emitter').at(-1);
-  return emitter ? withEmission(build, material, emitter.plugin) : material;
+  return emitter ? withEmission(build, look, material, emitter.plugin) : material;
 }

@@ -94,7 +94,10 @@ async function evaluate(build: Build, plugin: Plugin, isData: boolean, emitted: 
   if (type === 'bitmap') value = await readBitmap(build, plugin, isData);
   else if (type === 'checkerboard' || type === 'gridtexture') value = await readPattern(build, plugin);
   else if (type === 'scale') value = await readProduct(build, plugin, isData);
-  else if (type === 'vertexcolors' || (type === 'mesh_attribute' && /^vertex_col/i.test(plugin.string('name') ?? ''))) {
+  else if (
+    type === 'vertexcolors' ||
+    (type === 'mesh_attribute' && /^(vertex|face)_col/i.test(plugin.string('name') ?? ''))
+  ) {
     value = { ...constant(plugin.number('scale', 1)), fromVertices: true };
   } else {
     const factor = await readSpectrumPlugin(build, plugin, emitted);
@@ -109,23 +112,37 @@ async function evaluate(build: Build, plugin: Plugin, isData: boolean, emitted: 
  * A member as one factor and one map. Undefined if it is unsupported or its file can't be read.
  * @param isData Images hold normals, and are linear unless they say otherwise.
  */
-export async function readMember(
-  build: Build,
-  member: Member,
-  isData = false,
-  emitted = false,
-): Promise<Paint | undefined> {
+async function readMember(build: Build, member: Member, isData = false, emitted = false): Promise<Paint | undefined> {
   const { plugin, element } = member;
   if (plugin) return build.once(`texture ${isData} ${emitted}`, plugin, () => evaluate(build, plugin, isData, emitted));
   const factor = await readColor(build, element, emitted);
   return factor && { factor };
 }
 
-export async function optionalValue(build: Build, plugin: Plugin, ...names: string[]): Promise<Paint | undefined> {
-  const member = plugin.find(...names);
-  return member && readMember(build, member, false, plugin.tag === 'emitter');
+/** The same for a member of `owner` that vertex colours can't drive. */
+export async function readValue(
+  build: Build,
+  owner: Plugin,
+  member: Member,
+  isData = false,
+): Promise<Value | undefined> {
+  const paint = await readMember(build, member, isData, owner.tag === 'emitter');
+  if (!paint?.fromVertices) return paint;
+  build.warn(owner, `ignores the vertex colours in its ${member.name ? quote(member.name) : 'texture'}`);
+  return undefined;
 }
 
-export async function valueOr(build: Build, plugin: Plugin, name: string, fallback: number): Promise<Paint> {
+/** A base colour or a radiance, which vertex colours may multiply. */
+export async function paintOr(build: Build, plugin: Plugin, names: string[], fallback: number): Promise<Paint> {
+  const member = plugin.find(...names);
+  return (member && (await readMember(build, member, false, plugin.tag === 'emitter'))) ?? constant(fallback);
+}
+
+export async function optionalValue(build: Build, plugin: Plugin, name: string): Promise<Value | undefined> {
+  const member = plugin.find(name);
+  return member && readValue(build, plugin, member);
+}
+
+export async function valueOr(build: Build, plugin: Plugin, name: string, fallback: number): Promise<Value> {
   return (await optionalValue(build, plugin, name)) ?? constant(fallback);
 }

@@ -4,7 +4,7 @@ import { createScene, type Instance, type Mesh, type Scene } from '../../scene/s
 import type { Baker } from '../baker.ts';
 import { baseName } from '../file-system.ts';
 import type { LoadContext, SourceFile } from '../load-context.ts';
-import { windLikeNormals } from '../pbrt/orientation.ts';
+import { isSided, windLikeNormals } from '../pbrt/orientation.ts';
 import { quote } from '../ply/bytes.ts';
 import { tileSize } from './maps.ts';
 import { convertMaterial } from './materials.ts';
@@ -55,10 +55,9 @@ export async function loadObj(source: SourceFile, context: LoadContext): Promise
     const material = defined ? fitBumps(defined, part.mesh) : part.mesh.colors ? painted : plain;
     // A scan's vertex colours repeat its texture, and would darken it if they multiplied.
     const mesh = material.baseColorMap && part.mesh.uvs ? { ...part.mesh, colors: undefined } : part.mesh;
-    const sided = material.transmission > 0 || material.emission.some((value) => value > 0);
     return {
       name: part.name || baseName(file.path),
-      mesh: sided ? windLikeNormals(mesh) : mesh,
+      mesh: isSided(material) ? windLikeNormals(mesh) : mesh,
       material,
       transform: translation(part.offset),
     };

@@ -9,6 +9,9 @@ import type { MapStatement, MtlEntry } from './mtl.ts';
 
 const CHANNELS = new Map(Object.entries({ r: 0, g: 1, b: 2, m: 3 } as const));
 
+/** Options that are not supported, each with the value at which it does nothing. */
+const IDLE_OPTIONS = Object.entries({ t: '0', boost: '0', cc: 'off' });
+
 export function optionNumber(
   statement: MapStatement | undefined,
   name: string,
@@ -33,6 +36,11 @@ export async function readMap(
   const texture = await baker.context.readTexture(statement.filename, entry.path, space ? space === 'srgb' : srgb);
   if (!texture) return undefined;
 
+  for (const [name, idle] of IDLE_OPTIONS) {
+    if (options.get(name)?.some((value) => value !== idle && Number(value) !== 0))
+      baker.context.warn(`${entry.path}: the option -${name} of a map is ignored.`);
+  }
+
   const [su, sv] = [0, 1].map((axis) => optionNumber(statement, 's', axis, 1));
   const [du, dv] = [0, 1].map((axis) => optionNumber(statement, 'o', axis, 0));
   const map: TextureMap = { texture };
@@ -45,12 +53,19 @@ export async function readMap(
   return base === 0 ? value : combine(baker, [value], (x) => base + x);
 }
 
-/** Exporters write normal maps under `bump` too. Their mean is the lilac of a flat normal, and a height map's is not. */
+/** Exporters write normal maps under `bump` too. Their mean is the lilac of a flat normal, or they are unit vectors. */
 export function holdsNormals({ data }: Texture): boolean {
   const sum = [0, 0, 0];
-  for (let i = 0; i < data.length; i += 4) for (let k = 0; k < 3; k++) sum[k] += data[i + k];
-  const [red, green, blue] = sum.map((total) => total / (data.length / 4) / (data instanceof Uint8Array ? 255 : 1));
-  return Math.abs(red - 0.5) < 0.15 && Math.abs(green - 0.5) < 0.15 && blue > 0.7;
+  const half = data instanceof Uint8Array ? 127.5 : 0.5;
+  let units = 0;
+  for (let i = 0; i < data.length; i += 4) {
+    const [x, y, z] = [data[i] / half - 1, data[i + 1] / half - 1, data[i + 2] / half - 1];
+    // One shade of grey is a unit vector too.
+    if (z > 0 && Math.abs(x * x + y * y + z * z - 1) < 0.1 && !(x === y && y === z)) units++;
+    for (let k = 0; k < 3; k++) sum[k] += data[i + k];
+  }
+  const [x, y, z] = sum.map((total) => total / (data.length / 4) / half - 1);
+  return (Math.abs(x) < 0.3 && Math.abs(y) < 0.3 && z > 0.4) || units > 0.9 * (data.length / 4);
 }
 
 /** How long one repeat of a map is on a mesh. */

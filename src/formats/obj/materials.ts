@@ -1,15 +1,15 @@
 import { createMaterial, type Material } from '../../scene/material.ts';
 import { add, type Rgb, scale } from '../../scene/math.ts';
 import { type Baker, hasAlpha } from '../baker.ts';
-import { clampColor, grey, mean } from '../pbrt/colors.ts';
-import { type Surface, tintedSpecular, toFields } from '../pbrt/surface.ts';
-import { combine, constant, multiplyValues, toNumber, type Value } from '../pbrt/values.ts';
+import { clampColor, grey, mean, product } from '../pbrt/colors.ts';
+import { burleyFacets, burleySheen, isBlack, type Surface, tintedSpecular, toFields } from '../pbrt/surface.ts';
+import { combine, constant, multiplyValues, toColor, toMap, toNumber, type Value } from '../pbrt/values.ts';
 import { quote } from '../ply/bytes.ts';
 import { holdsNormals, optionNumber, readMap } from './maps.ts';
 import type { MtlEntry } from './mtl.ts';
 
 const COLOR_MAPS = ['map_kd', 'map_ks', 'map_ke'] as const;
-const NUMBER_MAPS = ['map_ns', 'map_d', 'map_tr', 'map_pr', 'map_pm', 'bump', 'norm'] as const;
+const NUMBER_MAPS = ['map_ns', 'map_d', 'map_tr', 'map_pr', 'map_pm', 'map_ps', 'bump', 'norm'] as const;
 /** Ambient light and reflections are what the renderer computes. */
 const NEEDLESS_MAPS = ['map_ka', 'map_ao', 'refl'];
 type Maps = Partial<Record<(typeof COLOR_MAPS)[number] | (typeof NUMBER_MAPS)[number] | 'map_refl', Value>>;
@@ -21,6 +21,9 @@ const [MIRRORS, SHEETS, SOLIDS] = [
   [6, 7],
 ];
 const DEFAULT_COLOR = grey(0.8);
+const MAX_IOR = 10;
+/** MTL has no word for it, and this is Blender's default. */
+const SHEEN_TINT = 0.5;
 
 /** A reflection of this colour at normal incidence, over the diffuse base. Glass of index 1.5 reflects 4%. */
 export const specularOfReflectance = (baker: Baker, reflectance: Value): Surface => ({
@@ -59,6 +62,8 @@ function readOpacity(baker: Baker, entry: MtlEntry, maps: Maps): Value {
   // Exporters disagree on which way Tr runs, but none means a material to vanish.
   const transparency = numberOf(entry, 'tr') ?? 0;
   const dissolve = constant(numberOf(entry, 'd') ?? (transparency < 1 ? 1 - transparency : 1));
+  // Blender writes a map_d wherever it uses an alpha.
+  if (entry.fromBlender) return dissolve;
   return multiplyValues(baker, dissolve, alphaOf(maps.map_kd) ?? constant(1));
 }
 
@@ -97,12 +102,29 @@ function illuminationModel(
 }
 
 /** Blender writes metalness as Ka under models 3 and 6, and the share of glass as Tf. */
-function blenderModel(entry: MtlEntry, maps: Maps): Surface {
+function blenderModel(baker: Baker, entry: MtlEntry, maps: Maps, specular: Value): Surface {
+  const transmission = constantOf(entry, 'tf');
+  const ior = numberOf(entry, 'ni') ?? 0;
+  // Its highlight goes on growing past a Ks of a half.
+  const isStrong = specular.map !== undefined || Math.max(...specular.factor) > 0.5;
   const reflects = [3, 6].includes(numberOf(entry, 'illum') ?? 2);
   return {
     metallic: maps.map_refl ?? (reflects ? constantOf(entry, 'ka') : undefined),
-    transmission: constantOf(entry, 'tf'),
+    transmission,
+    ...(transmission && !isBlack(transmission) && ior > 0 && ior <= MAX_IOR && { ior }),
+    ...(isStrong && { specular: constant(1), specularColor: multiplyValues(baker, specular, constant(2)) }),
   };
+}
+
+/** `aniso` is Burley's, and `anisor` counts whole turns. */
+function readAnisotropy(baker: Baker, entry: MtlEntry, roughness: Value): Surface {
+  const strength = constantOf(entry, 'aniso');
+  if (!strength || isBlack(strength)) return {};
+  if (roughness.map) baker.context.warn(`${entry.path}: "aniso" is ignored beside a roughness map.`);
+  const facets = burleyFacets(roughness, strength);
+  return facets.anisotropy
+    ? { ...facets, anisotropyRotation: 2 * Math.PI * ((numberOf(entry, 'anisor') ?? 0) % 1) }
+    : {};
 }
 
 function readSurface(baker: Baker, entry: MtlEntry, maps: Maps): Surface {
@@ -117,20 +139,27 @@ function readSurface(baker: Baker, entry: MtlEntry, maps: Maps): Surface {
     roughness: readRoughness(baker, entry, maps),
     // Ks of a half is the ordinary highlight of a dielectric.
     ...tintedSpecular(multiplyValues(baker, specular, constant(2))),
-    ior: ior > 1 && ior <= 10 ? ior : 1.5,
+    ior: ior > 1 && ior <= MAX_IOR ? ior : 1.5,
     clearcoat: constantOf(entry, 'pc'),
     clearcoatRoughness: constantOf(entry, 'pcr'),
   };
-  const model = entry.fromBlender ? blenderModel(entry, maps) : illuminationModel(baker, entry, surface, specular);
-  return { ...surface, ...model, ...(metallic && { metallic }) };
+  const model = entry.fromBlender
+    ? blenderModel(baker, entry, maps, specular)
+    : illuminationModel(baker, entry, surface, specular);
+  const whole = { ...surface, ...model, ...(metallic && { metallic }) };
+  const sheen = maps.map_ps ?? constantOf(entry, 'ps') ?? constant(0);
+  return {
+    ...whole,
+    ...readAnisotropy(baker, entry, whole.roughness),
+    ...burleySheen(baker, sheen, constant(SHEEN_TINT), whole.baseColor),
+  };
 }
 
 async function readMaps(baker: Baker, entry: MtlEntry): Promise<Maps> {
   const wanted: string[] = [...COLOR_MAPS, ...NUMBER_MAPS, ...(entry.fromBlender ? ['map_refl'] : [])];
-  const unsupported = [
-    ...[...entry.maps.keys()].filter((keyword) => !wanted.includes(keyword) && !NEEDLESS_MAPS.includes(keyword)),
-    ...['ps', 'aniso'].filter((keyword) => numberOf(entry, keyword)),
-  ];
+  const unsupported = [...entry.maps.keys()].filter(
+    (keyword) => !wanted.includes(keyword) && !NEEDLESS_MAPS.includes(keyword),
+  );
   for (const keyword of unsupported) baker.context.warn(`${entry.path}: ${quote(keyword)} is not supported.`);
   const read = wanted.map(async (keyword, i) => [keyword, await readMap(baker, entry, keyword, i < COLOR_MAPS.length)]);
   return Object.fromEntries(await Promise.all(read));
@@ -142,19 +171,24 @@ export async function convertMaterial(baker: Baker, entry: MtlEntry): Promise<Ma
   const surface = readSurface(baker, entry, maps);
   const multiplier = (keyword: string): number => optionNumber(entry.maps.get(keyword), 'bm', 0, 1);
   const bumpIsNormal = maps.bump?.map && holdsNormals(maps.bump.map.texture);
-  surface.normalMap = maps.norm?.map ?? (bumpIsNormal ? maps.bump?.map : undefined);
+  const normals = maps.norm ?? (bumpIsNormal ? maps.bump : undefined);
+  surface.normalMap = normals && toMap(baker, normals);
+  if (maps.norm && maps.bump && !bumpIsNormal) baker.context.warn(`${entry.path}: "bump" is ignored beside "norm".`);
   if (maps.bump && !surface.normalMap) {
     surface.bump = multiplyValues(baker, toNumber(baker, maps.bump), constant(multiplier('bump')));
   }
-  const emission = clampColor(entry.values.get('ke') ?? grey(0));
+  const stated = clampColor(entry.values.get('ke') ?? grey(0));
+  const glow = maps.map_ke && toColor(baker, maps.map_ke);
+  const emission = glow ? clampColor(product(glow.factor, Math.max(...stated) > 0 ? stated : grey(1))) : stated;
   const material = createMaterial({
     name: entry.name,
     ...toFields(baker, surface),
     normalScale: multiplier(maps.norm ? 'norm' : 'bump'),
-    emission: maps.map_ke && Math.max(...emission) === 0 ? grey(1) : emission,
-    emissionMap: maps.map_ke?.map,
+    emission,
+    emissionMap: glow?.map,
     emitsBothSides: entry.fromBlender,
   });
+  if (material.clearcoatNormalMap) material.clearcoatNormalScale = material.normalScale;
   if (material.opacity === 0) baker.context.warn(`${entry.path}: ${quote(entry.name)} is invisible, as its "d" is 0.`);
   return material;
 }

@@ -22,9 +22,9 @@ export interface MtlEntry {
   maps: Map<string, MapStatement>;
 }
 
-const VALUES = /^(k[adse]|tf|tr|d|ns|ni|illum|p[rmsc]|pcr|aniso)$/;
+const VALUES = /^(k[adse]|tf|tr|d|ns|ni|illum|p[rmsc]|pcr|anisor?)$/;
 const MAPS = /^(map_\w+|bump|norm|disp|decal|refl)$/;
-const WITHOUT_EFFECT = /^(sharpness|anisor|km|map_aat)$/;
+const WITHOUT_EFFECT = /^(sharpness|km|map_aat)$/;
 const ALIASES = new Map(Object.entries({ kt: 'tf', map_bump: 'bump', map_kn: 'norm', map_opacity: 'map_d' }));
 const MOST_ENTRIES = 100_000;
 
@@ -73,8 +73,11 @@ export function parseMtl(file: SourceFile, warn: (message: string) => void): Mtl
       entries.push({ name: scanner.rest(), path: file.path, fromBlender, values: new Map(), maps: new Map() });
     } else if (WITHOUT_EFFECT.test(keyword)) continue;
     else if (!entry) warn(`${file.path}: what comes before the first "newmtl" is ignored.`);
-    else if (MAPS.test(keyword)) entry.maps.set(keyword, readMap(scanner.rest()));
-    else if (VALUES.test(keyword)) {
+    else if (MAPS.test(keyword)) {
+      const map = readMap(scanner.rest());
+      // Blender's older exporter writes metalness so. A true reflection map states its type.
+      entry.maps.set(fromBlender && keyword === 'refl' && !map.options.has('type') ? 'map_refl' : keyword, map);
+    } else if (VALUES.test(keyword)) {
       const value = readValue(scanner, keyword);
       if (value) entry.values.set(keyword, value);
       else warn(`${file.path}: spectral colours are ignored.`);

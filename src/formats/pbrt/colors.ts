@@ -8,6 +8,9 @@ import { emissionToRgb, normalizedBlackbody, sampledSpectrum, whiteBalance, xyzT
 import type { Build } from './description.ts';
 import type { Parameter, Statement } from './statement.ts';
 
+/** The weights of red, green and blue. */
+export const LUMINANCE: Rgb = [0.2126, 0.7152, 0.0722];
+
 export const grey = (value: number): Rgb => [value, value, value];
 export const mean = (color: Rgb): number => (color[0] + color[1] + color[2]) / 3;
 export const product = (a: Rgb, b: Rgb): Rgb => [a[0] * b[0], a[1] * b[1], a[2] * b[2]];

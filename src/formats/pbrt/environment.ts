@@ -131,6 +131,7 @@ async function readSky(build: Build, { statement, state }: Placed): Promise<Sky>
   }
   const illuminance = statement.number('illuminance', 0);
   if (illuminance > 0) sky.radiance = clampColor(scale(sky.radiance, illuminance / (upwardIlluminance(sky) || 1)));
+  if (statement.find('portal')) build.warn(statement, 'shines from all around, and not only through its "portal"');
   warnOfUnused(build, statement);
   return sky;
 }

@@ -1,11 +1,11 @@
 import { LIMITS } from '../../scene/limits.ts';
-import type { Material } from '../../scene/material.ts';
+import { type Material, mapsOf, usesTangents, withParts } from '../../scene/material.ts';
 import type { Mesh } from '../../scene/scene.ts';
 import { parsePly } from '../ply/parse.ts';
 import { type PlacedMesh, unweld } from '../ply/repair.ts';
 import type { Build } from './description.ts';
 import { INLINE_MESHES } from './meshes.ts';
-import { reverseFaces, windLikeNormals } from './orientation.ts';
+import { isSided, reverseFaces, windLikeNormals } from './orientation.ts';
 import { createQuadric, isQuadric, segmentsFor } from './quadrics.ts';
 import type { Statement } from './statement.ts';
 
@@ -57,9 +57,9 @@ export class Geometry {
 
   /** The mesh with pbrt's front side in front, and with UVs if the material needs them. */
   fit(mesh: Mesh, material: Material, reversed: boolean): Mesh {
-    const sided = material.transmission > 0 || material.emission.some((value) => value > 0);
-    const textured = !mesh.uvs && Object.values(material).some((field) => field?.texture);
-    const steps = [textured && withDefaultUvs, sided && windLikeNormals, reversed && reverseFaces];
+    const textured =
+      !mesh.uvs && (usesTangents(material) || withParts(material).some((each) => mapsOf(each).length > 0));
+    const steps = [textured && withDefaultUvs, isSided(material) && windLikeNormals, reversed && reverseFaces];
     return steps.reduce((current: Mesh, step) => {
       if (!step) return current;
       return remembered(

@@ -101,7 +101,7 @@ export class Interpreter {
         this.state = { ...state, areaLight: name === '' || name === 'none' ? undefined : statement };
         break;
       case 'MediumInterface':
-        this.state = { ...state, insideMedium: name || undefined };
+        this.setMedia(statement);
         break;
       case 'ReverseOrientation':
         this.state = { ...state, reversed: !state.reversed };
@@ -204,6 +204,16 @@ export class Interpreter {
     if (this.state.endTimeOnly)
       this.warn(`${statement.path}: motion blur is not supported; things stay where they start.`);
     else this.state = { ...this.state, transform };
+  }
+
+  /** One name stands for both sides, and a surface with the same medium on both bounds none. */
+  private setMedia({ path, strings: [inside, outside = inside] }: Statement): void {
+    if (outside) {
+      this.warn(
+        `${path}: the medium ${quote(outside)} is left out around the camera, lights and shapes: only plain absorption inside glass is supported.`,
+      );
+    }
+    this.state = { ...this.state, insideMedium: inside && inside !== outside ? inside : undefined };
   }
 
   private place(list: Placed[], statement: Statement): void {

@@ -2,14 +2,16 @@ import { type Conductor, namedConductor } from '../spectra/conductors.ts';
 import {
   burleyFacets,
   burleySheen,
+  burleySpecular,
   diffuseSheet,
   isBlack,
   type MaterialReader,
   type Recipe,
   type Surface,
+  tintedGlass,
   tintedSpecular,
 } from './surface.ts';
-import { combine, constant, multiplyValues, toNumber } from './values.ts';
+import { combine, constant, isColored, multiplyValues, toNumber } from './values.ts';
 
 /** v3's fitted polynomial in the logarithm. */
 export function toAlpha(roughness: number): number {
@@ -30,9 +32,17 @@ async function uber(read: MaterialReader): Promise<Surface> {
   ]);
   const facets = await read.facets(toAlpha, 0.1);
   const surface: Surface = { baseColor: diffuse, opacity, ior: await read.ior(1.5, 'eta', 'index') };
-  if (isBlack(glossy))
+  if (isColored(opacity)) read.approximate('with one "opacity" for all colours');
+  if (isBlack(diffuse) && isBlack(glossy) && !isBlack(transmitted)) {
+    return { ...surface, ...tintedGlass(read.build, mirrored, transmitted), roughness: constant(0) };
+  }
+  if (isBlack(glossy)) {
     Object.assign(surface, tintedSpecular(mirrored), { roughness: constant(isBlack(mirrored) ? 1 : 0) });
-  else Object.assign(surface, tintedSpecular(glossy), facets, { clearcoat: mirrored });
+  } else {
+    Object.assign(surface, tintedSpecular(glossy), facets, { clearcoat: mirrored });
+    if (!isBlack(mirrored)) surface.clearcoatIor = surface.ior;
+    if (isColored(mirrored)) read.approximate('with a colourless "Kr"');
+  }
   if (isBlack(transmitted)) return surface;
   read.approximate('as smooth glass mixed with a diffuse surface of the same colour');
   const { build } = read;
@@ -60,7 +70,7 @@ async function disney(read: MaterialReader): Promise<Surface> {
     ...burleyFacets(roughness, anisotropic),
     ...burleySheen(read.build, await read.number('sheen', 0), await read.number('sheentint', 0.5), baseColor),
     ...(thin && { diffuseTransmission: passed, diffuseTransmissionColor: baseColor }),
-    specular: constant(1),
+    ...burleySpecular(read.build, await read.number('speculartint', 0), baseColor),
     ior: await read.ior(1.5, 'eta'),
     transmission: await read.number('spectrans', 0),
     thin,
@@ -111,11 +121,9 @@ export const V3_MATERIALS = new Map(
     }),
     mirror: async (read) => ({ baseColor: await read.color('Kr', 0.9), metallic: constant(1), roughness: constant(0) }),
     glass: async (read) => ({
-      baseColor: await read.color('Kt', 1),
-      transmission: constant(1),
+      ...tintedGlass(read.build, await read.color('Kr', 1), await read.color('Kt', 1)),
       ior: await read.ior(1.5, 'eta', 'index'),
       ...(await read.facets((roughness) => (roughness > 0 ? toAlpha(roughness) : 0), 0)),
-      ...tintedSpecular(await read.color('Kr', 1)),
     }),
     uber,
     disney,

@@ -62,7 +62,11 @@ export const V4_MATERIALS = new Map(
       clearcoatIor: await read.ior(1.5, 'interface.eta'),
       clearcoatRoughness: (await read.facets(toAlpha, 0, 'interface.')).roughness,
     }),
-    dielectric: async (read) => ({ ...(await glass(read)), ...(await read.facets(toAlpha, 0)) }),
+    dielectric: async (read) => ({
+      ...(await glass(read)),
+      ...(await read.facets(toAlpha, 0)),
+      dispersion: (await read.dispersion('eta')) || undefined,
+    }),
     thindielectric: async (read) => ({ ...(await glass(read)), roughness: constant(0), thin: true }),
     diffusetransmission: async (read) => {
       const gain = await read.number('scale', 1);

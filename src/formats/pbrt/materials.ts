@@ -1,10 +1,10 @@
 import { createMaterial, type Material } from '../../scene/material.ts';
-import { type Rgb, scale } from '../../scene/math.ts';
 import { quote } from '../ply/bytes.ts';
-import { clampColor, emittedColor, grey, readColor } from './colors.ts';
+import { emittedColor, grey } from './colors.ts';
 import { type Build, lookUp, type Placed } from './description.ts';
 import { V3_MATERIALS } from './materials-v3.ts';
 import { V4_MATERIALS } from './materials-v4.ts';
+import { readMedium } from './media.ts';
 import { mixSurfaces } from './mix.ts';
 import { checkNesting } from './nesting.ts';
 import { Statement } from './statement.ts';
@@ -16,7 +16,10 @@ import { constant, multiplyValues } from './values.ts';
 /** Materials that only mark the boundary of a medium. */
 const INVISIBLE = ['', 'none', 'interface'];
 /** In v3 a shape may carry these, and they replace its material's. */
-const OVERRIDABLE = /^(K[dsrt]|[uv]?roughness|sigma|eta|index|k|opacity|bumpmap|color|metallic|reflect|transmit)$/;
+const OVERRIDABLE = new Set([
+  ...['Kd', 'Ks', 'Kr', 'Kt', 'roughness', 'uroughness', 'vroughness', 'remaproughness', 'sigma', 'eta', 'index', 'k'],
+  ...['opacity', 'bumpmap', 'color', 'metallic', 'reflect', 'transmit'],
+]);
 
 function defaultMatte({ path, line }: Statement): Statement {
   return Object.assign(new Statement('Material', path, line), { strings: ['matte'] });
@@ -41,7 +44,7 @@ export class Materials {
     if (!definition && typeof state.material === 'string') {
       this.build.warn(statement, `uses the material ${quote(state.material)}, which is not defined`);
     }
-    const overrides = this.build.version === 3 ? statement.parameters.filter(({ name }) => OVERRIDABLE.test(name)) : [];
+    const overrides = this.build.version === 3 ? statement.parameters.filter(({ name }) => OVERRIDABLE.has(name)) : [];
     if (overrides.length > 0) definition = (definition ?? defaultMatte(statement)).overriddenBy(overrides);
 
     const alpha = statement.find('alpha');
@@ -69,7 +72,7 @@ export class Materials {
     if (alpha) surface.opacity = multiplyValues(build, surface.opacity ?? constant(1), alpha);
     const material = createMaterial({ name: definition?.strings[0] ?? 'default', ...toFields(build, surface) });
     if (cutOff) material.alphaCutoff = 1e-4;
-    if (state.insideMedium) this.addMedium(material, state.insideMedium, statement);
+    if (state.insideMedium) Object.assign(material, readMedium(build, material, state.insideMedium, statement));
     if (state.areaLight) await this.addEmission(material, state.areaLight);
     return material;
   }
@@ -100,7 +103,7 @@ export class Materials {
       normalFile ? build.context.readTexture(normalFile, build.path, false) : undefined,
     ]);
     warnOfUnused(build, definition);
-    if (normals) return { ...surface, normalMap: { texture: normals } };
+    if (normals) return { ...surface, normalMap: { texture: normals }, unmirroredTangents: true };
     return bump ? { ...surface, bump } : surface;
   }
 
@@ -119,12 +122,12 @@ export class Materials {
       parts[0],
       parts[1],
     ]);
-    const warn = () => build.warn(definition, 'is approximated by blending the parameters of its materials');
-    return mixSurfaces(build, first, second, amount, warn);
+    return mixSurfaces(build, first, second, amount, (problem) => build.warn(definition, problem));
   }
 
   private async addEmission(material: Material, light: Statement): Promise<void> {
     const { build } = this;
+    if (light.type !== 'diffuse' && light.type !== 'area') build.warn(light, 'is replaced by a diffuse one');
     material.emission = emittedColor(build, light, 'L');
     material.emitsBothSides = light.bool('twosided', false);
     const filename = light.string('filename');
@@ -136,32 +139,5 @@ export class Materials {
     }
     light.find('power');
     warnOfUnused(build, light);
-  }
-
-  /** The absorption of a uniform medium colours solid glass. Nothing else of a medium is rendered. */
-  private addMedium(material: Material, name: string, shape: Statement): void {
-    const { build } = this;
-    const medium = build.names.medium.get(name);
-    if (!medium) {
-      build.warn(shape, `uses the medium ${quote(name)}, which is not defined`);
-      return;
-    }
-    if (medium.type !== 'homogeneous' || material.transmission === 0 || material.thin || medium.find('preset')) {
-      build.warn(medium, `named ${quote(name)} is left out: only plain absorption inside glass is supported`);
-      return;
-    }
-    const coefficient = (key: string, inV3: Rgb): Rgb => {
-      const parameter = medium.find(key);
-      const given = parameter && readColor(build, medium, parameter, false);
-      return clampColor(scale(given ?? (build.version === 3 ? inV3 : grey(1)), medium.number('scale', 1)));
-    };
-    if (Math.max(...coefficient('sigma_s', [2.55, 3.21, 3.77])) > 0) {
-      build.warn(medium, `named ${quote(name)} only absorbs: scattering is not supported`);
-    }
-    const absorption = coefficient('sigma_a', [0.0011, 0.0024, 0.014]);
-    const strongest = Math.max(...absorption);
-    if (strongest < 1e-20) return;
-    material.attenuationDistance = 1 / strongest;
-    material.attenuationColor = absorption.map((sigma) => Math.exp(-sigma / strongest)) as Rgb;
   }
 }

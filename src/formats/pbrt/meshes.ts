@@ -28,24 +28,31 @@ function readIndices(shape: Statement, corners: number, vertices: number): Uint3
   return indices;
 }
 
+function readAttribute(
+  build: Build,
+  shape: Statement,
+  vertices: number,
+  size: number,
+  ...names: string[]
+): Float32Array | undefined {
+  const parameter = shape.find(...names);
+  if (!parameter) return undefined;
+  const values = shape.array(parameter, 1);
+  if (values.length >= size * vertices) return new Float32Array(values).subarray(0, size * vertices);
+  build.warn(shape, `ignores its ${quote(parameter.name)}, which has too few values`);
+  return undefined;
+}
+
 function readRaw(build: Build, shape: Statement, corners: number): RawMesh {
   const points = shape.find('P');
   if (!points) throw shape.error(`${shape.title} needs "P"`);
   const positions = new Float64Array(shape.array(points, 3));
   const vertices = positions.length / 3;
-  const attribute = (size: number, ...names: string[]): Float32Array | undefined => {
-    const parameter = shape.find(...names);
-    if (!parameter) return undefined;
-    const values = shape.array(parameter, 1);
-    if (values.length >= size * vertices) return new Float32Array(values).subarray(0, size * vertices);
-    build.warn(shape, `ignores its ${quote(parameter.name)}, which has too few values`);
-    return undefined;
-  };
-  const uvs = attribute(2, 'uv', 'st');
+  const uvs = readAttribute(build, shape, vertices, 2, 'uv', 'st');
   return {
     positions,
     indices: readIndices(shape, corners, vertices),
-    normals: attribute(3, 'N'),
+    normals: readAttribute(build, shape, vertices, 3, 'N'),
     uvs: uvs && [flipV(uvs)],
   };
 }
@@ -56,7 +63,14 @@ const repair = (build: Build, shape: Statement, raw: RawMesh): PlacedMesh =>
 function trianglemesh(build: Build, shape: Statement, reserve: Reserve): PlacedMesh {
   const raw = readRaw(build, shape, 3);
   reserve(raw.indices.length / 3);
-  return repair(build, shape, raw);
+  const placed = repair(build, shape, raw);
+  const given = readAttribute(build, shape, raw.positions.length / 3, 3, 'S');
+  if (!given) return placed;
+  const tangents = new Float32Array((4 * given.length) / 3).map((_, i) => (i % 4 === 3 ? 1 : given[i - (i >> 2)]));
+  return {
+    ...placed,
+    mesh: { ...placed.mesh, tangents: tangents.map((value) => (Number.isFinite(value) ? value : 0)) },
+  };
 }
 
 function bilinearmesh(build: Build, shape: Statement, reserve: Reserve): PlacedMesh {

@@ -3,13 +3,17 @@ import type { Rgb } from '../../scene/math.ts';
 import type { Baker } from '../baker.ts';
 import { grey, mean } from './colors.ts';
 import { COLOR_SLOTS, isBlack, NUMBER_SLOTS, type Surface } from './surface.ts';
-import { constant, mixValues, type Value } from './values.ts';
+import { constant, isColored, mixValues, type Value } from './values.ts';
 
+export const BLENDED = 'is approximated by blending the parameters of its parts';
+
+const GREY_AMOUNT = 'is approximated with one amount for all colours';
 const DEFAULTS = Object.fromEntries(MATERIAL_PARAMETERS.map(([name, parameter]) => [name, parameter.default]));
 const isInvisible = ({ opacity }: Surface): boolean => opacity !== undefined && isBlack(opacity);
 const isMatte = (surface: Surface): boolean =>
   [surface.specular, surface.metallic, surface.transmission].every((value) => !value || isBlack(value));
 
+const reliefOf = ({ normalMap, bump }: Surface): unknown => (normalMap ?? bump?.map)?.texture;
 const isLambertian = (surface: Surface): boolean =>
   isMatte(surface) &&
   [surface.clearcoat, surface.diffuseTransmission, surface.sheenColor].every((value) => !value || isBlack(value));
@@ -18,18 +22,19 @@ const isOpaque = ({ transmission, opacity }: Surface): boolean =>
 
 /**
  * All `second` where the amount is 1. Its parameters lie between theirs, and two opaque surfaces are kept as its parts.
- * @param onBlend Is called if only the parameters can stand for them, or for a mixture among them.
+ * @param warn Completes a sentence about the mixture.
  */
 export function mixSurfaces(
   baker: Baker,
   first: Surface,
   second: Surface,
   amount: Value,
-  onBlend: () => void,
+  warn: (problem: string) => void,
 ): Surface {
   if (!amount.map && amount.factor.every((share) => share <= 0)) return first;
   if (!amount.map && amount.factor.every((share) => share >= 1)) return second;
   if (isInvisible(first) || isInvisible(second)) {
+    if (isColored(amount)) warn(GREY_AMOUNT);
     const opacity = mixValues(baker, first.opacity ?? constant(1), second.opacity ?? constant(1), amount);
     return { ...(isInvisible(first) ? second : first), opacity };
   }
@@ -47,7 +52,9 @@ export function mixSurfaces(
     mixed[slot] = mixValues(baker, first[slot] ?? fallback, second[slot] ?? fallback, amount);
   }
   const parts: [Surface, Surface] = [first, second];
+  if (reliefOf(first) !== reliefOf(second)) warn('is approximated with one bump or normal map for both its parts');
   if (parts.every(isLambertian)) return mixed;
-  if (!parts.every(isOpaque) || first.mixture || second.mixture) onBlend();
+  if (isColored(amount)) warn(GREY_AMOUNT);
+  if (!parts.every(isOpaque) || first.mixture || second.mixture) warn(BLENDED);
   return parts.every(isOpaque) ? { ...mixed, mixture: { parts, amount } } : mixed;
 }

@@ -1,3 +1,4 @@
+import type { Material } from '../../scene/material.ts';
 import type { Mesh } from '../../scene/scene.ts';
 import { faceNormal } from '../ply/repair.ts';
 
@@ -6,6 +7,10 @@ export function reverseFaces(mesh: Mesh): Mesh {
   const indices = mesh.indices.map((_, i) => mesh.indices[i + [0, 1, -1][i % 3]]);
   return { ...mesh, indices, normals: mesh.normals?.map((value) => -value) };
 }
+
+/** Whether it matters to a material which side is the front. */
+export const isSided = ({ transmission, emission, normalMap, bumpMap }: Material): boolean =>
+  transmission > 0 || emission.some((value) => value > 0) || Boolean(normalMap ?? bumpMap);
 
 /** In pbrt the vertex normals, where there are any, say which side is the front. Here the winding does. */
 export function windLikeNormals(mesh: Mesh): Mesh {

@@ -49,7 +49,10 @@ function readArguments(tokens: Tokenizer, statement: Statement, { numbers = 0, s
     }
     statement.strings.push(tokens.text);
   }
-  if (directive === 'MediumInterface' && tokens.is('string')) tokens.advance();
+  if (directive === 'MediumInterface' && tokens.is('string')) {
+    statement.strings.push(tokens.text);
+    tokens.advance();
+  }
 }
 
 function readClose(tokens: Tokenizer, owner: string): void {

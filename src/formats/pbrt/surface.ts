@@ -2,11 +2,12 @@ import { createMaterial, type Material } from '../../scene/material.ts';
 import { type Rgb, scale } from '../../scene/math.ts';
 import type { Baker } from '../baker.ts';
 import { type Conductor, conductorReflectance } from '../spectra/conductors.ts';
-import { clampColor, grey } from './colors.ts';
+import { namedDispersion } from '../spectra/dielectrics.ts';
+import { clampColor, grey, LUMINANCE } from './colors.ts';
 import type { Build } from './description.ts';
 import type { Statement } from './statement.ts';
 import type { Textures } from './textures.ts';
-import { combine, constant, toColor, toNumber, type Value } from './values.ts';
+import { combine, constant, hasHue, multiplyValues, toColor, toNumber, type Value } from './values.ts';
 
 export const NUMBER_SLOTS = [
   'metallic',
@@ -19,7 +20,16 @@ export const NUMBER_SLOTS = [
   'opacity',
 ] as const;
 export const COLOR_SLOTS = ['baseColor', 'specularColor', 'diffuseTransmissionColor', 'sheenColor'] as const;
-const PLAIN_FIELDS = ['anisotropy', 'anisotropyRotation', 'clearcoatIor', 'sheenRoughness'] as const;
+const PLAIN_FIELDS = [
+  'anisotropy',
+  'anisotropyRotation',
+  'clearcoatIor',
+  'dispersion',
+  'sheenRoughness',
+  'specularOnGlass',
+  'specularAbsorbs',
+  'unmirroredTangents',
+] as const;
 type Slot = (typeof NUMBER_SLOTS)[number] | (typeof COLOR_SLOTS)[number];
 
 /** A material in the making, with each factor and its map held as one value. */
@@ -33,6 +43,9 @@ export type Surface = Partial<
 
 /** No common solid or liquid has a lower index, so a file that gives one means the ratio of two. */
 const MIN_SOLID_IOR = 1.25;
+
+/** Less is the rounding of a flat spectrum. */
+const MIN_DISPERSION = 0.05;
 
 export function toFields(baker: Baker, surface: Surface): Partial<Material> {
   const { ior = 1.5, varnished = false, thin = false, normalMap, bump } = surface;
@@ -52,7 +65,7 @@ export function toFields(baker: Baker, surface: Surface): Partial<Material> {
     fields[`${slot}Map`] = value.map;
   }
   if (bump?.map && bump.factor[0] !== 0) [fields.bumpScale, fields.bumpMap] = [bump.factor[0], bump.map];
-  for (const name of PLAIN_FIELDS) if (surface[name] !== undefined) fields[name] = surface[name];
+  for (const name of PLAIN_FIELDS) if (surface[name] !== undefined) Object.assign(fields, { [name]: surface[name] });
   // In these formats a normal map tilts every layer.
   if (normalMap && fields.clearcoat) fields.clearcoatNormalMap = normalMap;
   if (surface.mixture) {
@@ -71,8 +84,25 @@ export const isBlack = ({ factor }: Value): boolean => factor.every((value) => v
 export function tintedSpecular({ factor, map }: Value): Surface {
   const strength = Math.max(...factor);
   if (!(strength > 1e-9)) return {};
+  if (map && hasHue(map)) {
+    const specular = Math.min(1, strength);
+    return { specular: constant(specular), specularColor: { factor: scale(factor, 1 / specular), map } };
+  }
   if (map) return { specular: { factor: grey(strength), map }, specularColor: { factor: scale(factor, 1 / strength) } };
   return { specular: constant(strength), specularColor: { factor: scale(factor, 1 / strength) } };
+}
+
+/** Solid or thin glass, with the factors that pbrt-v3 and Mitsuba put on what it reflects and on what it passes. */
+export function tintedGlass(baker: Baker, reflected: Value, passed: Value, thin = false): Surface {
+  const isPlain = !reflected.map && reflected.factor.every((value) => value >= 1);
+  return {
+    // Theirs tints at each of a solid's two surfaces, and ours is the colour after both.
+    baseColor: thin ? passed : multiplyValues(baker, passed, passed),
+    transmission: constant(1),
+    thin,
+    ...tintedSpecular(reflected),
+    ...(!isPlain && { specularOnGlass: true, specularAbsorbs: true }),
+  };
 }
 
 /** The roughness and anisotropy that give these two constant α, along u and along v. */
@@ -107,6 +137,16 @@ export function burleySheen(baker: Baker, sheen: Value, tint: Value, color: Valu
   return { sheenColor, sheenRoughness: BURLEY_SHEEN.roughness };
 }
 
+/** Burley's highlight, which leans toward the hue of the base colour. */
+export function burleySpecular(baker: Baker, tint: Value, color: Value): Surface {
+  if (isBlack(tint)) return { specular: constant(1) };
+  const values = [tint, color, toNumber(baker, color, LUMINANCE)];
+  return {
+    specular: constant(1),
+    specularColor: combine(baker, values, (t, c, y) => (y > 0 ? 1 - t + (t * c) / y : 1)),
+  };
+}
+
 /** Reads the parameters of one material. */
 export class MaterialReader {
   constructor(
@@ -137,6 +177,15 @@ export class MaterialReader {
     return value && !value.map && value.factor[0] > 0 ? value.factor[0] : fallback;
   }
 
+  /** Of an index that is given as a spectrum. */
+  async dispersion(name: string): Promise<number> {
+    const named = namedDispersion(this.statement.find(name)?.strings[0] ?? '');
+    if (named) return named;
+    const [red, green, blue] = (await this.optionalColor(name))?.factor ?? grey(1);
+    const dispersion = (20 * (blue - red)) / (green - 1);
+    return green > 1 && dispersion > MIN_DISPERSION ? dispersion : 0;
+  }
+
   /**
    * The roughness, and the anisotropy unless a texture is involved.
    * @param remap The version's way from roughness to α, unless "remaproughness" is off.
@@ -147,7 +196,8 @@ export class MaterialReader {
     const toAlpha = (roughness: number) => (remapped ? remap(Math.max(0, roughness)) : Math.max(0, roughness));
     const both = await this.number(`${prefix}roughness`, fallback);
     const u = (await textures.optional(statement, [`${prefix}uroughness`], 'float')) ?? both;
-    const v = (await textures.optional(statement, [`${prefix}vroughness`], 'float')) ?? both;
+    const v =
+      (await textures.optional(statement, [`${prefix}vroughness`], 'float')) ?? (statement.type === 'uber' ? u : both);
     if (!u.map && !v.map && prefix !== 'interface.') return facetsOf(toAlpha(u.factor[0]), toAlpha(v.factor[0]));
     if (u.factor[0] !== v.factor[0] || u.map?.texture !== v.map?.texture)
       this.approximate('with one roughness for both directions');

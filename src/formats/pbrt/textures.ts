@@ -1,10 +1,11 @@
 import type { Texture, TextureMap } from '../../scene/material.ts';
 import { hasAlpha } from '../baker.ts';
 import { quote } from '../ply/bytes.ts';
-import { grey, readColor } from './colors.ts';
+import { grey, LUMINANCE, readColor } from './colors.ts';
 import { type Build, lookUp } from './description.ts';
 import { checkNesting } from './nesting.ts';
 import type { Statement } from './statement.ts';
+import { warnOfUnused } from './unused.ts';
 import { combine, constant, mixValues, multiplyValues, toNumber, type Value } from './values.ts';
 
 /** Rough means of the patterns that are not evaluated. */
@@ -14,6 +15,9 @@ const PATTERN_MEANS = new Map([
   ['wrinkled', 0.5],
   ['marble', 0.5],
 ]);
+
+/** The others have a warning already. */
+const EXACT_TYPES = ['constant', 'imagemap', 'scale', 'mix', 'checkerboard'];
 
 function createChecker(): Texture {
   const side = 64;
@@ -62,7 +66,10 @@ export class Textures {
     let value = this.values.get(texture);
     if (!value) {
       checkNesting(this.build, texture, ['float', 'spectrum'], this.heights);
-      value = this.create(texture);
+      value = this.create(texture).then((made) => {
+        if (made && EXACT_TYPES.includes(texture.type)) warnOfUnused(this.build, texture);
+        return made;
+      });
       this.values.set(texture, value);
     }
     return value;
@@ -127,7 +134,9 @@ export class Textures {
     const filename = statement.string('filename');
     if (!filename) throw statement.error('an "imagemap" texture needs a "filename"');
     const floating = /\.(exr|pfm|hdr)$/i.test(filename);
-    const gammaFlag = statement.find('gamma')?.type === 'bool' ? statement.bool('gamma', true) : true;
+    const gamma = statement.find('gamma');
+    if (gamma && gamma.type !== 'bool') build.warn(statement, 'ignores a "gamma" that is not true or false');
+    const gammaFlag = gamma?.type === 'bool' ? statement.bool('gamma', true) : true;
     const encoding = statement.string('encoding') ?? (gammaFlag ? 'sRGB' : 'linear');
     const exponent = encoding.startsWith('gamma') ? Number(encoding.slice(5)) : 1;
     if (!/^(srgb|linear|gamma.*)$/i.test(encoding) || !(exponent > 0)) {
@@ -150,7 +159,7 @@ export class Textures {
     if (kind === 'float' && build.version === 4 && hasAlpha(texture)) map.channel = 3;
     let value: Value = { factor: grey(1), map };
     if (exponent !== 1 && !floating && map.channel !== 3) value = combine(build, [value], (x) => x ** exponent);
-    if (kind === 'float') value = toNumber(build, value, build.version === 3 ? [0.2126, 0.7152, 0.0722] : undefined);
+    if (kind === 'float') value = toNumber(build, value, build.version === 3 ? LUMINANCE : undefined);
     value = multiplyValues(build, value, constant(statement.number('scale', 1)));
     return statement.bool('invert', false) ? combine(build, [value], (x) => Math.max(0, 1 - x)) : value;
   }

@@ -117,6 +117,32 @@ const isGreyImage = ({ texture: { data } }: TextureMap): boolean => {
   return true;
 };
 
+/** Colours whose channels differ by less than this share of the strongest may pass for grey, as in a JPEG. */
+const FAINT_CHROMA = 0.05;
+
+/** Whether an image is, on the whole, of some colour. */
+export function hasHue({ texture: { data }, channel }: TextureMap): boolean {
+  let [chroma, strength] = [0, 0];
+  for (let i = 0; channel === undefined && i < data.length; i += 4) {
+    const strongest = Math.max(data[i], data[i + 1], data[i + 2]);
+    chroma += strongest - Math.min(data[i], data[i + 1], data[i + 2]);
+    strength += strongest;
+  }
+  return chroma > FAINT_CHROMA * strength;
+}
+
+/** Whether `toNumber` would lose something of it. */
+export const isColored = ({ factor, map }: Value): boolean =>
+  Math.min(...factor) < (1 - FAINT_CHROMA) * Math.max(...factor) || (map !== undefined && hasHue(map));
+
+/** The whole of a value as a map, for slots that have no factor. */
+export function toMap(baker: Baker, value: Value): TextureMap {
+  const { factor, map } = value;
+  if (!map)
+    return { texture: { name: 'constant', width: 1, height: 1, data: Float32Array.of(...factor, 1), srgb: false } };
+  return factor.every((part) => part === 1) && map.channel === undefined ? map : bake(baker, [value], [map], (x) => x);
+}
+
 /** A weighted sum of a value's channels. */
 export function toNumber(baker: Baker, value: Value, weights: Rgb = grey(1 / 3)): Value {
   const { factor, map } = value;

@@ -1,6 +1,7 @@
 import { srgbToLinear } from '../../film/srgb.ts';
 import type { Column, Table } from './body.ts';
 import { Scalar } from './header.ts';
+import { LARGEST_NUMBER } from './repair.ts';
 
 /** The spellings of each attribute, the commonest first. */
 export const POSITION = [['x', 'y', 'z']];
@@ -49,15 +50,23 @@ function fullScale(columns: Column[]): number {
 
 const unit = (value: number): number => (value > 0 ? Math.min(value, 1) : 0);
 
-/** Linear RGBA for each row, from sRGB. */
-export function readColors(table: Table): Float32Array | undefined {
+/** The types of colours that follow the sRGB curve. Linear floats may exceed 1. */
+export type SrgbColors = 'all' | 'integers' | 'none';
+
+/** Linear RGBA for each row. */
+export function readColors(table: Table, srgb: SrgbColors): Float32Array | undefined {
   const rgb = findColumns(table, COLOR);
   if (!rgb) return undefined;
   const alpha = findColumns(table, [['alpha']]);
   const colors = interleave([...rgb, alpha?.[0] ?? rgb[0]], Float32Array);
   const [white, opaque] = [fullScale(rgb), alpha && fullScale(alpha)];
+  const isFloat = rgb[0].type >= Scalar.Float32;
+  const decode = (value: number): number => {
+    if (srgb === 'all' || (srgb === 'integers' && !isFloat)) return srgbToLinear(unit(value / white));
+    return isFloat ? (value > 0 ? Math.min(value, LARGEST_NUMBER) : 0) : unit(value / white);
+  };
   for (let i = 0; i < colors.length; i += 4) {
-    for (let k = i; k < i + 3; k++) colors[k] = srgbToLinear(unit(colors[k] / white));
+    for (let k = i; k < i + 3; k++) colors[k] = decode(colors[k]);
     colors[i + 3] = opaque ? unit(colors[i + 3] / opaque) : 1;
   }
   return colors;

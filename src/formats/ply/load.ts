@@ -18,6 +18,9 @@ export async function loadPly(file: SourceFile, context: LoadContext): Promise<S
       mesh.colors = undefined;
     }
   }
+  if (mesh.colors?.some((value, i) => i % 4 === 3 && value < 1)) {
+    context.warn(`${file.path}: the alpha of its colours is ignored, so the mesh is opaque.`);
+  }
   if (mesh.colors || material.baseColorMap) material.baseColor = [1, 1, 1];
   const name = baseName(file.path);
   return createScene({ instances: [{ name, mesh, material, transform: translation(offset) }] });

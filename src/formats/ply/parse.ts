@@ -2,7 +2,17 @@ import { InputError } from '../../scene/errors.ts';
 import { LIMITS } from '../../scene/limits.ts';
 import type { Mesh } from '../../scene/scene.ts';
 import type { SourceFile } from '../load-context.ts';
-import { COLOR, findColumns, flipV, interleave, NORMAL, POSITION, readColors, UV } from './attributes.ts';
+import {
+  COLOR,
+  findColumns,
+  flipV,
+  interleave,
+  NORMAL,
+  POSITION,
+  readColors,
+  type SrgbColors,
+  UV,
+} from './attributes.ts';
 import { readBody, type Table } from './body.ts';
 import { asciiCompatibleBytes } from './bytes.ts';
 import { type ListColumn, triangulateFaces, unrollStrips } from './faces.ts';
@@ -38,8 +48,8 @@ function checkCounts(path: string, { elements }: Header): void {
 }
 
 /** Colours of whole faces and UVs of single corners, as MeshLab writes them, need a vertex for each corner. */
-function withFaceAttributes(mesh: Mesh, table: Table, faces: ListColumn, corners: Uint32Array): Mesh {
-  const colors = mesh.colors ? undefined : readColors(table);
+function withFaceAttributes(mesh: Mesh, table: Table, faces: ListColumn, corners: Uint32Array, srgb: SrgbColors): Mesh {
+  const colors = mesh.colors ? undefined : readColors(table, srgb);
   const texcoords = findList(table, ['texcoord']);
   if (!colors && !texcoords) return mesh;
   const result = unweld(mesh);
@@ -63,7 +73,7 @@ function withFaceAttributes(mesh: Mesh, table: Table, faces: ListColumn, corners
 }
 
 /** Reads a PLY file in any of its three encodings. Add `offset` to the positions to get the file's coordinates. */
-export function parsePly(source: SourceFile, warn: (message: string) => void): PlyMesh {
+export function parsePly(source: SourceFile, warn: (message: string) => void, srgb: SrgbColors = 'all'): PlyMesh {
   const { path } = source;
   const file = { path, bytes: asciiCompatibleBytes(source) };
   const header = parseHeader(file);
@@ -86,11 +96,11 @@ export function parsePly(source: SourceFile, warn: (message: string) => void): P
 
   const normals = normal && interleave(normal, Float32Array);
   const uvs = uv && [flipV(interleave(uv, Float32Array))];
-  const raw = { positions, indices, normals, uvs, colors: readColors(vertices) };
+  const raw = { positions, indices, normals, uvs, colors: readColors(vertices, srgb) };
   const placed = repairMesh(raw, (problem) => warn(`${path}: ${problem}.`));
   const faceTable = tables.get('face');
   if (faces && faceTable && placed.mesh.indices.length === corners.length && stripIndices.length === 0) {
-    placed.mesh = withFaceAttributes(placed.mesh, faceTable, faces, corners);
+    placed.mesh = withFaceAttributes(placed.mesh, faceTable, faces, corners, srgb);
   } else if (faceTable && (faceTable.has('texcoord') || findColumns(faceTable, COLOR))) {
     warn(`${path}: the colours and UVs of faces are ignored in a mesh with strips or damaged vertices.`);
   }

@@ -96,11 +96,12 @@ export function gather(values: Float32Array, size: number, rows: Uint32Array): F
 }
 
 /** Gives each corner a vertex of its own, in the order of the indices. */
-export function unweld({ positions, indices, normals, uvs, colors }: Mesh): Mesh {
+export function unweld({ positions, indices, normals, tangents, uvs, colors }: Mesh): Mesh {
   return {
     positions: gather(positions, 3, indices),
     indices: indices.map((_, corner) => corner),
     normals: normals && gather(normals, 3, indices),
+    ...(tangents && { tangents: gather(tangents, 4, indices) }),
     uvs: uvs?.map((set) => gather(set, 2, indices)),
     colors: colors && gather(colors, 4, indices),
   };

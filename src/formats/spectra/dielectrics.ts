@@ -33,6 +33,17 @@ const INDICES: Record<string, number> = {
   'glass-f11': 1.7847,
 };
 
+/** Of pbrt's glasses, from Schott's catalogue. */
+const ABBE_NUMBERS = new Map(
+  Object.entries({ bk7: 64.17, baf10: 47.11, fk51a: 84.47, lasf9: 32.17, f5: 32.25, f10: 28.53, f11: 25.68 }),
+);
+
+/** `Material.dispersion` of a glass such as "glass-BK7". */
+export function namedDispersion(name: string): number | undefined {
+  const abbe = ABBE_NUMBERS.get(/^glass-(\w+)$/.exec(name.toLowerCase())?.[1] ?? '');
+  return abbe && 20 / abbe;
+}
+
 /** The index of refraction of a substance such as "water" or "glass-BK7". */
 export function namedIor(name: string): number | undefined {
   const key = name.toLowerCase();

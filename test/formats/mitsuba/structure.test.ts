@@ -247,14 +247,14 @@ describe('damage', () => {
 
 describe.skipIf(!hasShared)('real scenes', () => {
   test.each([
-    ['cornell-box', 8],
-    ['veach-mis', 9],
-    ['living-room', 65],
+    ['cornell-box', 8, []],
+    ['veach-mis', 9, [/in place of "beckmann"/]],
+    ['living-room', 65, [/"roughdiffuse" is Lambertian/]],
   ])(
-    '%s loads with no warning',
-    async (name, count) => {
+    '%s loads, and warns only of what is approximated',
+    async (name, count, expected) => {
       const { instances, warnings } = await loadScene(sharedPath('scenes', name, 'scene.xml'));
-      expect([instances.length, warnings]).toEqual([count, []]);
+      expect([instances.length, warnings]).toEqual([count, expected.map((pattern) => expect.stringMatching(pattern))]);
     },
     30_000,
   );

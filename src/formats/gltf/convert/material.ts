@@ -100,6 +100,16 @@ async function emission(source: GltfMaterial, map: MapReader): Promise<Fields> {
   return { emission: radiance, emissionMap, emitsBothSides: source.getDoubleSided() };
 }
 
+/** In glTF the strength and tint of the reflection act on glass too, unless `writeGlb` has noted otherwise. */
+function glassReflection(source: GltfMaterial, material: Material): Fields {
+  const { specular, specularMap, specularColor, specularColorMap } = material;
+  const { specular: noted, specularOnGlass, specularAbsorbs } = readExtras(source);
+  const isPlain = [specular, ...specularColor].every((value) => value === 1) && !specularMap && !specularColorMap;
+  if (isPlain) return typeof noted === 'number' && material.transmission === 1 ? { specular: clamp(noted) } : {};
+  if (specularOnGlass === false) return {};
+  return { specularOnGlass: true, ...(specularAbsorbs === true && { specularAbsorbs }) };
+}
+
 /** Converts a material; null gives glTF's default, a rough white metal. */
 export async function readMaterial(
   source: GltfMaterial | null,
@@ -134,5 +144,10 @@ export async function readMaterial(
     normalScale: source.getNormalScale(),
     ...(await readLayers(source, map)),
   });
+  if (material.transmission > 0) Object.assign(material, glassReflection(source, material));
+  const overruled = legacy
+    ? ['KHR_materials_ior', 'KHR_materials_specular'].filter((name) => source.getExtension(name))
+    : [];
+  for (const name of overruled) report.warn(`${name} is ignored beside specular-glossiness, which excludes it`);
   return { material, uvSets };
 }

@@ -13,8 +13,10 @@ import {
   transformVector,
   type Vec3,
 } from '../../../scene/math.ts';
+import { smoothNormals } from '../../../scene/mesh-tools.ts';
 import type { Mesh } from '../../../scene/scene.ts';
 import { tangentsFromUvs } from '../../../scene/tangents.ts';
+import { unweld } from '../../ply/repair.ts';
 import type { WrittenMaterial } from './material.ts';
 import type { UvSource } from './textures.ts';
 
@@ -56,6 +58,18 @@ export function bake(mesh: Mesh, transform: Mat4): Mesh {
     tangents: mesh.tangents && transformTangents(mesh.tangents, linear),
     indices: determinant(linear) < 0 ? mesh.indices.map((_, i, all) => all[i + [0, 1, -1][i % 3]]) : mesh.indices,
   };
+}
+
+/**
+ * The mesh with the tangents that `unmirroredTangents` means, which differ from triangle to triangle.
+ * @param sign -1 for an instance that mirrors, to undo what glTF then does to the bitangent.
+ */
+export function withUnmirroredTangents(source: Mesh, uvSet: number, sign: number): Mesh {
+  const mesh = source.tangents && source.normals ? source : unweld(source);
+  const normals = mesh.normals ?? smoothNormals(mesh);
+  const tangents =
+    mesh.tangents ?? tangentsFromUvs({ ...mesh, uvs: mesh.uvs?.slice(mesh.uvs[uvSet] ? uvSet : 0) }, normals);
+  return { ...mesh, normals, tangents: tangents.map((value, i) => (i % 4 === 3 ? sign : value)) };
 }
 
 /** glTF allows only unit normals, so a zero one takes that of a triangle that it belongs to. */

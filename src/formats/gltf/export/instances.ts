@@ -1,10 +1,11 @@
 import type { Mesh as GltfMesh } from '@gltf-transform/core';
 import { EXTMeshGPUInstancing } from '@gltf-transform/extensions';
-import type { Material } from '../../../scene/material.ts';
-import { column, type Mat4, subtract, translation } from '../../../scene/math.ts';
+import { type Material, usesTangents } from '../../../scene/material.ts';
+import { column, determinant, type Mat4, subtract, translation } from '../../../scene/math.ts';
 import type { Instance, Mesh, Scene } from '../../../scene/scene.ts';
 import type { PlatformCodecs } from '../../images/decode.ts';
-import { bake, createAccessor, createPrimitiveWriter } from './geometry.ts';
+import { writeExtras } from '../extras.ts';
+import { bake, createAccessor, createPrimitiveWriter, withUnmirroredTangents } from './geometry.ts';
 import { addNode, decompose, isDecomposable, type Output } from './output.ts';
 import { createImageWriter } from './textures.ts';
 import { createDresser } from './variants.ts';
@@ -12,13 +13,27 @@ import { createDresser } from './variants.ts';
 /** Every program reads plain nodes, so instances are packed into arrays only past this many. */
 const MOST_NODES = 50_000;
 
+/** Gives an instance's mesh, with tangents of its own if glTF would derive others than its material means. */
+function createTangentWriter(): (instance: Instance) => Mesh {
+  const copies = new Map<Mesh, Record<string, Mesh>>();
+  return ({ mesh, material, transform }) => {
+    if (!material.unmirroredTangents || !usesTangents(material)) return mesh;
+    const [uvSet, sign] = [material.normalMap?.uvSet ?? 0, determinant(transform) < 0 ? -1 : 1];
+    const known = copies.get(mesh) ?? {};
+    copies.set(mesh, known);
+    known[`${uvSet} ${sign}`] ??= withUnmirroredTangents(mesh, uvSet, sign);
+    return known[`${uvSet} ${sign}`];
+  };
+}
+
 /** By mesh, then by materials. A transform that no node can hold is baked into a copy of the mesh. */
 function groupInstances(instances: Instance[], { toWorld }: Output): Map<Mesh, Map<object, Instance[]>> {
   const groups = new Map<Mesh, Map<object, Instance[]>>();
   const ownMaterials = new Map<object, Material>();
+  const meshOf = createTangentWriter();
   for (const instance of instances) {
     if (instance.mesh.indices.length === 0) continue;
-    const placed = { ...instance, transform: toWorld(instance.transform) };
+    const placed = { ...instance, mesh: meshOf(instance), transform: toWorld(instance.transform) };
     if (!isDecomposable(placed.transform)) {
       placed.mesh = bake(placed.mesh, placed.transform);
       placed.transform = translation(column(placed.transform, 3));
@@ -60,13 +75,16 @@ export async function writeInstances(
     const writePrimitive = createPrimitiveWriter(source, output.document);
     for (const group of byMaterials.values()) {
       const mesh = output.document.createMesh(group[0].name).addPrimitive(await dress(group[0], writePrimitive));
-      if (instances.length > MOST_NODES && group.length > 1)
+      if (instances.length > MOST_NODES && group.length > 1 && group.every((each) => each.lightmapScale === undefined))
         addPackedNode(
           mesh,
           group.map(({ transform }) => transform),
           output,
         );
-      else for (const { name, transform } of group) addNode(output, name, transform).setMesh(mesh);
+      else {
+        for (const { name, transform, lightmapScale } of group)
+          writeExtras(addNode(output, name, transform).setMesh(mesh), { lightmapScale });
+      }
     }
   }
 }

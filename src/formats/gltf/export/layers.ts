@@ -11,7 +11,7 @@ import {
   KHRMaterialsVolume,
 } from '@gltf-transform/extensions';
 import type { Material } from '../../../scene/material.ts';
-import { colorTerms, factorsOf, type SlotWriter, scalarTerm, UNUSED, vectorTerms } from './slots.ts';
+import { colorTerms, factorsOf, normalTerms, type SlotWriter, scalarTerm, UNUSED, vectorTerms } from './slots.ts';
 
 export interface Job {
   source: Material;
@@ -63,14 +63,13 @@ async function writeClearcoat({ source, target, document, slot }: Job): Promise<
   const roughness = scalarTerm(source.clearcoatRoughness, source.clearcoatRoughnessMap);
   const coat = document.createExtension(KHRMaterialsClearcoat).createClearcoat();
   coat.setClearcoatFactor(strength.factor).setClearcoatRoughnessFactor(roughness.factor);
-  target.setExtension(coat.extensionName, coat.setClearcoatNormalScale(source.clearcoatNormalScale ?? 1));
+  const normals = normalTerms(source.clearcoatNormalMap, source.clearcoatNormalScale ?? 1, source.clearcoatNormalGreen);
+  target.setExtension(coat.extensionName, coat.setClearcoatNormalScale(normals.scale));
   await slot([strength], false, (image) => coat.setClearcoatTexture(image).getClearcoatTextureInfo());
   await slot([UNUSED, roughness], false, (image) =>
     coat.setClearcoatRoughnessTexture(image).getClearcoatRoughnessTextureInfo(),
   );
-  await slot(vectorTerms(source.clearcoatNormalMap), false, (image) =>
-    coat.setClearcoatNormalTexture(image).getClearcoatNormalTextureInfo(),
-  );
+  await slot(normals.terms, false, (image) => coat.setClearcoatNormalTexture(image).getClearcoatNormalTextureInfo());
 }
 
 async function writeSheen({ source, target, document, slot }: Job): Promise<void> {

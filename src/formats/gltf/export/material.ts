@@ -10,7 +10,7 @@ import type { Rgb } from '../../../scene/math.ts';
 import { writeExtras } from '../extras.ts';
 import { type Job, LAYER_WRITERS } from './layers.ts';
 import type { Output } from './output.ts';
-import { colorTerms, createSlotWriter, factorsOf, scalarTerm, UNUSED, vectorTerms } from './slots.ts';
+import { colorTerms, createSlotWriter, factorsOf, normalTerms, scalarTerm, UNUSED } from './slots.ts';
 import type { ImageWriter, UvSource } from './textures.ts';
 
 export interface WrittenMaterial {
@@ -44,8 +44,9 @@ async function writeSurface({ source, target, slot }: Job): Promise<void> {
   await slot([UNUSED, roughness, metallic], false, (image) =>
     target.setMetallicRoughnessTexture(image).getMetallicRoughnessTextureInfo(),
   );
-  await slot(vectorTerms(source.normalMap), false, (image) =>
-    target.setNormalTexture(image).setNormalScale(source.normalScale).getNormalTextureInfo(),
+  const normals = normalTerms(source.normalMap, source.normalScale, source.normalGreen);
+  await slot(normals.terms, false, (image) =>
+    target.setNormalTexture(image).setNormalScale(normals.scale).getNormalTextureInfo(),
   );
 }
 
@@ -63,11 +64,16 @@ async function writeEmission({ source, target, document, slot }: Job): Promise<v
   await slot(terms, true, (image) => target.setEmissiveTexture(image).getEmissiveTextureInfo());
 }
 
+const isPlainGlass = ({ transmission, transmissionMap, specularOnGlass }: Material): boolean =>
+  transmission >= 1 && !transmissionMap && !specularOnGlass;
+
 async function writeDielectric({ source, target, document, slot }: Job): Promise<void> {
   if (source.ior !== 1.5) {
     const ior = document.createExtension(KHRMaterialsIOR).createIOR();
     target.setExtension(ior.extensionName, ior.setIOR(Math.max(1, source.ior)));
   }
+  // Plain glass has no use for them, and glTF would apply them to it.
+  if (isPlainGlass(source)) return;
   const strength = scalarTerm(source.specular, source.specularMap);
   const color = colorTerms(source.specularColor, source.specularColorMap, UNBOUNDED);
   if ([strength, ...color].every(({ factor, map }) => factor === 1 && !map)) return;
@@ -107,7 +113,19 @@ export async function writeMaterial(
   const clearcoatIor = source.clearcoat > 0 && source.clearcoatIor !== 1.5 ? source.clearcoatIor : undefined;
   if (source.varnished) output.warn('Other programs will show varnished materials as plain plastic, which is paler.');
   if (clearcoatIor) output.warn('Other programs will give every clear coat an index of 1.5.');
-  writeExtras(target, { varnished: source.varnished || undefined, clearcoatIor });
+  if (source.vertexEmission) output.warn('glTF has no vertex colours on emission, so such surfaces glow evenly.');
+  const isShapedGlass = source.transmission > 0 && target.getExtension('KHR_materials_specular') !== null;
+  const specularOnGlass = isShapedGlass && !source.specularOnGlass ? false : undefined;
+  const specularAbsorbs = (isShapedGlass && source.specularOnGlass && source.specularAbsorbs) || undefined;
+  if (specularAbsorbs) output.warn('Other programs will pass the light that dimly reflecting glass absorbs.');
+  const specular = isPlainGlass(source) && source.specular !== 1 ? source.specular : undefined;
+  writeExtras(target, {
+    specular,
+    varnished: source.varnished || undefined,
+    clearcoatIor,
+    specularOnGlass,
+    specularAbsorbs,
+  });
   const isTextured = Object.values(source).some((value) => value?.texture && value !== source.bumpMap);
   return {
     material: target,

@@ -7,6 +7,8 @@ export interface ChannelSource {
   channel: number;
   /** Multiplies the linear value. */
   gain: number;
+  /** Is added after that. */
+  bias?: number;
 }
 
 /** Red, green, blue and alpha. A channel with no source is 1. */
@@ -58,9 +60,9 @@ export function packChannels(
   const data = new Uint8Array(width * height * channels).fill(255);
   sources.forEach((source, target) => {
     if (!source) return;
-    const { texture, channel, gain } = source;
+    const { texture, channel, gain, bias = 0 } = source;
     const encode = (value: number) => {
-      const bounded = Math.min(Math.max(gain * value, 0), 1);
+      const bounded = Math.min(Math.max(gain * value + bias, 0), 1);
       return Math.round(255 * (srgb && target < 3 ? linearToSrgb(bounded) : bounded));
     };
     if (texture.data instanceof Uint8Array && texture.width === width && texture.height === height) {

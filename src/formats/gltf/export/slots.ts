@@ -12,6 +12,7 @@ export interface Term {
   map?: TextureMap;
   channel: number;
   gain: number;
+  bias?: number;
 }
 
 /** Moves what exceeds 1 from the map to the factor, and what exceeds `most` from the factor to the map. */
@@ -25,6 +26,15 @@ export const colorTerms = (color: Rgb, map?: TextureMap, most = 1): Term[] =>
 /** A map of directions, which is copied as it is. */
 export const vectorTerms = (map?: TextureMap): Term[] =>
   [0, 1, 2].map((channel) => ({ factor: 1, map, channel, gain: 1 }));
+/** A normal map with its factor on green worked in. One above 1 goes to `scale`, and red shrinks instead. */
+export function normalTerms(map: TextureMap | undefined, scale: number, green = 1): { terms: Term[]; scale: number } {
+  const most = Math.max(1, Math.abs(green));
+  const gains = [1 / most, green / most, 1];
+  return {
+    terms: gains.map((gain, channel) => ({ factor: 1, map, channel, gain, bias: (1 - gain) / 2 })),
+    scale: scale * most,
+  };
+}
 /** A channel of a slot's image that nothing reads. */
 export const UNUSED = undefined;
 export const factorsOf = (terms: Term[]): Rgb => [terms[0].factor, terms[1].factor, terms[2].factor];
@@ -55,7 +65,7 @@ export function createSlotWriter(
       );
     }
     const sources = terms.map(
-      (term) => term?.map && { texture: term.map.texture, channel: term.channel, gain: term.gain },
+      (term) => term?.map && { texture: term.map.texture, channel: term.channel, gain: term.gain, bias: term.bias },
     );
     const info = attach(await writeImage(sources, srgb));
     if (info) writeSampling(info, maps[0], uvSources, output);

@@ -22,7 +22,7 @@ export function createImageWriter(codecs: Pick<PlatformCodecs, 'encodeRaster'>, 
   return async (sources, srgb) => {
     const key = JSON.stringify([
       srgb,
-      sources.map((source) => source && [idOf(source.texture), source.channel, source.gain]),
+      sources.map((source) => source && [idOf(source.texture), source.channel, source.gain, source.bias]),
     ]);
     const known = images.get(key);
     if (known) return known;
