@@ -3,9 +3,9 @@ import { describe, expect, test } from 'vitest';
 import { writeGlb } from '../../src/formats/gltf/write.ts';
 import { loadObj } from '../../src/formats/obj/load.ts';
 import { nodeCodecs } from '../../src/node/images-codecs.ts';
-import { normalize, radians, scaling } from '../../src/scene/math.ts';
+import { normalize, radians, scale, scaling } from '../../src/scene/math.ts';
 import { createScene } from '../../src/scene/scene.ts';
-import { METHODS, snap } from '../render/pictures.ts';
+import { METHODS, mean, snap } from '../render/pictures.ts';
 import { camera, card, expectNear, grey, put, texture } from '../stage.ts';
 import { dataUri, load as loadGltf, png, triangleFile } from './gltf/build.ts';
 import { load as loadMitsuba, plugin, toWorld } from './mitsuba/helpers.ts';
@@ -22,7 +22,7 @@ const sunFrom = (x, y, z = 1) => ({
 async function expectColor({ instances, warnings = [] }, lighting, expected, tolerance = 0.02, spp = 64) {
   expect(warnings).toEqual([]);
   for (const method of METHODS) {
-    const options = { method, width: 6, height: 6, vpls: 500, spp, threads: 1 };
+    const options = { method, width: 6, height: 6, vpls: 2000, spp, threads: 1, denoise: false };
     const { image } = await snap({ instances, cameras: FROM_ABOVE, ...lighting }, options);
     const sums = [0, 0, 0];
     for (const [i, value] of image.data.entries()) sums[i % image.channels] += value / 36;
@@ -176,7 +176,7 @@ test("the mirror of pbrt's uber has its index", async () => {
 
 describe("Mitsuba's vertex colours", () => {
   const names = ['x', 'y', 'z', 'red', 'green', 'blue'].map((name) => `property float ${name}\n`).join('');
-  const corners = ['-99 -99', '300 -99', '-99 300'].map((corner) => `${corner} 0 0.5 0.25 0.75\n`).join('');
+  const corners = ['-3 -3', '9 -3', '-3 9'].map((corner) => `${corner} 0 0.5 0.25 0.75\n`).join('');
   const faces = 'element face 1\nproperty list uchar int vertex_indices\n';
   const files = { 'c.ply': `ply\nformat ascii 1.0\nelement vertex 3\n${names}${faces}end_header\n${corners}3 0 1 2\n` };
   const painted = (kind, name, ...more) => {
@@ -192,11 +192,14 @@ describe("Mitsuba's vertex colours", () => {
   });
 
   test('colour the light that an emitter casts', async () => {
-    const { instances } = await painted(
-      'emitter area',
-      'radiance',
-      toWorld('<rotate x="1" angle="180"/><translate z="4"/>'),
+    const facingDown = toWorld('<rotate x="1" angle="180"/><translate z="4"/>');
+    const [lamp] = (await painted('emitter area', 'radiance', facingDown)).instances;
+    const floor = put(card(), { baseColor: grey(1) });
+    const even = { ...lamp, material: { ...lamp.material, vertexEmission: false } };
+    const { image } = await snap(
+      { instances: [even, floor], cameras: FROM_ABOVE },
+      { method: 'path', width: 6, height: 6 },
     );
-    await expectColor({ instances: [...instances, put(card(), { baseColor: grey(1) })] }, {}, [0.5, 0.25, 0.75], 0.04);
+    await expectColor({ instances: [lamp, floor] }, {}, scale([0.5, 0.25, 0.75], mean(image)));
   });
 });
