@@ -167,7 +167,8 @@ export class Viewer {
     this.refiner.pause();
     this.screen.outdate();
     const { quality, lightGains, envRotation } = view ?? {};
-    if (view) await this.baked.start(this.renderer, { quality, lightGains, envRotation });
+    const name = this.scene && pictureName(this.scene.label);
+    if (view) await this.baked.start(this.renderer, { quality, lightGains, envRotation }, name);
     else this.baked.stop();
     this.changed();
   }
@@ -217,6 +218,7 @@ export class Viewer {
   }
 
   async save(format: 'png' | 'exr'): Promise<void> {
+    if (this.scene && this.baked.isActive) return this.baked.save(pictureName(this.scene.label), format);
     const { shown } = this.screen;
     if (shown && this.scene) await savePicture(pictureName(this.scene.label), format, shown, this.lights.gains);
   }

@@ -23,6 +23,18 @@ function someOf<T>(items: T[], count: number): T[] {
   return Array.from({ length: count }, (_, i) => items[Math.floor(items.length * ((0.5 + i * 0.618034) % 1))]);
 }
 
+/** A room counts for more than the open air, and than a cupboard. */
+const worthOf = ({ enclosure, room }: Spot, spacing: number): number =>
+  (0.02 + enclosure ** 2) * Math.min(1, room / (AMPLE_CLEARANCE * spacing)) ** 2;
+
+/** From 0 to 1: how well a probe stands for a spot that it sees. */
+function likeness(probe: Spot, spot: Spot, spacing: number, reach: number): number {
+  const nearness = 1 / (1 + (length(subtract(spot.position, probe.position)) / reach) ** 2);
+  const light = Math.min(probe.brightness / spot.brightness, spot.brightness / probe.brightness);
+  const clearance = Math.min(1, probe.clearance / (AMPLE_CLEARANCE * spacing));
+  return nearness * Math.sqrt(light * clearance) * Math.exp(-3 * Math.abs(probe.enclosure - spot.enclosure));
+}
+
 /** Greedy facility location: each probe is the one that adds most to how well the open, enclosed space sees a probe. */
 export async function choosePositions(world: World, { grid, spots, spacing }: LitGrid): Promise<Vec3[]> {
   const open = spots.filter(({ isBuried, brightness }) => !isBuried && brightness > 0);
@@ -35,13 +47,10 @@ export async function choosePositions(world: World, { grid, spots, spacing }: Li
   });
   const reach = REACH * length(subtract(grid.high, grid.low));
   const service: Float32Array[] = [];
-  for (const [row, { position, clearance }] of candidates.entries()) {
+  for (const [row, probe] of candidates.entries()) {
     await pause(world.engine.signal);
-    const room = Math.min(1, clearance / (AMPLE_CLEARANCE * spacing)) ** 0.5;
     const serve = (to: Spot, i: number): number =>
-      Number.isFinite(blockers[row * targets.length + i])
-        ? 0
-        : (room * (0.02 + to.enclosure ** 2)) / (1 + (length(subtract(to.position, position)) / reach) ** 2);
+      Number.isFinite(blockers[row * targets.length + i]) ? 0 : worthOf(to, spacing) * likeness(probe, to, spacing, reach);
     service.push(Float32Array.from(targets, serve));
   }
 

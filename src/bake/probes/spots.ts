@@ -10,6 +10,8 @@ export interface Spot {
   position: Vec3;
   /** The distance to the nearest surface. */
   clearance: number;
+  /** The median distance to the surfaces around it. */
+  room: number;
   /** The share of all directions in which there is a surface. */
   enclosure: number;
   /** Nine RGB coefficients. */
@@ -38,7 +40,7 @@ export async function surveySpots(
     points[Math.floor(i / rays)],
     DIRECTIONS[i % rays],
   ]);
-  const views: (Pick<Spot, 'position' | 'clearance' | 'enclosure'> & { backs: number; median: number })[] = [];
+  const views: (Pick<Spot, 'position' | 'clearance' | 'room' | 'enclosure'> & { backs: number })[] = [];
   await paced(points.length, world.engine.signal, (i) => {
     const own = signed.subarray(rays * i, rays * (i + 1));
     const distances = own.map(Math.abs);
@@ -49,7 +51,7 @@ export async function surveySpots(
       clearance,
       enclosure: distances.filter(Number.isFinite).length / rays,
       backs: own.filter((distance) => distance < 0).length / rays,
-      median: distances.sort()[rays >> 1],
+      room: distances.sort()[rays >> 1],
     });
   });
   // A step back must not lead through another surface.
@@ -66,10 +68,10 @@ export async function surveySpots(
       levels.filter((level) => level > 0),
       0.5,
     ) ?? 0;
-  return views.map(({ backs, median, ...view }, i) => ({
+  return views.map(({ backs, ...view }, i) => ({
     ...view,
     harmonics: light.subarray(HARMONICS * i, HARMONICS * (i + 1)),
     brightness: levels[i],
-    isBuried: median < CRAMPED * spacing || (backs > 0.5 && levels[i] <= DARK * typical),
+    isBuried: view.room < CRAMPED * spacing || (backs > 0.5 && levels[i] <= DARK * typical),
   }));
 }
