@@ -7,6 +7,8 @@ import { tmpdir } from 'node:os';
 export interface RedisServer {
   port: number;
   url: string;
+  /** Suspends the server, or lets it go on. */
+  suspend(suspended: boolean): void;
   stop(): Promise<void>;
 }
 
@@ -42,8 +44,10 @@ export async function startRedis(settings: string[] = [], givenPort?: number): P
   return {
     port,
     url: `redis://127.0.0.1:${port}`,
+    suspend: (suspended) => void server.kill(suspended ? 'SIGSTOP' : 'SIGCONT'),
     async stop() {
       server.kill();
+      server.kill('SIGCONT');
       await ended;
     },
   };

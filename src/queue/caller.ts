@@ -121,7 +121,8 @@ export class Caller {
       otherBuilds.length > 0
         ? `the workers have ${mismatch}; install the same version on every machine`
         : 'no worker is connected; start "lightweave worker --queue URL" on each machine';
-    if (performance.now() - this.lastSawWorker < 1000 * options.wait) {
+    // After an outage, the workers need a moment to come back too.
+    if (performance.now() - Math.max(this.lastSawWorker, link.lastOutage) < 1000 * options.wait) {
       this.tell(`Waiting up to ${options.wait} s: ${problem}.`);
       return;
     }

@@ -9,6 +9,8 @@ import { hashOf } from './wire/chunks.ts';
 import { encode } from './wire/encode.ts';
 
 const DEFAULT_WAIT_SECONDS = 15;
+/** The longest that an abort waits for Redis. */
+const ABORT_MILLISECONDS = 1000;
 
 /** The same request gets the same place, which is what resumes it. If a living caller has that, it gets its own. */
 async function claimStore(link: Link, record: RunRecord): Promise<RunStore> {
@@ -61,7 +63,8 @@ async function distributeOver<T>(
     return product;
   } finally {
     await queue.close();
-    if (!caller.isWorthResuming) await store.remove();
+    // Losing Redis now must not lose the product. What is left there expires.
+    if (!caller.isWorthResuming) await store.remove().catch((error) => link.isLost || Promise.reject(error));
   }
 }
 
@@ -74,14 +77,25 @@ export async function distribute<T>(work: Distribution, options: QueueOptions, s
   if (typeof wait !== 'number' || !(wait >= 0))
     throw new OptionError(`the queue's wait must be 0 or more, not ${wait}`);
   work.signal?.throwIfAborted();
-  const link = await Link.open(url, wait);
+  const link = await Link.open(url, wait, work.signal);
+  link.onReach = (isReached) =>
+    options.onNotice?.(isReached ? 'Redis answers again.' : `Waiting up to ${wait} s: Redis does not answer.`);
+  let timer: ReturnType<typeof setTimeout> | undefined;
+  const leave = (): void => {
+    timer = setTimeout(() => link.close(), ABORT_MILLISECONDS);
+  };
+  work.signal?.addEventListener('abort', leave);
   try {
     return await distributeOver(link, work, { ...options, wait }, sender);
   } catch (error) {
+    work.signal?.throwIfAborted();
+    if (link.timedOut) throw link.error(`Redis has not answered for ${wait} s; run the command again once it is back`);
     if (link.isLost) throw link.error('the connection to Redis was lost; run the command again once it is back');
     const isFromRedis = (error as Error)?.name === 'ReplyError';
     throw isFromRedis ? link.error(`Redis refused a command: ${link.describe(error)}`) : error;
   } finally {
+    clearTimeout(timer);
+    work.signal?.removeEventListener('abort', leave);
     link.close();
   }
 }

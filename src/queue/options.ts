@@ -1,9 +1,9 @@
 export interface QueueOptions {
   /** redis://[[USER]:PASSWORD@]HOST[:PORT][/DATABASE], or rediss:// for TLS. */
   url: string;
-  /** Seconds to wait while there is no worker, or the connection to Redis is lost. Default 15. */
+  /** Seconds to wait while there is no worker, or Redis is gone or silent. Default 15. */
   wait?: number;
-  /** Hears of waiting, resuming and workers of another version. */
+  /** Hears of waiting, outages, resuming and workers of another version. */
   onNotice?: (text: string) => void;
 }
 

@@ -2,6 +2,7 @@
 import type { Job, Worker } from 'bullmq';
 import { checkOptions } from '../core/check-options.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
+import { type LeaseKeeper, startLeaseKeeper } from './lease.ts';
 import { Link } from './link.ts';
 import type { QueueWorker, WorkerOptions } from './options.ts';
 import { workerChannel } from './presence.ts';
@@ -32,6 +33,7 @@ class JobLoop implements QueueWorker {
 
   constructor(
     private readonly link: Link,
+    private readonly keeper: LeaseKeeper,
     private readonly bench: Workbench,
     private readonly leaseMilliseconds: number,
     private readonly log: (text: string) => void,
@@ -45,6 +47,7 @@ class JobLoop implements QueueWorker {
     await this.bench.clear();
     await Promise.race([this.finished, new Promise((resolve) => setTimeout(resolve, STOP_MILLISECONDS).unref())]);
     for (const { queue } of this.sources.values()) void queue.close(true);
+    this.keeper.stop();
     this.link.close();
   }
 
@@ -98,7 +101,12 @@ class JobLoop implements QueueWorker {
       const job = await queue.getNextJob(this.token, { block: false });
       if (!job) continue;
       this.lastServed = store.id;
-      await this.serve(job, store);
+      this.keeper.keep({
+        key: `${queue.toKey(job.id as string)}:lock`,
+        token: this.token,
+        milliseconds: this.leaseMilliseconds,
+      });
+      await this.serve(job, store).finally(() => this.keeper.keep());
       return true;
     }
     return false;
@@ -127,11 +135,11 @@ class JobLoop implements QueueWorker {
   }
 
   private async renderParts(job: Job, store: RunStore): Promise<void> {
-    if (job.deferredFailure) throw new InputError('the job', `${MOST_STALLS + 1} workers have died on it`);
     for (const part of checkParts(job.data)) {
       // Read first: a part that is still wanted afterwards had its meaning then.
       const meaning = await store.meaningOf(part);
       if (!(await store.isWanted(part))) continue;
+      if (job.deferredFailure) throw new InputError('the job', `${MOST_STALLS + 1} workers have died on it`);
       const name = `part ${part} of render ${store.id.slice(0, 8)}`;
       this.log(`Starting ${name}.`);
       const renderer = await this.bench.rendererFor(store);
@@ -163,13 +171,9 @@ export async function startWorker(options: WorkerOptions): Promise<QueueWorker> 
     link.close();
     throw link.error(`Redis refused a command: ${link.describe(error)}`);
   });
-  let isOnline = true;
-  const report = (online: boolean, text: string) => (): void => {
-    if (online !== isOnline) log(text);
-    isOnline = online;
-  };
-  link.redis.on('reconnecting', report(false, 'The connection to Redis is lost; trying again.'));
-  link.redis.on('ready', report(true, 'The connection to Redis is back.'));
+  link.onReach = (isReached) =>
+    log(isReached ? 'The connection to Redis is back.' : 'The connection to Redis is lost or silent; trying again.');
+  const keeper = await startLeaseKeeper(link.server);
   log(`Version ${link.build}, waiting for jobs from ${link.address.label}.`);
-  return new JobLoop(link, new Workbench(threads, log), Math.round(1000 * lease), log);
+  return new JobLoop(link, keeper, new Workbench(threads, log), Math.round(1000 * lease), log);
 }
