@@ -38,7 +38,18 @@ function describeJobs(program) {
   return `export type KernelJobs = ${JSON.stringify(jobs)};\n`;
 }
 
-/** TypeScript source for every kernel, class and enum that is declared. Enums count up from zero. */
+function describeEnum({ members }) {
+  const values = {};
+  let last = -1;
+  for (const [key, { declaration }] of members) {
+    last = declaration.initializer ? Number(declaration.initializer.range.toString()) : last + 1;
+    if (!Number.isInteger(last)) throw new Error(`the value of the enum member ${key} is no plain number`);
+    values[key] = last;
+  }
+  return values;
+}
+
+/** TypeScript source for every kernel, class and enum that is declared. An enum's members are plain numbers, or count up. */
 export function describeLayouts(program) {
   const layouts = {};
   let enums = '';
@@ -48,7 +59,7 @@ export function describeLayouts(program) {
       if (element.kind === ElementKind.ClassPrototype && !element.typeParameterNodes?.length) {
         layouts[name] = describeClass(program.resolver.resolveClass(element, null));
       } else if (element.kind === ElementKind.Enum) {
-        const values = Object.fromEntries([...element.members.keys()].map((key, index) => [key, index]));
+        const values = describeEnum(element);
         enums += `export const ${name} = ${JSON.stringify(values)} as const;\n`;
       }
     }

@@ -2,17 +2,33 @@
 
 import { Camera, CameraRay } from '../cameras/camera';
 import { Caustics } from '../caustics/connect';
-import { isSet, none, reserve, Span } from '../core/arrays';
+import { copyRecord, isSet, none, reserve, Span } from '../core/arrays';
 import { isColor } from '../core/checks';
 import { hashPair, sobolPairs } from '../core/random';
 import { least, square } from '../core/scalar';
-import { scene, scratchRecord } from '../core/thread';
-import { add, addScaled, brightness, max3, mul, scale, splat, withW, wOf, xOf, yOf, zero, zOf } from '../core/vector';
+import { scene, scratchRecord, scratchZeros } from '../core/thread';
+import {
+  add,
+  addScaled,
+  brightness,
+  max3,
+  mul,
+  PI,
+  scale,
+  splat,
+  withW,
+  wOf,
+  xOf,
+  yOf,
+  zero,
+  zOf,
+} from '../core/vector';
 import { tentOffset } from '../core/warps';
 import { weightedEmission, weightedSky } from '../lights/direct';
 import { DIFFUSE, keepsView, NULL } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Passage } from '../shading/coverage';
+import { Material } from '../shading/material';
 import { absorbToLight } from '../shading/media';
 import { Surface } from '../shading/surface';
 import { Walker } from '../shading/walker';
@@ -44,12 +60,15 @@ const MAX_BOUNCES = 1024;
 const ROULETTE_FROM = 2;
 
 @unmanaged
-class PathTracer extends Walker {
+export class PathTracer extends Walker {
   cameraMedia: v128;
   /** Sums over a pixel's samples, if the job wants guides. */
   albedoSum: v128;
   normalSum: v128;
+  /** None if its paths start on surfaces. */
   job: PathJob;
+  /** The material of the surface that such paths start on. */
+  private white: Material;
   /** None if the scene has no delta light. */
   caustics: Caustics;
   /** Samples that were cut short or left out. */
@@ -58,33 +77,63 @@ class PathTracer extends Walker {
   private spareSurface: Surface;
   private spareBsdf: Bsdf;
 
-  static prepare(job: PathJob): PathTracer {
+  private static withSamples(samples: i32): PathTracer {
     const tracer = scratchRecord<PathTracer>();
-    const camera = job.camera;
     tracer.equip();
-    tracer.job = job;
+    tracer.job = none<PathJob>();
     tracer.dropped = 0;
     tracer.spareSurface = scratchRecord<Surface>();
     tracer.spareBsdf = Bsdf.create();
     tracer.bsdf.carriesRadiance = tracer.spareBsdf.carriesRadiance = true;
     tracer.lights.deltaPassage = Passage.SmoothSheets;
+    tracer.caustics = scene.sources.deltaCount > 0 ? Caustics.create(samples) : none<Caustics>();
+    tracer.cameraMedia = zero();
+    return tracer;
+  }
+
+  static prepare(job: PathJob): PathTracer {
+    const tracer = PathTracer.withSamples(job.samples);
+    const camera = job.camera;
+    tracer.job = job;
     const middle = tracer.leave(camera, f32(camera.width) * 0.5, f32(camera.height) * 0.5);
-    tracer.caustics = scene.sources.deltaCount > 0 ? Caustics.create(job.samples) : none<Caustics>();
-    tracer.cameraMedia = scene.sources.hasSolids ? tracer.mediaAt(middle.origin) : zero();
+    if (scene.sources.hasSolids) tracer.cameraMedia = tracer.mediaAt(middle.origin);
+    return tracer;
+  }
+
+  /** For `irradianceAt`. */
+  static forSurfaces(samples: i32): PathTracer {
+    const tracer = PathTracer.withSamples(samples);
+    tracer.white = changetype<Material>(scratchZeros<u8>(i32(offsetof<Material>())));
+    tracer.white.lambertian = true;
     return tracer;
   }
 
   /** Radiance, with coverage in the spare lane. */
   trace(ray: CameraRay, sample: u32, seed: u32): v128 {
+    // Many samples filter the textures themselves, so the footprint shrinks with their number.
+    const sharpness = f32(0.7) / sqrt<f32>(f32(this.job.samples));
+    const width = this.job.camera.pixelWidth * sharpness;
+    return this.follow(ray.origin, ray.direction, width, ray.spread * sharpness, sample, seed);
+  }
+
+  /** One sample of the irradiance at a point: π times the radiance that it would have if it were matt white. */
+  irradianceAt(surface: Surface, width: f32, sample: u32, seed: u32): v128 {
+    copyRecord(this.surface, surface);
+    this.surface.material = this.white;
+    this.surface.coverage = 1;
+    this.bsdf.prepare(this.surface);
+    // Set here, where no vertex colour tints it. Folding sums the albedos anew.
+    this.bsdf.diffuse = splat(1);
+    this.bsdf.foldGloss(0);
+    return scale(this.follow(zero(), zero(), width, 0, sample, seed), PI);
+  }
+
+  /** With no job, the path starts on `surface` and has no use for a ray. */
+  private follow(origin: v128, direction: v128, width: f32, spread: f32, sample: u32, seed: u32): v128 {
     const scattered = this.scattered;
     const vertex = this.vertex;
     const caustics = this.caustics;
-    // Many samples filter the textures themselves, so the footprint shrinks with their number.
-    const sharpness = f32(0.7) / sqrt<f32>(f32(this.job.samples));
-    const spread = ray.spread * sharpness;
-    let width = this.job.camera.pixelWidth * sharpness;
-    let origin = ray.origin;
-    let direction = ray.direction;
+    const hasCamera = isSet(this.job);
     let radiance = zero();
     let weight = splat(1);
     // See `Caustics.extend`. It is 0 until the path has left a surface with a pdf.
@@ -92,22 +141,23 @@ class PathTracer extends Walker {
     // Undoes what refraction did to the weight, which says nothing of how much light is to come.
     let squaredEta: f32 = 1;
     let straight = true;
-    let seesBackdrop = this.job.transparent;
+    let seesBackdrop = hasCamera && this.job.transparent;
     let diffused = false;
     // The guides show what the camera sees by way of delta lobes alone.
-    let guiding = isSet(this.job.albedos);
+    let guiding = hasCamera && isSet(this.job.albedos);
     vertex.pdf = 0;
     this.media = this.cameraMedia;
 
     for (let bounce = 0; bounce < MAX_BOUNCES; bounce++) {
-      if (!this.travel(origin, direction, width, spread)) {
+      const travels = hasCamera || bounce > 0;
+      if (travels && !this.travel(origin, direction, width, spread)) {
         if (seesBackdrop) return withW(radiance, straight ? 1 - brightness(weight) : 1);
         const sky = weightedSky(direction, vertex);
         if (guiding) this.guideByLight(scale(weight, squaredEta), sky);
         return withW(add(radiance, mul(weight, sky)), 1);
       }
       const surface = this.surface;
-      width += this.hit.distance * spread;
+      if (travels) width += this.hit.distance * spread;
       weight = this.attenuate(weight);
       if (surface.material.emits) radiance = add(radiance, mul(weight, weightedEmission(surface, vertex)));
       if (surface.material.dome && diffused) this.bsdf.passDome();

@@ -3,11 +3,11 @@
 import type { Address } from '../backends/cpu/heap.ts';
 import { refines, resolveSettings } from '../core/settings.ts';
 import { type Costs, Timeline } from '../core/timeline.ts';
-import { createImage, type Image } from '../film/image.ts';
+import { createImage } from '../film/image.ts';
 import type { Rectangle } from '../gather/tile.ts';
 import { inOrder, pause } from '../pace.ts';
 import type { Film } from '../pipeline/film.ts';
-import type { Executor, Plan } from '../pipeline/job.ts';
+import type { Buffers, Executor, Plan } from '../pipeline/job.ts';
 import { LocalExecutor } from '../pipeline/local.ts';
 import { runPipeline } from '../pipeline/pipeline.ts';
 import { Goal } from '../pipeline/refine.ts';
@@ -18,14 +18,16 @@ import { estimateCosts } from '../render/costs.ts';
 import { PreparedWorld } from '../render/prepare.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
-import { countTriangles, type Scene } from '../scene/scene.ts';
+import { withParts } from '../scene/material.ts';
+import { countTriangles, type Instance, type Scene } from '../scene/scene.ts';
 import { validateScene } from '../scene/validate.ts';
 import { emits } from '../world/materials.ts';
 import type { World } from '../world/world.ts';
-import type { Canvas } from './atlas/fill.ts';
-import { countTexels, finishAtlases } from './atlas/finish.ts';
+import { countTexels, finishAtlases, type RawAtlas } from './atlas/finish.ts';
 import { type ChartInspector, type Layout, layOut } from './atlas/layout.ts';
 import { findStitches } from './atlas/seams.ts';
+import { explainDarkness } from './darkness.ts';
+import { mixDirections } from './direction.ts';
 import {
   atlasTiles,
   type BakeTask,
@@ -35,6 +37,7 @@ import {
   withAtlasLighting,
 } from './light-texels.ts';
 import { type BakeOptions, checkBakeOptions, DEFAULT_SIZE, MOST_TEXELS, paddingOf, sharedOptions } from './options.ts';
+import { bakeProbes } from './probes/index.ts';
 import { BAKE_PATIENCE, bakeController, estimateAtlases } from './refine.ts';
 import type { BakeResult, Placement } from './result.ts';
 import { strayScales } from './scales.ts';
@@ -63,19 +66,28 @@ function bakeCosts(scene: Scene, options: BakeOptions): Costs {
     settings,
   );
   const groups = (options.lightGroups && groupLights(scene).length) || 1;
+  // Probes take about as many rows as an atlas of 512.
+  const probes = options.probes ? estimateCosts(triangles, { width: 512, height: 512 }, settings).matrix : 0;
   const eachGroup = Object.entries({ ...lighting, texels: camera }).map(([stage, cost = 0]) => [stage, groups * cost]);
-  return { upload, bvh, unwrap: 60 * triangles, ...Object.fromEntries(eachGroup) };
+  return { upload, bvh, unwrap: 60 * triangles, probes, ...Object.fromEntries(eachGroup) };
 }
 
-/** Splits irradiance from coverage. */
-async function toCanvas({ width, height, data }: Image, signal?: AbortSignal): Promise<Canvas> {
-  const [image, coverage] = [createImage(width, height, 3), new Float32Array(width * height)];
-  for (let texel = 0; texel < coverage.length; texel++) {
+/** Splits irradiance from coverage. The mean of the passes may have rounded that, and the flags. */
+async function toRawAtlas({ colour, flags }: Buffers, signal?: AbortSignal): Promise<RawAtlas> {
+  const { width, height, data } = colour;
+  const count = width * height;
+  const atlas = {
+    image: createImage(width, height, 3),
+    coverage: new Float32Array(count),
+    flags: new Uint8Array(count),
+  };
+  for (let texel = 0; texel < count; texel++) {
     if (texel % (64 * width) === 0) await pause(signal);
-    for (let k = 0; k < 3; k++) image.data[3 * texel + k] = Math.max(0, data[4 * texel + k]);
-    coverage[texel] = data[4 * texel + 3];
+    for (let k = 0; k < 3; k++) atlas.image.data[3 * texel + k] = Math.max(0, data[4 * texel + k]);
+    atlas.coverage[texel] = Math.round(data[4 * texel + 3]);
+    atlas.flags[texel] = Math.round(flags?.data[texel] ?? 0);
   }
-  return { image, coverage };
+  return atlas;
 }
 
 /** A scene with its BVH and its UVs, ready for its tiles to be lit. */
@@ -88,7 +100,7 @@ export class Baker {
     private readonly options: BakeOptions,
     readonly prepared: PreparedWorld,
     readonly layout: Layout,
-    private readonly backs: Uint8Array,
+    readonly backs: Uint8Array,
     private readonly timeline: Timeline,
   ) {
     const { size, atlasCount } = layout;
@@ -171,7 +183,10 @@ export class Baker {
   private taskIn(world: World): BakeTask {
     const { layout, backs, timeline, options } = this;
     const settings = resolveSettings(sharedOptions(options));
-    return { world, layout, backs, timeline, settings, indirect: !!options.indirect };
+    const isBumpy = ({ material }: Instance, index: number): boolean =>
+      layout.atlasOf[layout.starts[index]] >= 0 && withParts(material).some((part) => part.normalMap ?? part.bumpMap);
+    const directional = options.direction ?? world.scene.instances.some(isBumpy);
+    return { world, layout, backs, timeline, settings, directional, indirect: !!options.indirect };
   }
 
   private async resolve(film: Film, goal: Goal): Promise<BakeResult> {
@@ -179,34 +194,42 @@ export class Baker {
     const { error: estimatedError } = await estimateAtlases(film, options.signal);
     const groups = await timeline.stage('seams', async () => {
       const stitches = await findStitches(prepared.scene.instances, layout, this.backs, options.signal);
-      return inOrder(film.groups, async ({ sheets }) => {
-        const canvases = await inOrder(sheets, ({ colour }) => toCanvas(colour, options.signal));
-        await finishAtlases(canvases, stitches, paddingOf(options), options.signal);
-        return canvases;
+      return inOrder(film.groups, async ({ sheets }, group) => {
+        const atlases = await inOrder(sheets, async (sheet, atlas) => {
+          // One direction serves all the groups, and is finished with the first.
+          const parts = film.groups.flatMap((other) => other.sheets[atlas].direction ?? []);
+          const direction = group === 0 && parts.length > 0 ? await mixDirections(parts, options.signal) : undefined;
+          return { ...(await toRawAtlas(sheet, options.signal)), direction };
+        });
+        await finishAtlases(atlases, stitches, paddingOf(options), options.signal);
+        return atlases;
       });
     });
-    const lightmaps = groups[0].map(({ coverage }, atlas) => {
-      const images = groups.map((canvases) => canvases[atlas].image);
-      return { ...mixSets(this.sets, images), coverage };
+    const lightmaps = groups[0].map(({ coverage, direction }, atlas) => {
+      const images = groups.map((atlases) => atlases[atlas].image);
+      return { ...mixSets(this.sets, images), coverage, ...(direction && { direction }) };
     });
-    const { used, isLit } = await countTexels(lightmaps, options.signal);
+    const texels = await countTexels(lightmaps, options.signal);
     const { threadCount: threads } = await prepared.use(async ({ engine }) => engine);
+    const found = options.probes ? await this.withLighting((all, baked) => bakeProbes(all, baked, options)) : undefined;
     timeline.finish();
     return {
       lightmaps,
       placements: this.placements(),
+      ...(found && { probes: found.probes }),
       notices: [
         ...prepared.notices,
         ...strayScales(this.source, options),
         ...layout.notices,
         ...goal.warnings,
-        ...(isLit ? [] : ['The lightmap is black: no light reaches the baked sides.']),
+        ...explainDarkness(prepared.scene, options, texels),
+        ...(found?.notices ?? []),
       ],
       stats: {
         ...{ quality: options.quality ?? 'normal', threads, triangles: layout.chartOf.length },
         ...{ size: layout.size, atlases: layout.atlasCount, charts: layout.chartCount, ownUvs: layout.isOwn },
         density: 1 / layout.texelSize,
-        ...{ usedTexels: used, coverage: layout.coverage, estimatedError, passes: film.passes },
+        ...{ usedTexels: texels.used, coverage: layout.coverage, estimatedError, passes: film.passes },
         seconds: { ...timeline.seconds, total: timeline.elapsed },
       },
     };

@@ -1,7 +1,7 @@
 // Lists points of the scene as the kernels' `Site` records.
 
 import { LAYOUTS } from '../backends/cpu/generated/layouts.ts';
-import { type Address, sizeOf } from '../backends/cpu/heap.ts';
+import { type Address, type Heap, sizeOf } from '../backends/cpu/heap.ts';
 import type { Rectangle } from '../gather/tile.ts';
 import { paced } from '../pace.ts';
 import type { World } from '../world/world.ts';
@@ -15,6 +15,37 @@ const STEPS = [0.8191725134, 0.6710436067, 0.5497004779];
 /** On a sliver, a texel's size by area says little. */
 const LARGEST_TEXEL = 8;
 
+/** A layout with the side of each triangle that is baked. */
+export interface Faces {
+  layout: Layout;
+  /** For each triangle, whether its back is baked. */
+  backs: Uint8Array;
+}
+
+export function uploadAtlas({ engine: { heap }, frame }: World, { layout, backs }: Faces): Address<'Atlas'> {
+  const minFootprint = layout.texelSize * frame.scale;
+  return heap.create('Atlas', { backs: heap.copy(backs), charts: heap.copy(layout.chartOf), minFootprint });
+}
+
+const stride = sizeOf('Site') / 4;
+const [triangleAt, uAt, vAt, sizeAt] = (['triangle', 'u', 'v', 'size'] as const).map(
+  (key) => LAYOUTS.Site.fields[key][0] / 4,
+);
+
+/** Reads many records faster than the heap does. */
+export function readSite(
+  heap: Heap,
+  sites: Address<'Site'>,
+  count: number,
+): (index: number) => { triangle: number; u: number; v: number } {
+  const [integers, floats] = [heap.integers(sites, stride * count), heap.floats(sites, stride * count)];
+  return (i) => ({
+    triangle: integers[stride * i + triangleAt],
+    u: floats[stride * i + uAt],
+    v: floats[stride * i + vAt],
+  });
+}
+
 function createSites(
   { engine: { heap }, frame }: World,
   layout: Layout,
@@ -22,11 +53,7 @@ function createSites(
   zoom = 1,
 ): [Address<'Site'>, SetSite] {
   const sites = heap.records('Site', count);
-  const stride = sizeOf('Site') / 4;
   const [integers, floats] = [heap.integers(sites, stride * count).fill(-1), heap.floats(sites, stride * count)];
-  const [triangleAt, uAt, vAt, sizeAt] = (['triangle', 'u', 'v', 'size'] as const).map(
-    (key) => LAYOUTS.Site.fields[key][0] / 4,
-  );
   const largest = LARGEST_TEXEL * layout.texelSize;
   const set: SetSite = (index, triangle, u, v) => {
     integers[stride * index + triangleAt] = triangle;
