@@ -1,4 +1,5 @@
 import { inspect } from 'node:util';
+import { explainCap } from '../backends/node/address-space.ts';
 import { printable } from '../formats/text.ts';
 import { InputError, OptionError } from '../scene/errors.ts';
 
@@ -15,6 +16,8 @@ export interface Streams {
 
 const CLEAR_LINE = '\r\x1b[K';
 const MOST_WARNINGS = 50;
+/** As V8 words it, such as when a decoder's own WebAssembly memory finds no room. */
+const NO_MEMORY = /out of memory|allocation failed|not allocate/i;
 
 /** All that the command prints. Results go to standard output and the rest to standard error, always as plain text. */
 export class Terminal {
@@ -80,8 +83,9 @@ export class Terminal {
   /** @param subject What failed, if the error does not say. */
   failure(error: unknown, subject?: string): void {
     const isExpected = error instanceof InputError || error instanceof OptionError;
-    const hint = isExpected || this.debug ? '' : ' (--debug shows where)';
     const message = error instanceof Error ? error.message : String(error);
+    const cap = NO_MEMORY.test(message) && explainCap();
+    const hint = cap ? `: ${cap}` : isExpected || this.debug ? '' : ' (--debug shows where)';
     this.error(`${subject && !message.startsWith(subject) ? `${subject}: ` : ''}${message}${hint}`);
     if (this.debug) for (const line of inspect(error).split('\n')) this.line(line);
   }

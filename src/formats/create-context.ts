@@ -1,5 +1,4 @@
 import { InputError } from '../scene/errors.ts';
-import { LIMITS } from '../scene/limits.ts';
 import type { Texture } from '../scene/material.ts';
 import type { FileSystem } from './file-system.ts';
 import { gunzipIfNeeded } from './gzip.ts';
@@ -7,6 +6,7 @@ import type { LoadContext, SourceFile } from './load-context.ts';
 import { createResolver } from './references.ts';
 import { createTaskQueue } from './task-queue.ts';
 import { printable } from './text.ts';
+import { blankTexture, TextureBudget } from './texture-budget.ts';
 
 export interface Platform {
   files: FileSystem;
@@ -40,14 +40,17 @@ function awaitedLater<T>(promise: Promise<T>): Promise<T> {
 }
 
 /** The context for loading one scene. Its warnings collect in `warnings`. */
-export function createContext(platform: Platform, options: ContextOptions = {}): LoadContext & { warnings: string[] } {
-  const { signal, onWarning, maxTextureBytes = LIMITS.textureBytes } = options;
+export function createContext(
+  platform: Platform,
+  options: ContextOptions = {},
+  budget = new TextureBudget(options.maxTextureBytes),
+): LoadContext & { warnings: string[] } {
+  const { signal, onWarning } = options;
   const resolve = createResolver(platform.files);
   const queueRead = createTaskQueue(READS_AT_ONCE, signal);
   const queueDecode = createTaskQueue(DECODES_AT_ONCE, signal);
   const textures = new Map<string, Promise<Texture | undefined>>();
   const warnings: string[] = [];
-  let textureBytes = 0;
 
   function warn(message: string): void {
     if (warnings.length > MOST_WARNINGS) return;
@@ -79,21 +82,23 @@ export function createContext(platform: Platform, options: ContextOptions = {}):
     return undefined;
   }
 
-  function decode(path: string, source: () => Promise<SourceFile>, srgb: boolean): Promise<Texture | undefined> {
-    const checkTotal = (): void => {
-      if (textureBytes <= maxTextureBytes) return;
-      throw new InputError(path, `the scene's textures pass the limit of ${maxTextureBytes / 1024 ** 2} MB, decoded`);
-    };
+  function decode(source: () => Promise<SourceFile>, srgb: boolean): Promise<Texture | undefined> {
     return queueDecode(async () => {
-      checkTotal();
-      const texture = await source()
-        .then((file) => platform.decodeImage(file, srgb))
-        .catch(leaveTextureOut);
-      textureBytes += texture?.data.byteLength ?? 0;
-      checkTotal();
-      return texture;
+      if (budget.refusal) throw budget.refusal;
+      const file = await source().catch(leaveTextureOut);
+      return file && budget.admit(file, () => platform.decodeImage(file, srgb).catch(leaveTextureOut));
     });
   }
+
+  const planTextures: LoadContext['planTextures'] = (ask) => {
+    budget.survey = async () => {
+      const tally = new TextureBudget(options.maxTextureBytes);
+      const blank = createContext({ ...platform, decodeImage: blankTexture }, { signal }, tally);
+      // Any other fault is met by the load itself.
+      await ask({ ...blank, planTextures() {} }).catch(() => {});
+      return tally.refusal;
+    };
+  };
 
   async function read(reference: string, from: string, role: string): Promise<SourceFile | undefined> {
     const path = await locate(reference, from, role);
@@ -107,7 +112,7 @@ export function createContext(platform: Platform, options: ContextOptions = {}):
     if (!textures.has(key))
       textures.set(
         key,
-        decode(path, () => readFile(path), srgb),
+        decode(() => readFile(path), srgb),
       );
     return textures.get(key);
   }
@@ -116,7 +121,8 @@ export function createContext(platform: Platform, options: ContextOptions = {}):
   return {
     read: (reference, from, role) => awaitedLater(read(reference, from, role)),
     readTexture: (reference, from, srgb) => awaitedLater(readTexture(reference, from, srgb)),
-    decodeTexture: (file, srgb) => awaitedLater(decode(file.path, async () => file, srgb)),
+    decodeTexture: (file, srgb) => awaitedLater(decode(async () => file, srgb)),
+    planTextures,
     warn,
     warnings,
     signal,

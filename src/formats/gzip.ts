@@ -1,6 +1,7 @@
 import { gunzip } from '#gunzip';
 import { InputError } from '../scene/errors.ts';
 import { LIMITS } from '../scene/limits.ts';
+import { checkFileSize } from './file-size.ts';
 import type { SourceFile } from './load-context.ts';
 
 /** Output past this is only counted at first, so that a bomb is refused without being held in memory. */
@@ -27,6 +28,7 @@ export async function gunzipIfNeeded(
     signal?.throwIfAborted();
     size += chunk.length;
     if (size > maxBytes) throw new InputError(file.path, `it expands past the limit of ${maxBytes} bytes for a file`);
+    checkFileSize(file.path, size);
     if (size <= TRUSTED_BYTES) kept.push(chunk);
   }
   const bytes = new Uint8Array(size);

@@ -18,6 +18,11 @@ export interface LoadContext {
   readTexture(reference: string, from: string, srgb: boolean): Promise<Texture | undefined>;
   /** Decodes an embedded image. Warns and gives undefined if it can't. */
   decodeTexture(file: SourceFile, srgb: boolean): Promise<Texture | undefined>;
+  /**
+   * Tells how to ask for all of the scene's textures. If they grow large, `ask` is run once with a context that reads
+   * only their headers, so that a scene past the limit is refused before it fills the memory.
+   */
+  planTextures(ask: (context: LoadContext) => Promise<unknown>): void;
   /** Repeats are dropped. */
   warn(message: string): void;
   signal?: AbortSignal;

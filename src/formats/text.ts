@@ -1,8 +1,7 @@
 import { InputError } from '../scene/errors.ts';
+import { checkTextSize } from './file-size.ts';
 import type { SourceFile } from './load-context.ts';
 
-/** The longest string that V8 makes. */
-const MOST_CHARACTERS = 2 ** 29 - 24;
 const SNIFFED_BYTES = 4096;
 const [LINE_FEED, CARRIAGE_RETURN] = [10, 13];
 
@@ -64,10 +63,8 @@ function decodeMixed(bytes: Uint8Array, depth = 0): string {
  */
 export function decodeText({ path, bytes }: SourceFile): string {
   if (isUtf32(bytes)) throw new InputError(path, 'the text is in UTF-32; save it as UTF-8');
+  checkTextSize(path, bytes.length);
   const utf16 = utf16Encoding(bytes);
-  if (bytes.length > MOST_CHARACTERS * (utf16 ? 2 : 1)) {
-    throw new InputError(path, 'a text file may hold at most 512 MB; split it, or use a binary format such as GLB');
-  }
   const unmarked = bytes[0] === 0xef && bytes[1] === 0xbb && bytes[2] === 0xbf ? bytes.subarray(3) : bytes;
   const text = utf16
     ? new TextDecoder(utf16).decode(bytes)

@@ -1,4 +1,6 @@
 // A zip archive as a folder of scenes. Its files are expanded in memory, when they are read.
+
+import { checkFileSize } from '../formats/file-size.ts';
 import { baseName, type FileSystem } from '../formats/file-system.ts';
 import type { SourceFile } from '../formats/load-context.ts';
 import { listZip } from '../formats/zip/directory.ts';
@@ -62,7 +64,7 @@ async function listContents(top: SourceFile, problems: InputError[], signal?: Ab
       await attempt(async () => {
         if (depth === LIMITS.archiveDepth)
           throw new InputError(path, `it is past the limit of ${depth} nested archives`);
-        if (entry.size > LIMITS.fileBytes) throw new InputError(path, 'it is past the limit of 2 GB for a file');
+        checkFileSize(path, entry.size);
         waiting.push({ path, bytes: await expand(), folder: path, depth: depth + 1 });
       });
     }

@@ -1,6 +1,6 @@
+import { checkFileSize } from '../formats/file-size.ts';
 import { baseName, type FileSystem, foldCase, folderOf } from '../formats/file-system.ts';
 import { InputError } from '../scene/errors.ts';
-import { LIMITS } from '../scene/limits.ts';
 
 /** Bytes, or a `Blob` or `File`, which is read only if the scene refers to it. */
 export type FileContent = Uint8Array | ArrayBuffer | { size: number; arrayBuffer(): Promise<ArrayBuffer> };
@@ -17,7 +17,7 @@ export function normalize(path: string): string {
 
 async function bytesOf(path: string, content: FileContent): Promise<Uint8Array> {
   const size = 'size' in content ? content.size : content.byteLength;
-  if (size > LIMITS.fileBytes) throw new InputError(path, 'it is past the limit of 2 GB for a file');
+  checkFileSize(path, size);
   // Loaders keep views into what they read, so the caller's bytes are copied.
   if (!('arrayBuffer' in content)) return new Uint8Array(ArrayBuffer.isView(content) ? content : content.slice(0));
   return content.arrayBuffer().then(

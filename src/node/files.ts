@@ -3,8 +3,8 @@ import { constants, rmSync, writeFileSync } from 'node:fs';
 import { access, open, realpath, rename, stat, writeFile } from 'node:fs/promises';
 import { basename, dirname, join, resolve } from 'node:path';
 import { getSystemErrorMap } from 'node:util';
+import { checkFileSize } from '../formats/file-size.ts';
 import { InputError } from '../scene/errors.ts';
-import { LIMITS } from '../scene/limits.ts';
 
 const unfinished = new Set<string>();
 
@@ -23,7 +23,7 @@ export async function readRegularFile(path: string): Promise<Uint8Array> {
     if (!entry.isFile()) {
       throw new InputError(path, entry.isDirectory() ? 'it is a folder, not a file' : 'it is not a regular file');
     }
-    if (entry.size > LIMITS.fileBytes) throw new InputError(path, 'it is past the limit of 2 GB for a file');
+    checkFileSize(path, entry.size);
     // Without waiting, in case a pipe has taken the file's place since.
     const handle = await open(path, constants.O_RDONLY | (constants.O_NONBLOCK ?? 0));
     try {

@@ -1,7 +1,7 @@
 import { resolve, sep } from 'node:path';
-import type { Platform } from '../formats/create-context.ts';
 import type { FileSystem } from '../formats/file-system.ts';
 import { loadSceneFile } from '../formats/load.ts';
+import { blankTexture } from '../formats/texture-budget.ts';
 import { openScene, splitArchivePath } from '../library/open.ts';
 import { nodeFileSystem } from './file-system.ts';
 
@@ -13,11 +13,6 @@ export interface SceneFiles {
 
 const absolute = (path: string): string => resolve(path).replaceAll(sep, '/');
 
-const decodeImage: Platform['decodeImage'] = async ({ path }, srgb) => ({
-  ...{ name: path, srgb, width: 1, height: 1 },
-  data: Uint8Array.of(255, 255, 255, 255),
-});
-
 /** Finds a scene's files by loading it, without decoding its textures. */
 export async function listSceneFiles(
   path: string,
@@ -28,7 +23,7 @@ export async function listSceneFiles(
   const [archive, inner] = (await splitArchivePath(path, disk)) ?? [];
   if (archive !== undefined) {
     const { path: scene, files, warnings } = await openScene(path, {}, async () => disk);
-    await loadSceneFile(scene, { files, decodeImage }, { onWarning, warnings });
+    await loadSceneFile(scene, { files, decodeImage: blankTexture }, { onWarning, warnings });
     return { main: absolute(archive) + inner, files: [{ paths: [absolute(archive)], read: () => disk.read(archive) }] };
   }
   const spellings = new Map<string, Set<string>>();
@@ -46,7 +41,7 @@ export async function listSceneFiles(
       return disk.read(found);
     },
   };
-  await loadSceneFile(path, { files, decodeImage }, { onWarning });
+  await loadSceneFile(path, { files, decodeImage: blankTexture }, { onWarning });
   return {
     main: absolute([...read][0]),
     files: [...read].map((found) => ({ paths: [...(spellings.get(found) ?? [])], read: () => disk.read(found) })),

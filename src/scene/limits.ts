@@ -13,6 +13,8 @@ export const LIMITS = {
   textureBytes: 2 * 1024 ** 3,
   /** Bytes of one file, also after decompression. */
   fileBytes: 2 * 1024 ** 3 - 1,
+  /** Bytes of a text file other than OBJ and PLY: the longest string that V8 makes. */
+  textBytes: 2 ** 29 - 24,
   /** Of a zip archive, with those inside it: its files, their bytes once expanded, and the length of a path. */
   archiveFiles: 100_000,
   archiveBytes: 4 * 1024 ** 3,

@@ -10,6 +10,11 @@ export const usableThreads = (wanted: number = navigator.hardwareConcurrency || 
 
 export const coreCount = (): number => usableThreads();
 
+/** A page can't learn of a cap on its address space. */
+export const explainCap = (): string | undefined => undefined;
+
+export const hasRoomForThreads = (_count: number): boolean => true;
+
 const scriptUrls = new Map<string, string>();
 
 /** @param handler Source text that gives the message handler. Text, unlike a file, works under any bundler. */

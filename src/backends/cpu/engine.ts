@@ -1,4 +1,4 @@
-import { startThread } from '#threads';
+import { explainCap, hasRoomForThreads, startThread } from '#threads';
 import type { KernelJobs, KernelName } from './generated/layouts.ts';
 import { type Address, Heap, OutOfMemoryError, type RecordName, sizeOf } from './heap.ts';
 import type { KernelThread } from './worker.ts';
@@ -43,6 +43,7 @@ export class Engine {
     module: Promise<WebAssembly.Module>,
     readonly threadCount: number,
   ) {
+    if (!hasRoomForThreads(threadCount)) throw new OutOfMemoryError(explainCap());
     this.threads = Array.from({ length: threadCount }, startThread);
     this.started = module.then((compiled) =>
       Promise.all(this.threads.map((thread) => thread.send({ module: compiled, memory: this.heap.memory }))).then(

@@ -1,3 +1,4 @@
+import { explainCap } from '#threads';
 import { LAYOUTS } from './generated/layouts.ts';
 
 declare const target: unique symbol;
@@ -35,8 +36,20 @@ const SLACK = 16;
 export class OutOfMemoryError extends Error {
   override name = 'OutOfMemoryError';
 
-  constructor() {
-    super("the scene and its lights need more than WebAssembly's 4 GB; use fewer triangles, textures or VPLs");
+  /** @param reason By default, that WebAssembly's memory is full. */
+  constructor(reason?: string) {
+    super(
+      reason ?? "the scene and its lights need more than WebAssembly's 4 GB; use fewer triangles, textures or VPLs",
+    );
+  }
+}
+
+function reserveMemory(): WebAssembly.Memory {
+  try {
+    return new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES + 1, shared: true });
+  } catch (error) {
+    const reason = explainCap();
+    throw reason ? new OutOfMemoryError(reason) : error;
   }
 }
 
@@ -48,7 +61,7 @@ export const elementOf = <N extends RecordName>(name: N, array: Address<NoInfer<
 
 /** The memory that all threads share, handed out like a stack. The first page holds the kernels' constants. */
 export class Heap {
-  readonly memory = new WebAssembly.Memory({ initial: 1, maximum: MOST_PAGES + 1, shared: true });
+  readonly memory = reserveMemory();
   /** Everything from here up is free. Setting it to an earlier value frees what came since. */
   top = PAGE_BYTES;
   peak = 0;
@@ -163,7 +176,7 @@ export class Heap {
     try {
       this.memory.grow(wanted - this.data.byteLength / PAGE_BYTES);
     } catch {
-      throw new OutOfMemoryError();
+      throw new OutOfMemoryError(explainCap());
     }
     this.data = new DataView(this.memory.buffer);
   }

@@ -2,6 +2,11 @@ import { availableParallelism } from 'node:os';
 import { Worker } from 'node:worker_threads';
 import { createHandler, type KernelThread, type Thread } from '../cpu/worker.ts';
 
+export { explainCap, hasRoomForThreads } from './address-space.ts';
+
+/** For compiled JavaScript, of which these threads have little. The default reserves 600 MB of addresses more. */
+const resourceLimits = { codeRangeSizeMb: 32 };
+
 export const coreCount = (): number => availableParallelism();
 
 export const usableThreads = (wanted: number = coreCount()): number => wanted;
@@ -13,7 +18,7 @@ export function startWorker<Message, Result>(handler: string): Thread<Message, R
     const handle = ${handler};
     parentPort.on('message', async (message) => parentPort.postMessage(await handle(message)));`;
   // The caller's flags, such as loaders and --input-type, are not meant for this script.
-  const worker = new Worker(source, { eval: true, execArgv: [], env: {} });
+  const worker = new Worker(source, { eval: true, execArgv: [], env: {}, resourceLimits });
   const waiting: ((reply: Result | string) => void)[] = [];
   let failure: string | undefined;
   const fail = (reason: string): void => {

@@ -4,12 +4,12 @@ import { InputError } from '../../scene/errors.ts';
 import type { Texture } from '../../scene/material.ts';
 import type { SourceFile } from '../load-context.ts';
 import type { PlatformCodecs } from './codecs.ts';
-import { decodeHdr } from './hdr.ts';
-import { decodeKtx2 } from './ktx2.ts';
-import { decodePfm } from './pfm.ts';
-import { ascii, cutShort, type Pixels } from './pixels.ts';
-import { decodeRaster } from './raster.ts';
-import { decodeTga, looksLikeTga } from './tga.ts';
+import { decodeHdr, measureHdr } from './hdr.ts';
+import { decodeKtx2, measureKtx2 } from './ktx2.ts';
+import { decodePfm, measurePfm } from './pfm.ts';
+import { ascii, cutShort, type Extent, type Pixels } from './pixels.ts';
+import { decodeRaster, measureRaster } from './raster.ts';
+import { decodeTga, looksLikeTga, measureTga } from './tga.ts';
 
 export type { PlatformCodecs } from './codecs.ts';
 
@@ -19,6 +19,7 @@ type Purpose = 'texture' | 'measurement';
 interface Format {
   name: string;
   matches(head: string, bytes: Uint8Array): boolean;
+  measure(bytes: Uint8Array): Extent | Promise<Extent>;
   decode(bytes: Uint8Array, codecs: PlatformCodecs, purpose: Purpose): Pixels | Promise<Pixels>;
 }
 
@@ -26,28 +27,32 @@ const FORMATS: Format[] = [
   {
     name: 'PNG',
     matches: (head) => head.startsWith('\x89PNG'),
+    measure: (bytes) => measureRaster(bytes, 'png'),
     decode: (bytes, codecs) => decodeRaster(bytes, 'png', codecs),
   },
   {
     name: 'JPEG',
     matches: (head) => head.startsWith('\xff\xd8\xff'),
+    measure: (bytes) => measureRaster(bytes, 'jpeg'),
     decode: (bytes, codecs) => decodeRaster(bytes, 'jpeg', codecs),
   },
   {
     name: 'WebP',
     matches: (head) => /^RIFF.{4}WEBP/s.test(head),
+    measure: (bytes) => measureRaster(bytes, 'webp'),
     decode: (bytes, codecs) => decodeRaster(bytes, 'webp', codecs),
   },
   {
     name: 'EXR',
     matches: (head) => head.startsWith('v/1\x01'),
+    measure: async (bytes) => ({ ...(await import('./exr/header.ts')).readHeader(bytes).displayWindow, floats: true }),
     decode: async (bytes, codecs, purpose) =>
       (await import('./exr/decode.ts')).decodeExr(bytes, codecs, { asStored: purpose === 'measurement' }),
   },
-  { name: 'HDR', matches: (head) => head.startsWith('#?'), decode: decodeHdr },
-  { name: 'PFM', matches: (head) => /^P[Ff]\s/.test(head), decode: decodePfm },
-  { name: 'KTX2', matches: (head) => head.startsWith('\xabKTX 20\xbb'), decode: decodeKtx2 },
-  { name: 'TGA', matches: (_, bytes) => looksLikeTga(bytes), decode: decodeTga },
+  { name: 'HDR', matches: (head) => head.startsWith('#?'), measure: measureHdr, decode: decodeHdr },
+  { name: 'PFM', matches: (head) => /^P[Ff]\s/.test(head), measure: measurePfm, decode: decodePfm },
+  { name: 'KTX2', matches: (head) => head.startsWith('\xabKTX 20\xbb'), measure: measureKtx2, decode: decodeKtx2 },
+  { name: 'TGA', matches: (_, bytes) => looksLikeTga(bytes), measure: measureTga, decode: decodeTga },
 ];
 
 const OTHER_SIGNATURES = {
@@ -68,10 +73,24 @@ function whyUnreadable(head: string): string {
   return `${other ? `${other[0]} images are not supported` : 'not an image'}; the formats read are ${known}`;
 }
 
+const headOf = (bytes: Uint8Array): string => ascii(bytes, 0, 32);
+
+const formatOf = (bytes: Uint8Array): Format | undefined =>
+  FORMATS.find(({ matches }) => matches(headOf(bytes), bytes));
+
+/** The bytes of the texture that `decodeImage` makes, from the header alone. None if the header is refused. */
+export async function decodedBytes({ bytes }: SourceFile): Promise<number> {
+  try {
+    const extent = await formatOf(bytes)?.measure(bytes);
+    return extent ? extent.width * extent.height * (extent.floats ? 16 : 4) : 0;
+  } catch {
+    return 0;
+  }
+}
+
 async function decodePixels({ path, bytes }: SourceFile, codecs: PlatformCodecs, purpose: Purpose): Promise<Pixels> {
-  const head = ascii(bytes, 0, 32);
-  const format = FORMATS.find(({ matches }) => matches(head, bytes));
-  if (!format) throw new InputError(path, whyUnreadable(head));
+  const format = formatOf(bytes);
+  if (!format) throw new InputError(path, whyUnreadable(headOf(bytes)));
   try {
     return await format.decode(bytes, codecs, purpose);
   } catch (error) {

@@ -1,5 +1,5 @@
 import type { Image } from '../../film/image.ts';
-import { ascii, checkSize, concatenate, cutShort, type Pixels } from './pixels.ts';
+import { ascii, checkSize, concatenate, cutShort, type Extent, type Pixels } from './pixels.ts';
 
 const MAX_HEADER_BYTES = 32_768;
 const SIZE_LINE = /\n([-+])([XY]) +(\d+) +([-+])([XY]) +(\d+) *\r?\n/;
@@ -42,8 +42,7 @@ function readFlat(bytes: Uint8Array, start: number, line: Uint8Array): number {
   return at;
 }
 
-/** Radiance RGBE in any of its eight orientations. */
-export function decodeHdr(bytes: Uint8Array): Pixels {
+function readHeader(bytes: Uint8Array): Extent & { size: RegExpExecArray; lines: number; length: number } {
   const text = ascii(bytes, 0, MAX_HEADER_BYTES);
   const size = SIZE_LINE.exec(text);
   if (!size || size[2] === size[5]) throw new Error('its header has no size line');
@@ -53,6 +52,14 @@ export function decodeHdr(bytes: Uint8Array): Pixels {
   const [lines, length] = [Number(size[3]), Number(size[6])];
   const [width, height] = size[2] === 'Y' ? [length, lines] : [lines, length];
   checkSize(width, height);
+  return { width, height, floats: true, size, lines, length };
+}
+
+export const measureHdr: (bytes: Uint8Array) => Extent = readHeader;
+
+/** Radiance RGBE in any of its eight orientations. */
+export function decodeHdr(bytes: Uint8Array): Pixels {
+  const { width, height, size, lines, length } = readHeader(bytes);
   // The file's Y points up.
   const stepOf = (sign: string, axis: string): number => (sign === '+' ? 4 : -4) * (axis === 'X' ? 1 : -width);
   const [lineStep, pixelStep] = [stepOf(size[1], size[2]), stepOf(size[4], size[5])];

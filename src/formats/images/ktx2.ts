@@ -1,7 +1,7 @@
 import { transcodeBasis } from './basis.ts';
 import type { PlatformCodecs } from './codecs.ts';
 import { halfValues } from './half.ts';
-import { checkSize, cutShort, type Pixels, viewOf } from './pixels.ts';
+import { checkSize, cutShort, type Extent, type Pixels, viewOf } from './pixels.ts';
 
 type Sample = 'byte' | 'short' | 'half' | 'float';
 const SAMPLE_BYTES = { byte: 1, short: 2, half: 2, float: 4 };
@@ -27,8 +27,11 @@ const PLAIN_FORMATS: [order: string, sample: Sample, vkFormats: number[]][] = [
   ['RGB', 'float', [106]],
   ['RGBA', 'float', [109]],
 ];
-/** VK_FORMAT_UNDEFINED, and the ASTC 4×4 float format that UASTC HDR goes by. */
-const BASIS_FORMATS = [0, 1000066000];
+const plainFormat = (vkFormat: number) => PLAIN_FORMATS.find(([, , vkFormats]) => vkFormats.includes(vkFormat));
+/** The ASTC 4×4 float format. */
+const UASTC_HDR = 1000066000;
+/** The others go by VK_FORMAT_UNDEFINED. */
+const BASIS_FORMATS = [0, UASTC_HDR];
 const [NONE, BASIS_LZ, ZSTANDARD, ZLIB] = [0, 1, 2, 3];
 
 async function expandLevel(level: Uint8Array, scheme: number, size: number, codecs: PlatformCodecs) {
@@ -60,8 +63,7 @@ function toRgba(level: Uint8Array, order: string, sample: Sample, pixels: number
   return data;
 }
 
-/** The largest level of a two-dimensional KTX 2.0 texture. */
-export async function decodeKtx2(bytes: Uint8Array, codecs: PlatformCodecs): Promise<Pixels> {
+function readHeader(bytes: Uint8Array): Extent & { vkFormat: number; scheme: number } {
   const view = viewOf(bytes);
   const [vkFormat, , width, rows, depth, layers, faces, , scheme] = Array.from({ length: 9 }, (_, i) =>
     view.getUint32(12 + 4 * i, true),
@@ -69,6 +71,16 @@ export async function decodeKtx2(bytes: Uint8Array, codecs: PlatformCodecs): Pro
   const height = Math.max(rows, 1);
   checkSize(width, height);
   if (depth > 1 || layers > 1 || faces > 1) throw new Error('cube maps, arrays and volumes are not supported');
+  const sample = plainFormat(vkFormat)?.[1] ?? (vkFormat === UASTC_HDR ? 'half' : 'byte');
+  return { width, height, floats: sample !== 'byte', vkFormat, scheme };
+}
+
+export const measureKtx2: (bytes: Uint8Array) => Extent = readHeader;
+
+/** The largest level of a two-dimensional KTX 2.0 texture. */
+export async function decodeKtx2(bytes: Uint8Array, codecs: PlatformCodecs): Promise<Pixels> {
+  const view = viewOf(bytes);
+  const { width, height, vkFormat, scheme } = readHeader(bytes);
   const [start, length, expanded] = [80, 88, 96].map((at) => Number(view.getBigUint64(at, true)));
   if (start + length > bytes.length) throw cutShort();
   const mismatch = new Error(`its pixels don't match its size of ${width}×${height}`);
@@ -78,7 +90,7 @@ export async function decodeKtx2(bytes: Uint8Array, codecs: PlatformCodecs): Pro
     if (scheme !== BASIS_LZ && (scheme === NONE ? length : expanded) !== blockBytes) throw mismatch;
     return { width, height, data: transcodeBasis(bytes, width * height, await codecs.loadBasis()) };
   }
-  const format = PLAIN_FORMATS.find(([, , vkFormats]) => vkFormats.includes(vkFormat));
+  const format = plainFormat(vkFormat);
   if (!format) throw new Error(`Vulkan format ${vkFormat} is not supported; use Basis Universal or plain RGBA`);
   const [order, sample] = format;
   const size = width * height * order.length * SAMPLE_BYTES[sample];

@@ -1,14 +1,21 @@
 import type { Image } from '../../film/image.ts';
-import { ascii, checkSize, cutShort, type Pixels, viewOf } from './pixels.ts';
+import { ascii, checkSize, cutShort, type Extent, type Pixels, viewOf } from './pixels.ts';
 
 const HEADER = /^P([Ff])\s+(\d+)\s+(\d+)\s+(\S+)(\r\n|\s)/;
 
-/** Portable float map: rows from the bottom; the scale's sign gives the byte order and its size multiplies. */
-export function decodePfm(bytes: Uint8Array): Pixels {
+function readHeader(bytes: Uint8Array): Extent & { header: RegExpExecArray; scale: number } {
   const header = HEADER.exec(ascii(bytes, 0, 1024).replace(/#[^\r\n]*/g, (comment) => ' '.repeat(comment.length)));
   if (!header) throw new Error('its header lacks a width, a height or a scale');
   const [width, height, scale] = header.slice(2, 5).map(Number);
   checkSize(width, height);
+  return { width, height, floats: true, header, scale };
+}
+
+export const measurePfm: (bytes: Uint8Array) => Extent = readHeader;
+
+/** Portable float map: rows from the bottom; the scale's sign gives the byte order and its size multiplies. */
+export function decodePfm(bytes: Uint8Array): Pixels {
+  const { width, height, header, scale } = readHeader(bytes);
   if (!Number.isFinite(scale) || scale === 0) throw new Error('its scale is zero or not a number');
   const channels = header[1] === 'F' ? 3 : 1;
   const size = 4 * channels * width * height;

@@ -9,6 +9,14 @@ export interface Pixels {
   premultiplied?: boolean;
 }
 
+/** What a header tells of the texture that its file decodes to. */
+export interface Extent {
+  width: number;
+  height: number;
+  /** A channel takes a float, not a byte. */
+  floats: boolean;
+}
+
 // The decoders throw plain errors that state the cause; decode.ts adds the file's name.
 
 export const cutShort = (): Error => new Error('the file is cut short');

@@ -1,5 +1,5 @@
 import type { PlatformCodecs, RasterFormat } from './codecs.ts';
-import { ascii, checkSize, cutShort, DEFLATE_RATIO, type Pixels, viewOf } from './pixels.ts';
+import { ascii, checkSize, cutShort, DEFLATE_RATIO, type Extent, type Pixels, viewOf } from './pixels.ts';
 
 interface RasterHeader {
   width: number;
@@ -37,12 +37,17 @@ function webpHeader(bytes: Uint8Array): RasterHeader {
 
 const HEADERS = { png: pngHeader, jpeg: jpegHeader, webp: webpHeader };
 
-/** Hands a file to the platform's decoder once its header has passed the limits. */
-export async function decodeRaster(bytes: Uint8Array, format: RasterFormat, codecs: PlatformCodecs): Promise<Pixels> {
+export function measureRaster(bytes: Uint8Array, format: RasterFormat): Extent {
   const { width, height, bits } = HEADERS[format](bytes);
   checkSize(width, height);
   if (format === 'png' && (width * height * bytes[24]) / 8 > bytes.length * DEFLATE_RATIO) throw cutShort();
-  const data = await codecs.decodeRaster(bytes, bits);
+  return { width, height, floats: bits === 16 };
+}
+
+/** Hands a file to the platform's decoder once its header has passed the limits. */
+export async function decodeRaster(bytes: Uint8Array, format: RasterFormat, codecs: PlatformCodecs): Promise<Pixels> {
+  const { width, height, floats } = measureRaster(bytes, format);
+  const data = await codecs.decodeRaster(bytes, floats ? 16 : 8);
   if (data.length !== 4 * width * height) throw new Error(`its pixels don't match its size of ${width}×${height}`);
   return { width, height, data };
 }

@@ -1,4 +1,4 @@
-import { ascii, checkSize, cutShort, type Pixels, viewOf } from './pixels.ts';
+import { ascii, checkSize, cutShort, type Extent, type Pixels, viewOf } from './pixels.ts';
 
 const HEADER_BYTES = 18;
 const [MAPPED, COLOUR, GREY, RUN_LENGTH] = [1, 2, 3, 8];
@@ -65,11 +65,17 @@ function readRuns(bytes: Uint8Array, start: number, step: number, read: PixelRea
   }
 }
 
-/** Decodes a file that passes `looksLikeTga`. */
-export function decodeTga(bytes: Uint8Array): Pixels {
+export function measureTga(bytes: Uint8Array): Extent {
   const view = viewOf(bytes);
   const [width, height] = [view.getUint16(12, true), view.getUint16(14, true)];
   checkSize(width, height);
+  return { width, height, floats: false };
+}
+
+/** Decodes a file that passes `looksLikeTga`. */
+export function decodeTga(bytes: Uint8Array): Pixels {
+  const view = viewOf(bytes);
+  const { width, height } = measureTga(bytes);
   const paletteAt = HEADER_BYTES + bytes[0];
   const start = paletteAt + bytes[1] * view.getUint16(5, true) * Math.ceil(bytes[7] / 8);
   const step = Math.ceil(bytes[16] / 8);

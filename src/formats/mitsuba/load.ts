@@ -26,6 +26,7 @@ const PASSIVE = [
 
 /** Loads a scene of Mitsuba 0.5 to 3. docs/formats/mitsuba.md says what is kept of it. */
 export async function loadMitsuba(file: SourceFile, context: LoadContext): Promise<Scene> {
+  context.planTextures((survey) => loadMitsuba(file, survey));
   const root = await readXml(file, context);
   if (root.tag !== 'scene') throw errorAt(root, `not a Mitsuba scene: it begins with ${quote(root.tag)}, not "scene"`);
   const scene = linkPlugins(root);

@@ -45,6 +45,7 @@ export async function loadObj(source: SourceFile, context: LoadContext): Promise
   const warn = (message: string): void => context.warn(message);
   const file = parseObj(source, warn);
   const parts = createMeshes(file, true, warn);
+  context.planTextures((survey) => readMaterials({ context: survey, path: file.path }, file));
   const materials = await readMaterials({ context, path: file.path }, file);
   const [plain, painted] = [0.5, 1].map((level) =>
     createMaterial({ name: 'default', baseColor: [level, level, level] }),

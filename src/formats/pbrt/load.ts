@@ -1,7 +1,7 @@
 import { createScene, type Scene } from '../../scene/scene.ts';
 import type { LoadContext, SourceFile } from '../load-context.ts';
 import { readView } from './camera.ts';
-import type { Build, Placed } from './description.ts';
+import type { Build, Description, Placed } from './description.ts';
 import { createEnvironment } from './environment.ts';
 import { walkStatements } from './includes.ts';
 import { createInstances } from './instances.ts';
@@ -14,9 +14,14 @@ export async function loadPbrt(file: SourceFile, context: LoadContext): Promise<
   const interpreter = new Interpreter((message) => context.warn(message));
   await walkStatements(file, context, (statement) => interpreter.run(statement));
   const description = interpreter.finish(file.path);
+  context.planTextures((survey) => buildScene(description, file.path, survey));
+  return buildScene(description, file.path, context);
+}
+
+async function buildScene(description: Description, path: string, context: LoadContext): Promise<Scene> {
   const build: Build = {
     context,
-    path: file.path,
+    path,
     version: description.version,
     names: description.names,
     warn: (statement, problem) => context.warn(`${statement.path}: ${statement.title} ${problem}.`),

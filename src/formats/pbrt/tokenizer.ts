@@ -1,5 +1,6 @@
 import { InputError } from '../../scene/errors.ts';
 import { LIMITS } from '../../scene/limits.ts';
+import { checkTextSize } from '../file-size.ts';
 import type { SourceFile } from '../load-context.ts';
 import { asciiCompatibleBytes, parseDecimal, quote } from '../ply/bytes.ts';
 import { decodeText } from '../text.ts';
@@ -21,6 +22,7 @@ export class Tokenizer {
   private at = 0;
 
   constructor(file: SourceFile) {
+    checkTextSize(file.path, file.bytes.length);
     this.path = file.path;
     this.bytes = asciiCompatibleBytes(file);
     this.advance();

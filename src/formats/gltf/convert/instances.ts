@@ -66,7 +66,7 @@ function mergeUvSets(uses: MaterialUse[], report: Report): MaterialUse['uvSets']
 }
 
 /** All at once, so that their images decode side by side. */
-async function readMaterials(
+export async function readMaterials(
   nodes: Node[],
   names: VariantNames,
   readTexture: TextureReader,

@@ -9,7 +9,7 @@ import { createReport, quote } from '../report.ts';
 import { readAnimation } from './animation.ts';
 import { allFinite } from './attributes.ts';
 import { readCamera } from './camera.ts';
-import { readInstances } from './instances.ts';
+import { readInstances, readMaterials } from './instances.ts';
 import { type Profiles, readLight } from './light.ts';
 import { createWorldTransforms, listNodes } from './placement.ts';
 import { createRigReader } from './rig.ts';
@@ -51,6 +51,10 @@ export async function documentToScene(
   const played = readAnimation(root, matrices, report);
   const readRigs = played && createRigReader(played, report);
   const variants = nameVariants(document);
+  context.planTextures((survey) => {
+    const unheard = createReport(path, survey);
+    return readMaterials(shown, variants, createTextureReader(path, survey, unheard), unheard);
+  });
   const instances = await readInstances(shown, variants, worldOf, readRigs, readTexture, report, context.signal);
   const scene = createScene({ instances, ...readFilm(source), ...(played && { animation: played.animation }) });
 
