@@ -30,7 +30,7 @@ export const SUITE = {
   'white-room':  { size: WIDE,   path: 12_288, cycles: 6144,   crops: [[490, 170], [260, 230], [500, 310]] },
   classroom:     { size: WIDE,   path: 16_384, cycles: 4096,   crops: [[100, 230], [420, 420], [560, 120]] },
   spaceship:     { size: WIDE,   path: 4096,   cycles: 2048,   crops: [[380, 260], [600, 160], [470, 350]] },
-  'veach-bidir': { size: SQUARE, path: 16_384, cycles: 16_384, crops: [[170, 240], [380, 460], [540, 320]] },
+  'veach-bidir': { size: SQUARE, path: 49_152, cycles: 16_384, crops: [[170, 240], [380, 460], [540, 320]] },
   'veach-ajar':  { size: WIDE,   path: 49_152, cycles: 16_384, crops: [[290, 345], [530, 345], [680, 140]] },
 } satisfies Partial<Record<RealScene, Entry>>;
 

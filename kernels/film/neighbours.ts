@@ -4,6 +4,7 @@ import { least } from '../core/scalar';
 import { highHalves, lowHalves, sums3 } from '../core/transpose';
 import {
   add,
+  brightness,
   dot,
   dotLanes,
   HUGE,
@@ -29,6 +30,10 @@ const DRAFT_COSINE: f32 = 0.4;
 const MOST_HEIGHT: f32 = 0.35;
 const MOST_DISTANCE: f32 = 13;
 
+/** Beside the cosine between normals. Only their weights tell apart the close layers of a half-clear surface. */
+const APART_COST: f32 = 0.02;
+const WEIGHT_COST: f32 = 0.04;
+
 /** The row of a cell that is most like `centre`. */
 // @inline
 export function tapAt(tile: Tile, x: i32, y: i32, centre: Row, inverseReach: f32): i32 {
@@ -40,10 +45,13 @@ export function tapAt(tile: Tile, x: i32, y: i32, centre: Row, inverseReach: f32
 function likestRow(rows: Records<Row>, index: i32, centre: Row, inverseReach: f32): i32 {
   let best = index;
   let leastCost = HUGE;
+  const own = brightness(centre.weight);
   do {
     const row = rows[index];
+    const weight = brightness(row.weight);
     const cost =
-      lengthSquared(scale(sub(row.position, centre.position), inverseReach)) * 0.02 -
+      lengthSquared(scale(sub(row.position, centre.position), inverseReach)) * APART_COST +
+      (abs<f32>(weight - own) / (weight + own + 1e-9)) * WEIGHT_COST -
       dot(row.smoothNormal, centre.smoothNormal);
     best = select<i32>(index, best, cost < leastCost);
     leastCost = least(leastCost, cost);

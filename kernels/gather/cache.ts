@@ -20,6 +20,8 @@ const SHRUNK_LEVELS = 4;
 const MIN_TRUST: f32 = 0.15;
 /** A ray that is short beside a cell ends in a crevice, which may lack this share of the cell's light. */
 const CREVICE: f32 = 0.7;
+/** Under this share of a cell, it ends between layers that share their cells. A dark cell then says nothing of its light. */
+const SLIT: f32 = 0.02;
 
 @unmanaged
 export class IrradianceCache {
@@ -78,7 +80,8 @@ export class IrradianceCache {
       if (this.keys[slot] === 0) slot = this.find(this.keyAt(position, normal, level));
       if (this.keys[slot] === 0) continue;
       const cell = this.cells[slot];
-      return withW(cell, wOf(cell) + this.surroundings[slot] * CREVICE * greatest(0, 1 - distance / (size * 2)));
+      const around = distance < size * SLIT ? greatest(this.surroundings[slot], this.typical) : this.surroundings[slot];
+      return withW(cell, wOf(cell) + around * CREVICE * greatest(0, 1 - distance / (size * 2)));
     }
     return withW(zero(), HUGE);
   }

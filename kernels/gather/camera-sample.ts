@@ -33,6 +33,8 @@ class Branch {
   straight: i32;
   /** What it would see of the sky is left to the backdrop's pass. */
   seesBackdrop: i32;
+  /** The half-clear surfaces with gather points that it has passed. */
+  layer: i32;
 }
 
 const MAX_DEPTH = 256;
@@ -94,7 +96,7 @@ export class CameraSampler extends Walker {
     first.media = zero();
     first.spread = ray.spread;
     first.length = this.blur = 0;
-    first.depth = 0;
+    first.depth = first.layer = 0;
     first.straight = 1;
     first.seesBackdrop = i32(this.transparent);
     this.signature = 0;
@@ -159,7 +161,9 @@ export class CameraSampler extends Walker {
     const slant = greatest(1, this.blur * BLUR_REACH) / greatest(0.05, dot(surface.outgoing, surface.geometricNormal));
     const shadows = this.splitShadows && ray.straight ? this.shadows.at(surface) : 0;
     const position = withW(gatherOrigin(surface), footprint);
-    const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, shadows, max3(ray.weight) < FAINT);
+    // The layers of a blind or a lampshade may lie closer than a pixel is wide, and each has light of its own.
+    const kind = shadows ^ (ray.layer << 16);
+    const spot = this.pixel.spotFor(position, surface.smoothNormal, slant, kind, max3(ray.weight) < FAINT);
     if (this.drawsSpots)
       spot.draw(position, surface.smoothNormal, surface.normal, diffuse, gloss, uniform(~this.seed + ray.depth, index));
     else spot.add(position, surface.smoothNormal, surface.normal, diffuse, gloss, this.pixel.matched);
@@ -204,6 +208,7 @@ export class CameraSampler extends Walker {
     next.straight = ray.straight;
     next.seesBackdrop = ray.seesBackdrop;
     next.media = ray.media;
+    next.layer += i32(max3(this.bsdf.diffuse) > 0);
   }
 
   private push(ray: Branch, direction: v128, weight: v128): Branch {

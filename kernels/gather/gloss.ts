@@ -201,12 +201,14 @@ export class GlossTracer extends Walker {
         hashedLanes(seed),
         surface.hit.distance,
       );
-      cached = this.importance * bsdf.diffuseAlbedo * wOf(cell) <= cache.tolerance * cache.typical;
+      cached = this.importance * bsdf.diffuseAlbedo * wOf(cell) < cache.tolerance * cache.typical;
       if (cached && this.importance * bsdf.roughAlbedo < cache.tolerance * MINOR_GLOSS) bsdf.foldGloss(0);
       if (cached) this.addLight(withW(scale(mul(bsdf.diffuse, cell), INVERSE_PI), 0));
       if (diffused || !cached) {
         const usual = (brightness(cell) + wOf(cell) * 2 + cache.typical) * INVERSE_PI * max3(this.weight);
-        this.ceiling = least(least(this.ceiling, HUGE * 0.5), (usual * MAX_GLINT) / cache.tolerance);
+        // A cache whose seeds all lie in the dark knows nothing of what is usual.
+        const limit = cache.typical > 0 ? (usual * MAX_GLINT) / cache.tolerance : HUGE;
+        this.ceiling = least(least(this.ceiling, HUGE * 0.5), limit);
       }
     }
     this.splatted = !cached && isSet(cache.caustics) && this.importance * bsdf.diffuseAlbedo > SPLAT_IMPORTANCE;

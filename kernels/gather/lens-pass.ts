@@ -110,8 +110,8 @@ export class LensPass {
     const value = clamp(brightness(albedo), 0, 1e6);
     // The sky counts as a surface that faces away.
     const normal = pixel.count > 0 ? pixel.spots[0].smoothNormal : sampler.camera.forward;
-    const shadows = pixel.count > 0 ? pixel.spots[0].shadows : 0;
-    pilots.add(vec3(1, value, square(value)), normal, sampler.blur, sampler.firstBlur, shadows, shadows);
+    const kind = pixel.count > 0 ? pixel.spots[0].kind : 0;
+    pilots.add(vec3(1, value, square(value)), normal, sampler.blur, sampler.firstBlur, kind, kind);
   }
 
   /** Makes a cell of the tile the current pixel. */

@@ -34,8 +34,8 @@ export class Spot {
   normalSum: v128;
   diffuse: v128;
   glossWeight: v128;
-  /** Which of the sharp lights are hidden. */
-  shadows: i32;
+  /** Which of the sharp lights are hidden, and how many layers hide it. Samples of another kind get another spot. */
+  kind: i32;
 
   /** Adds a sample. The spot moves to one that lies nearer their middle, since the middle itself may lie inside something. */
   @inline
@@ -100,14 +100,14 @@ export class Pixel {
    * The spot for a point whose spare lane holds its footprint. The footprint is `slant` times longer along
    * the surface. If the pixel is full or the sample is `faint`, the most similar spot has to do.
    */
-  spotFor(position: v128, normal: v128, slant: f32, shadows: i32, faint: bool): Spot {
+  spotFor(position: v128, normal: v128, slant: f32, kind: i32, faint: bool): Spot {
     let best = this.spots[0];
     let least = HUGE;
     for (let i = 0; i < this.count; i++) {
       const spot = this.spots[i];
       const offset = scale(sub(position, spot.position), f32(1) / (wOf(position) + 1e-20));
       const apart = square(dot(offset, normal)) * 0.5 + lengthSquared(offset) / (square(slant) * 16);
-      const difference: f32 = (1 - dot(normal, spot.smoothNormal)) * 8 + (shadows === spot.shadows ? 0 : 2);
+      const difference: f32 = (1 - dot(normal, spot.smoothNormal)) * 8 + (kind === spot.kind ? 0 : 2);
       // The bounded distance lets the normal decide among spots that are all far away.
       const cost = difference + (apart * 4) / (apart + 3);
       if (cost >= least) continue;
@@ -121,7 +121,7 @@ export class Pixel {
     spot.position = position;
     spot.smoothNormal = normal;
     spot.positionSum = spot.normalSum = spot.diffuse = spot.glossWeight = zero();
-    spot.shadows = shadows;
+    spot.kind = kind;
     return spot;
   }
 

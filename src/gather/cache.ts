@@ -113,12 +113,8 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     const fill = (): Promise<void> => {
       const step = Math.ceil(count / 512);
       const sample = Array.from({ length: count / step || 0 }, (_, i) => values[4 * step * i + 1]);
-      heap.set('IrradianceCache', lighting.cache, {
-        typical: quantile(
-          sample.filter((value) => value > 0),
-          0.5,
-        ),
-      });
+      const lit = sample.filter((value) => value > 0);
+      heap.set('IrradianceCache', lighting.cache, { typical: quantile(lit, 0.5) ?? 0 });
       return engine.run('fillCache', placed, 1, { scratchBytes: 32 * slots });
     };
     await fill();

@@ -13,7 +13,9 @@ fn tapAt(tile: Tile, cell: vec2u, centre: Row, inverseReach: f32) -> u32 {
   loop {
     let row = rowOf(tile.rows, index);
     let apart = lengthSquared((row.position.xyz - centre.position.xyz) * inverseReach);
-    let cost = apart * 0.02 - dot(row.smoothNormal.xyz, centre.smoothNormal.xyz);
+    let weights = vec2f(brightness(row.weight.rgb), brightness(centre.weight.rgb));
+    let unlike = abs(weights.x - weights.y) / (weights.x + weights.y + 1e-9);
+    let cost = apart * APART_COST + unlike * WEIGHT_COST - dot(row.smoothNormal.xyz, centre.smoothNormal.xyz);
     best = select(best, index, cost < leastCost);
     leastCost = min(leastCost, cost);
     index = tagOf(row.weight);
