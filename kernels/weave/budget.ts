@@ -2,6 +2,7 @@
 // Each round is an unbiased estimate of its own, and is a held-out test of the model that planned it.
 import { clamp, greatest, least, square } from '../core/scalar';
 import { brightness, wOf, xOf, yOf, zOf } from '../core/vector';
+import { MAX_FIT } from './column';
 import { Cut } from './cut';
 import { WeaveJob } from './job';
 import { Samples } from './samples';
@@ -17,6 +18,12 @@ const WORTHWHILE: f32 = 0.3;
 /** The pilot's prediction counts as this many samples. */
 const PILOT_WEIGHT: f32 = 8;
 const FEWEST_RAYS: f32 = 0.02;
+/** A first round of fewer rays than this is not worth keeping apart from the second. */
+const MIN_FIRST_RAYS: f32 = 1.5;
+/** While the model is refitted between rounds, the pilot's visibility counts as this many samples. */
+const REFIT_WEIGHT: f32 = 4;
+/** A slice counts as directly lit from this share of its light. */
+const DIRECT_SHARE: f32 = 0.15;
 export const MAX_ROUNDS = 3;
 
 function limitHiddenColumns(cut: Cut): void {
@@ -56,9 +63,9 @@ function reassess(cut: Cut): void {
   for (let j = 0; j < cut.count; j++) {
     const column = cut.columns[j];
     const moments = column.moments;
-    const prior = column.size * 4;
+    const prior = column.size * REFIT_WEIGHT;
     const modelled = wOf(column.sums) * column.node.brightness;
-    const fitted = least(2, (brightness(column.sums) + prior * column.visibility) / (modelled + prior));
+    const fitted = least(MAX_FIT, (brightness(column.sums) + prior * column.visibility) / (modelled + prior));
     const residual = greatest(0, xOf(moments) - fitted * (2 * yOf(moments) - fitted * zOf(moments)));
     column.deviation = sqrt<f32>((residual + square(column.deviation) * PILOT_WEIGHT) / (wOf(moments) + PILOT_WEIGHT));
   }
@@ -78,7 +85,7 @@ function raysFor(job: WeaveJob, deviationOverAllowed: f32): f32 {
 function isDirectlyLit(cut: Cut, directCount: i32): bool {
   let level: f32 = 0;
   for (let j = 0; j < directCount; j++) level += cut.columns[j].mean * cut.columns[j].visibility;
-  return level > cut.level * 0.15;
+  return level > cut.level * DIRECT_SHARE;
 }
 
 /**
@@ -98,7 +105,7 @@ export function sampleToTolerance(job: WeaveJob, samples: Samples, directCount: 
     let rays = greatest(promised, raysFor(job, sum / allowed) - spent);
     if (promised === 0 && rays <= spent * WORTHWHILE) break;
     // Stopping after a quiet first round would favour the rounds that missed something, so a second is promised.
-    promised = round === 0 && rays * FIRST_SHARE >= 1.5 ? least(FIRST_RAYS, rays * FIRST_SHARE) : 0;
+    promised = round === 0 && rays * FIRST_SHARE >= MIN_FIRST_RAYS ? least(FIRST_RAYS, rays * FIRST_SHARE) : 0;
     if (promised > 0) rays = promised;
 
     samples.beginRound(rays);

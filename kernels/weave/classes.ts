@@ -14,6 +14,14 @@ export const CLASS_COUNT = 3;
 const CLASS_WIDTH: f32 = 1.5;
 /** A class with fewer rows joins the next. */
 const FEWEST_ROWS = 48;
+/** The most exposed class is worth keeping with fewer. */
+const FEWEST_EXPOSED_ROWS = 12;
+/** The middle of the middle class, where a row of mean exposure falls. */
+const MEAN_CLASS: f32 = 1.5;
+/** The sum of exposure/√rays is least, for a given sum of rays, with rays ∝ exposure^⅔. */
+const EFFORT_POWER: f32 = 2.0 / 3.0;
+/** Over the mean. It leaves black rows a few rays. */
+const MIN_EXPOSURE: f32 = 1e-3;
 
 @unmanaged
 export class Classes {
@@ -46,11 +54,11 @@ export class Classes {
     const labels = scratchSpan<i32>(count);
     const sizes = scratchZeros<i32>(CLASS_COUNT);
     for (let i = 0; i < count; i++) {
-      labels[i] = max(0, min(CLASS_COUNT - 1, i32(roughLog2(exposures[i] / mean + 1e-6) / CLASS_WIDTH + 1.5)));
+      labels[i] = max(0, min(CLASS_COUNT - 1, i32(roughLog2(exposures[i] / mean + 1e-6) / CLASS_WIDTH + MEAN_CLASS)));
       sizes[labels[i]] += 1;
     }
     const lowest = sizes[0] < FEWEST_ROWS ? 1 : 0;
-    const highest = sizes[2] < FEWEST_ROWS >> 2 ? 1 : 2;
+    const highest = sizes[2] < FEWEST_EXPOSED_ROWS ? 1 : 2;
     this.order = scratchSpan<i32>(count + 1);
     this.starts = scratchZeros<i32>(CLASS_COUNT + 1);
     this.efforts = scratchZeros<f32>(CLASS_COUNT);
@@ -66,8 +74,7 @@ export class Classes {
         sum += select<f32>(exposures[i], 0, member);
       }
       this.starts[c + 1] = (placed + 3) >> 2;
-      // The sum of exposure/√rays is least, for a given sum of rays, with rays ∝ exposure^⅔.
-      if (placed > first) this.efforts[c] = Mathf.pow(sum / f32(placed - first) / mean + 1e-3, 2.0 / 3.0);
+      if (placed > first) this.efforts[c] = Mathf.pow(sum / f32(placed - first) / mean + MIN_EXPOSURE, EFFORT_POWER);
       total += this.efforts[c] * f32(placed - first);
     }
     const meanEffort = total / f32(count);

@@ -7,6 +7,15 @@ import { LightNode, LightTree } from '../lights/tree';
 const MIXED_TRUST: f32 = 3;
 /** Doubt fades once more terms than this have been evaluated. */
 const DOUBT_TERMS: f32 = 16;
+/** A column counts as wholly visible from this share of its rays, which allows for rounding. */
+const PURE_SHARE: f32 = 0.999;
+/** The prior of a column that has been seen: so many hits in so many rays. */
+const PRIOR_HITS: f32 = 0.05;
+const PRIOR_TRIALS: f32 = 0.3;
+/** The root of the visibility of a column that no ray has tried. */
+const UNTRIED_ROOT: f32 = 0.5;
+/** The most that a fit may multiply the unshadowed model by, which can fall short of a cluster's light. */
+export const MAX_FIT: f32 = 2;
 
 /** A cluster in a cut, with what is known of its light on some rows. Amounts are brightnesses of irradiance. */
 @unmanaged
@@ -53,7 +62,7 @@ export class Column {
   narrow(trust: f32): void {
     const trials = this.trials;
     const hits = this.hits;
-    const pure = hits === 0 || hits >= trials * 0.999;
+    const pure = hits === 0 || hits >= trials * PURE_SHARE;
     const share = trials > 0 ? least(trials, pure ? trust : MIXED_TRUST) / trials : f32(0);
     this.reset();
     this.trials = trials * share;
@@ -73,7 +82,9 @@ export class Column {
   /** Most columns that have never been seen are wholly hidden, so doubt about them fades fast. */
   @inline
   get visibility(): f32 {
-    return this.isHidden ? square(0.5 / (this.trials + 1)) : (this.hits + 0.05) / (this.trials + 0.3);
+    return this.isHidden
+      ? square(UNTRIED_ROOT / (this.trials + 1))
+      : (this.hits + PRIOR_HITS) / (this.trials + PRIOR_TRIALS);
   }
 
   /** Turns the sums of the pilot's terms into estimates. */

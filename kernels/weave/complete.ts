@@ -22,7 +22,7 @@ import {
 } from '../core/vector';
 import { ANY_DISTANT, ANY_ISOTROPIC, ANY_ORIENTED, isDistant, isOriented, LightKind } from '../lights/light';
 import { geometryLanes, Quad, QuadColour, scratchColours } from '../matrix/quad';
-import { Column } from './column';
+import { Column, MAX_FIT } from './column';
 import { Cut } from './cut';
 import { WeaveJob } from './job';
 import { Samples } from './samples';
@@ -30,6 +30,11 @@ import { Samples } from './samples';
 /** The fit trusts the pilot like this many samples. */
 const PILOT_WEIGHT: f32 = 3;
 const FEWEST_PACKETS: f32 = 2;
+/** Limits on the factor by which a normal map changes a row's light. Dividing by more would magnify the noise. */
+const MIN_RELIEF: f32 = 0.3;
+const MAX_RELIEF: f32 = 3;
+/** A third of the cosine between two normals that count as the same. */
+const UNMAPPED_PRODUCT: f32 = 0.333;
 
 /** Replaces the column's sums by its colour times its visibility, which the model is multiplied by. */
 function fitVisibility(column: Column): void {
@@ -44,7 +49,7 @@ function fitVisibility(column: Column): void {
     addScaled(column.sums, node.intensity, prior * column.visibility),
     1 / (wOf(column.sums) + prior),
   );
-  column.sums = withW(scale(colour, least(1, (node.brightness * 2) / brightness(colour))), 0);
+  column.sums = withW(scale(colour, least(1, (node.brightness * MAX_FIT) / brightness(colour))), 0);
 }
 
 // @inline
@@ -83,7 +88,7 @@ export function loadSmoothQuads(job: WeaveJob, order: Span<i32>, count: i32): Re
   for (let i = 0; isSet(job.relief) && i < ((count + 3) & ~3); i++) {
     const row = job.matrix.rows[order[min(i, count - 1)]];
     quads[i >> 2].setLane(i & 3, row.position, row.smoothNormal, row.clampScale);
-    changed = changed || brightness(mul(row.normal, row.smoothNormal)) < 0.333;
+    changed = changed || brightness(mul(row.normal, row.smoothNormal)) < UNMAPPED_PRODUCT;
   }
   return changed ? quads : changetype<Records<Quad>>(0);
 }
@@ -135,7 +140,11 @@ export function completeBand(
       const relief =
         smoothModels === models
           ? f32(1)
-          : clamp((brightness(model) + 1e-30) / (brightness(smoothModels[quad].lane(i & 3)) + 1e-30), 0.3, 3);
+          : clamp(
+              (brightness(model) + 1e-30) / (brightness(smoothModels[quad].lane(i & 3)) + 1e-30),
+              MIN_RELIEF,
+              MAX_RELIEF,
+            );
       if (isSet(job.relief)) job.relief[2 * order[i] + band] = relief;
       const variance = greatest(0, laneOf(variances, i & 3)) / square(relief);
       target[order[i]] = withW(scale(add(model, residuals[quad].lane(i & 3)), 1 / relief), variance);

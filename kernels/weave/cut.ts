@@ -25,6 +25,18 @@ const HIDDEN_RELUCTANCE: f32 = 6;
 /** A few samples may miss a column's light, so it counts as at least this share of its rough bound. */
 const UNSEEN_SHARE: f32 = 0.12;
 const MAX_PASSES = 24;
+/** Where the two bits of a random word lie that choose a packet's lane. */
+const TURN_SHIFT = 8;
+/** One column gets at most this share of an exploration's rays. */
+const MAX_EXPLORED_SHARE: f32 = 0.125;
+/** A column is split above this many times its share of the deviation, so its halves end on both sides of that share. */
+const SPLIT_EXCESS: f32 = 1.5;
+/** The share of a column's rays that each half inherits. */
+const CHILD_TRUST: f32 = 0.5;
+/** Up to this many real lights get a column each even while they are hidden. */
+const FEW_REAL_LIGHTS = 8;
+/** Added to a hidden column's rays, since it may have none. */
+const MIN_TRIALS: f32 = 0.1;
 
 /** The cluster taken as one light at its centroid: the model that samples are compared with. */
 // @inline
@@ -107,9 +119,9 @@ export class Cut {
     const packet = this.packet;
     const lanes = i32x4.bitmask(f32x4.gt(packet.term, zero()));
     if (lanes === 0) return;
-    const turn = (random >> 8) & 3;
-    const lane = changetype<Span<f32>>(packet.origins).from((ctz((lanes * 17) >> turn) + turn) & 3);
-    const origin = vec3(lane[0], lane[4], lane[8]);
+    const turn = (random >> TURN_SHIFT) & 3;
+    const lane = changetype<Span<f32>>(packet.origins).from((ctz((lanes | (lanes << 4)) >> turn) + turn) & 3);
+    const origin = vec3(lane[0], lane[4], lane[2 * 4]);
     column.trials += 1;
     column.hits += brightness(
       transmittance(origin, towardLight(packet.target, kind, origin), reachOf(kind), Passage.AllGlass),
@@ -144,7 +156,7 @@ export class Cut {
     const rate = rays / this.deviationSum;
     let due = toUnit(this.random());
     for (let j = 0; j < this.count; j++) {
-      due += least(rays * 0.125, this.columns[j].deviation * rate);
+      due += least(rays * MAX_EXPLORED_SHARE, this.columns[j].deviation * rate);
       if (due >= 1) this.measure(this.columns[j], i32(due), true);
       due -= floor<f32>(due);
     }
@@ -155,7 +167,7 @@ export class Cut {
   refine(wanted: i32, raysEach: i32): void {
     for (let pass = 0, changed = true; changed && pass < MAX_PASSES; pass++) {
       this.total();
-      const threshold = (this.deviationSum * 1.5) / f32(wanted);
+      const threshold = (this.deviationSum * SPLIT_EXCESS) / f32(wanted);
       const target = this.spare;
       let count = 0;
       changed = false;
@@ -170,7 +182,7 @@ export class Cut {
           const child = target[count++];
           copyRecord(child, column);
           child.place(this.tree, side === 0 ? column.node.left : column.node.right);
-          child.narrow(column.trials * 0.5);
+          child.narrow(column.trials * CHILD_TRUST);
           this.measure(child, raysEach, true);
         }
         changed = true;
@@ -195,7 +207,7 @@ export class Cut {
       this.tree.isReal(column.node) &&
       column.size * column.size > this.level * this.level * STRONG_SHARE * STRONG_SHARE
     ) {
-      if (!column.isHidden || column.node.count <= 8) return true;
+      if (!column.isHidden || column.node.count <= FEW_REAL_LIGHTS) return true;
     }
     return column.deviation > (column.isHidden ? threshold * HIDDEN_RELUCTANCE : threshold);
   }
@@ -209,10 +221,11 @@ export class Cut {
         const left = this.columns[count - 2];
         const right = this.columns[count - 1];
         if (!left.isHidden || !right.isHidden || !this.tree.areSiblings(left.node, right.node)) break;
-        if (this.tree.isReal(left.node) && left.node.count + right.node.count <= 8) break;
+        if (this.tree.isReal(left.node) && left.node.count + right.node.count <= FEW_REAL_LIGHTS) break;
         // The merged column has been tried as thinly as its more thinly tried half.
         const size = left.size + right.size;
-        left.trials = size / (greatest(left.size / (left.trials + 0.1), right.size / (right.trials + 0.1)) + 1e-30);
+        left.trials =
+          size / (greatest(left.size / (left.trials + MIN_TRIALS), right.size / (right.trials + MIN_TRIALS)) + 1e-30);
         left.place(this.tree, left.node.parentOfLeft);
         left.mean += right.mean;
         left.size = size;

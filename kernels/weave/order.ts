@@ -9,6 +9,10 @@ import { Cut } from './cut';
 
 const SIDE = 32;
 const CELLS = SIDE * SIDE;
+/** The share of the square's side from its centre to the horizon. */
+const HORIZON_RADIUS: f32 = 0.45;
+/** Just over 1, so that the map stays finite straight behind. */
+const POLE_OFFSET: f32 = 1.01;
 
 function hilbertIndex(x: i32, y: i32): i32 {
   let index = 0;
@@ -37,7 +41,7 @@ export function orderByDirection(cut: Cut): i32 {
     const node = cut.columns[j].node;
     const direction = normalize(isDistant(node.kind) ? node.centroid : sub(node.centroid, cut.slice.centre));
     // Lambert's equal-area map, with what lies well behind pushed to the border.
-    const stretch = (f32(SIDE) * 0.45) / sqrt<f32>(dot(direction, axis) + 1.01);
+    const stretch = (f32(SIDE) * HORIZON_RADIUS) / sqrt<f32>(dot(direction, axis) + POLE_OFFSET);
     const x = i32(clamp(dot(direction, tangent) * stretch + f32(SIDE / 2), 0, f32(SIDE - 1)));
     const y = i32(clamp(dot(direction, bitangent) * stretch + f32(SIDE / 2), 0, f32(SIDE - 1)));
     keys[j] = hilbertIndex(x, y) + (cut.columns[j].isDirect ? 0 : CELLS);

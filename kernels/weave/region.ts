@@ -12,6 +12,12 @@ const SAMPLED_ROWS = 1024;
 const SURVEY_ROUNDS = 4;
 /** Of the pilot rays, for each round. */
 const ROUND_SHARE: f32 = 0.4;
+/** Of the cut's size. The slices add the rest. */
+const REGION_CUT_SHARE: f32 = 0.75;
+/** New columns get about this share of the pilot rays, within these limits for each. */
+const NEW_COLUMN_SHARE: f32 = 0.3;
+const MIN_NEW_RAYS = 4;
+const MAX_NEW_RAYS = 16;
 
 export function surveyRegion(job: WeaveJob, item: i32): void {
   const matrix = job.matrix;
@@ -25,8 +31,8 @@ export function surveyRegion(job: WeaveJob, item: i32): void {
   const cut = Cut.create(matrix.tree, region, loadQuads(matrix.rows, order, count), count >> 2, job.cutCapacity, seed);
 
   const rays = job.pilotRays * f32(region.count);
-  const wanted = (job.cutSize * 3) >> 2;
-  const raysEach = max(4, min(16, i32((rays * 0.3) / f32(wanted))));
+  const wanted = i32(f32(job.cutSize) * REGION_CUT_SHARE);
+  const raysEach = max(MIN_NEW_RAYS, min(MAX_NEW_RAYS, i32((rays * NEW_COLUMN_SHARE) / f32(wanted))));
   for (; cut.count < matrix.tree.rootCount; cut.count++) {
     cut.columns[cut.count].place(matrix.tree, matrix.tree.roots[cut.count]);
     cut.columns[cut.count].reset();

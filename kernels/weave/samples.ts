@@ -13,6 +13,9 @@ import { Column } from './column';
 import { Cut, modelLanes } from './cut';
 import { MOST_DRAWS } from './draws';
 
+/** From this many turns on, a line is rounded to whole ones. */
+const MIN_WHOLE_TURNS: f32 = 0.7;
+
 /** One light of a column, traced from four rows, as if it had the whole column's brightness. */
 @unmanaged
 export class Sample extends QuadColour {
@@ -73,7 +76,7 @@ export class Samples {
       const quads = this.classes.starts[c + 1] - this.classes.starts[c];
       const wanted = rays * this.classes.efforts[c];
       // Whole turns give all rows the same number of samples.
-      line.turns = max<f32>(fewest, wanted < 0.7 ? wanted : nearest<f32>(wanted));
+      line.turns = max<f32>(fewest, wanted < MIN_WHOLE_TURNS ? wanted : nearest<f32>(wanted));
       line.quad = this.classes.starts[c] + toIndex(this.cut.random(), quads);
       line.offset = toUnit(this.cut.random());
       total += line.turns * f32(quads);

@@ -3,6 +3,7 @@ import { hashPair } from '../core/random';
 import { clamp, square } from '../core/scalar';
 import { add, positive, scale, withW, wOf } from '../core/vector';
 import { FullColumns } from '../matrix/full-columns';
+import { Slice } from '../matrix/matrix';
 import { MAX_ROUNDS, sampleToTolerance } from './budget';
 import { CLASS_COUNT, Classes } from './classes';
 import { completeBand, loadSmoothQuads } from './complete';
@@ -17,6 +18,12 @@ const MAX_FULL_COLUMNS = 8;
 const VISIBLE_TRUST: f32 = 12;
 /** Lights evaluated, with no ray, to find what an inherited column means to this slice. */
 const INHERITED_PACKETS = 3;
+/** Of the pilot rays, for the slice's one exploration; and the rays for each column that it adds. */
+const SLICE_PILOT_SHARE: f32 = 0.7;
+const SPLIT_RAYS = 2;
+/** Limits on a slice's brightness over the picture's, so that neither a black nor a glaring one takes all the rays. */
+const MIN_LEVEL: f32 = 0.01;
+const MAX_LEVEL: f32 = 16;
 
 function inheritCut(cut: Cut, region: RegionCut): void {
   cut.count = region.count;
@@ -61,6 +68,16 @@ function traceStrongLights(cut: Cut, full: FullColumns): i32 {
   return traced;
 }
 
+/** Refines the region's cut on the slice's rows, which `full` holds. */
+export function cutSlice(job: WeaveJob, slice: Slice, full: FullColumns): Cut {
+  const seed = hashPair(job.matrix.seed + 1, slice.first);
+  const cut = Cut.create(job.matrix.tree, slice, full.quads, full.quadCount, job.cutCapacity, seed);
+  inheritCut(cut, job.regionCuts[slice.region]);
+  cut.explore(job.pilotRays * f32(slice.count) * SLICE_PILOT_SHARE);
+  cut.refine(job.cutSize, SPLIT_RAYS);
+  return cut;
+}
+
 /** Returns the samples, which stay in scratch memory, less the fitted model. */
 export function weaveSlice(job: WeaveJob, item: i32): Samples {
   const matrix = job.matrix;
@@ -68,16 +85,12 @@ export function weaveSlice(job: WeaveJob, item: i32): Samples {
   const classes = Classes.create(matrix, slice, job.tile);
   const order = classes.order;
   const full = FullColumns.create(matrix, order, slice.count);
-  const seed = hashPair(matrix.seed + 1, slice.first);
-  const cut = Cut.create(matrix.tree, slice, full.quads, full.quadCount, job.cutCapacity, seed);
-  inheritCut(cut, job.regionCuts[slice.region]);
-  cut.explore(job.pilotRays * f32(slice.count) * 0.7);
-  cut.refine(job.cutSize, 2);
+  const cut = cutSlice(job, slice, full);
   slice.cutSize = f32(cut.count);
   const traced = traceStrongLights(cut, full);
 
   // Error shows in proportion to the picture's brightness as well as to the slice's own, so both count.
-  const level = clamp(cut.level * slice.weight, job.pictureLevel * 0.01, job.pictureLevel * 16);
+  const level = clamp(cut.level * slice.weight, job.pictureLevel * MIN_LEVEL, job.pictureLevel * MAX_LEVEL);
   const allowed = (job.tolerance * sqrt<f32>(level) * sqrt<f32>(job.pictureLevel)) / classes.exposure;
   const directCount = orderByDirection(cut);
   const samples = Samples.create(

@@ -16,9 +16,10 @@ fn limitHiddenColumns(cut: Cut) {
 /** Blends the pilot's deviation with the scatter of the samples about the fitted model. */
 fn reassessed(column: Column) -> f32 {
   let moments = column.moments;
-  let prior = column.size * 4.0;
+  let prior = column.size * REFIT_WEIGHT;
   let modelled = column.sums.w * loadLightNode(column.node).intensity.w;
-  let fitted = min(2.0, (brightness(column.sums.rgb) + prior * expectedVisibility(column)) / (modelled + prior + TINY));
+  let seen = brightness(column.sums.rgb) + prior * expectedVisibility(column);
+  let fitted = min(MAX_FIT, seen / (modelled + prior + TINY));
   let residual = max(0.0, moments.x - fitted * (2.0 * moments.y - fitted * moments.z));
   return sqrt((residual + square(column.deviation) * PILOT_WEIGHT) / (moments.w + PILOT_WEIGHT));
 }
@@ -67,7 +68,8 @@ fn planRound(job: WeaveBatch, item: u32) {
   var rays = max(samples.promised, raysFor(loadWeaveJob(job.weave), sum, samples.allowed) - samples.spent);
   if (samples.promised == 0.0 && rays <= samples.spent * WORTHWHILE) { return; }
   // Stopping after a quiet first round would favour the rounds that missed something, so a second is promised.
-  samples.promised = select(0.0, min(FIRST_RAYS, rays * FIRST_SHARE), launch.step == 0u && rays * FIRST_SHARE >= 1.5);
+  let isSplit = launch.step == 0u && rays * FIRST_SHARE >= MIN_FIRST_RAYS;
+  samples.promised = select(0.0, min(FIRST_RAYS, rays * FIRST_SHARE), isSplit);
   if (samples.promised > 0.0) { rays = samples.promised; }
   samples.share = rays;
   samples.shareSum += rays;
@@ -75,7 +77,7 @@ fn planRound(job: WeaveBatch, item: u32) {
   var spent = 0.0;
   for (var band = 0u; band < 2u; band++) {
     // A thin shadow that the pilot missed needs a ray on each of its rows.
-    let fewest = select(FEWEST_RAYS, 1.0, band == 0u && launch.step == 0u && sums.z > samples.level * 0.15);
+    let fewest = select(FEWEST_RAYS, 1.0, band == 0u && launch.step == 0u && sums.z > samples.level * DIRECT_SHARE);
     if (sums[band] > 0.0) { spent += beginLines(&samples, cut, band, rays * (sums[band] / sum), fewest); }
   }
   samples.spent += spent;

@@ -8,7 +8,7 @@ const INDEX_MASK = (1u << INDEX_BITS) - 1u;
 const PHASE_BITS = 11u;
 
 fn classOf(relativeExposure: f32) -> u32 {
-  return u32(clamp(roughLog2(relativeExposure + 1e-6) / CLASS_WIDTH + 1.5, 0.0, 2.0));
+  return u32(clamp(roughLog2(relativeExposure + 1e-6) / CLASS_WIDTH + MEAN_CLASS, 0.0, 2.0));
 }
 
 /** Fills the cut's order, and the classes of its samples. */
@@ -33,7 +33,7 @@ fn classifyRows(job: WeaveBatch, item: u32) {
   for (var i = lane; i < slice.count; i += LANES) { ownSizes[classOf(floatAt(cut.order, i) / mean)] += 1.0; }
   let wanted = vec4u(sumOverGroup(ownSizes));
   let lowest = u32(wanted.x < FEWEST_ROWS);
-  let highest = 2u - u32(wanted.z < FEWEST_ROWS / 4);
+  let highest = 2u - u32(wanted.z < FEWEST_EXPOSED_ROWS);
 
   ownSizes = vec4f();
   var ownExposures = vec4f();
@@ -46,7 +46,7 @@ fn classifyRows(job: WeaveBatch, item: u32) {
     putWord(cut.order, i, (((label << PHASE_BITS) | phase) << INDEX_BITS) | i);
   }
   let sizes = sumOverGroup(ownSizes);
-  let efforts = pow(sumOverGroup(ownExposures) / max(sizes, vec4f(1.0)) + 1e-3, vec4f(2.0 / 3.0));
+  let efforts = pow(sumOverGroup(ownExposures) / max(sizes, vec4f(1.0)) + MIN_EXPOSURE, vec4f(EFFORT_POWER));
   sortWords(cut.order, slice.count);
   for (var i = lane; i < slice.count; i += LANES) {
     putWord(cut.order, i, wordAt(order, wordAt(cut.order, i) & INDEX_MASK));

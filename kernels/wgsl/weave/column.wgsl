@@ -24,7 +24,7 @@ fn isHidden(column: Column) -> bool { return column.hits == 0.0; }
 
 /** Keeps only what at most `trust` of its rays showed, for a part of the cluster or of the rows. */
 fn narrowed(column: Column, trust: f32) -> Column {
-  let isPure = column.hits == 0.0 || column.hits >= column.trials * 0.999;
+  let isPure = column.hits == 0.0 || column.hits >= column.trials * PURE_SHARE;
   let share = min(column.trials, select(MIXED_TRUST, trust, isPure)) / max(column.trials, TINY);
   var part = column;
   part.terms = vec4f();
@@ -34,7 +34,8 @@ fn narrowed(column: Column, trust: f32) -> Column {
 }
 
 fn expectedVisibility(column: Column) -> f32 {
-  return select((column.hits + 0.05) / (column.trials + 0.3), square(0.5 / (column.trials + 1.0)), isHidden(column));
+  let seen = (column.hits + PRIOR_HITS) / (column.trials + PRIOR_TRIALS);
+  return select(seen, square(UNTRIED_ROOT / (column.trials + 1.0)), isHidden(column));
 }
 
 /** The deviation that the pilot rays predict: from hidden parts, and from the model's misfit. */

@@ -9,7 +9,7 @@ fn fittedColour(column: Column) -> vec3f {
   }
   let prior = (column.size / intensity.w) * PILOT_WEIGHT;
   let colour = (column.sums.rgb + expected * prior) / (column.sums.w + prior + TINY);
-  return colour * ((intensity.w * 2.0) / max(brightness(colour), intensity.w * 2.0));
+  return colour * ((intensity.w * MAX_FIT) / max(brightness(colour), intensity.w * MAX_FIT));
 }
 
 /** Replaces the column's sums by its colour times its visibility, which the model is multiplied by. */
@@ -68,7 +68,7 @@ fn completeRow(job: WeaveBatch, item: u32) {
     if (weave.relief != 0u) {
       if (any(row.normal.xyz != row.smoothNormal.xyz)) {
         let unmapped = sumModels(cut, columns, Receiver(row.position.xyz, row.smoothNormal.xyz, row.smoothNormal.w));
-        relief = clamp((brightness(model) + TINY) / (brightness(unmapped) + TINY), 0.3, 3.0);
+        relief = clamp((brightness(model) + TINY) / (brightness(unmapped) + TINY), MIN_RELIEF, MAX_RELIEF);
       }
       putFloat(weave.relief, 2u * number + band, relief);
     }

@@ -80,7 +80,7 @@ fn measureColumn(job: WeaveBatch, item: u32) {
 fn exploreCut(job: WeaveBatch, item: u32) {
   var cut = loadCut(nthCut(job.cuts, item));
   let rate = cut.exploringRays / max(totalsOf(cut).y, TINY);
-  let most = cut.exploringRays * 0.125;
+  let most = cut.exploringRays * MAX_EXPLORED_SHARE;
   let run = ownRun(cut.count);
   var own = 0.0;
   for (var j = run.first; j < run.end; j++) { own += min(most, columnOf(cut, j).deviation * rate); }
@@ -100,7 +100,7 @@ fn wantsSplit(column: Column, realCount: u32, level: f32, threshold: f32) -> boo
   let node = loadLightNode(column.node);
   if (node.count == 1u || column.size == 0.0) { return false; }
   let isStrong = node.first < realCount && column.size > level * STRONG_SHARE;
-  if (isStrong && (!isHidden(column) || node.count <= 8u)) { return true; }
+  if (isStrong && (!isHidden(column) || node.count <= FEW_REAL_LIGHTS)) { return true; }
   return column.deviation > threshold * select(1.0, HIDDEN_RELUCTANCE, isHidden(column));
 }
 
@@ -112,7 +112,7 @@ fn refineCut(job: WeaveBatch, item: u32) {
   if (agreed(cut.isSettled) != 0u) { return; }
   let realCount = loadLightTree(matrixOf(job).tree).realCount;
   let totals = totalsOf(cut);
-  let threshold = (totals.y * 1.5) / f32(cut.wanted);
+  let threshold = (totals.y * SPLIT_EXCESS) / f32(cut.wanted);
   let run = ownRun(cut.count);
   var own = vec4f();
   for (var j = run.first; j < run.end; j++) {
@@ -130,7 +130,7 @@ fn refineCut(job: WeaveBatch, item: u32) {
     for (var side = 0u; side < u32(column.size != 0.0) + u32(isSplit); side++) {
       var part = column;
       if (isSplit) {
-        part = narrowed(column, column.trials * 0.5);
+        part = narrowed(column, column.trials * CHILD_TRUST);
         part.node = childOf(column.node, side);
         part.pending = cut.raysEach;
       }

@@ -18,7 +18,7 @@ fn directionKey(node: LightNode, slice: Slice) -> u32 {
   let tangent = tangentOf(axis);
   let direction = safeNormalize(node.centroid.xyz - select(centreOf(slice), vec3f(), isDistant(kindOf(node))));
   // Lambert's equal-area map, with what lies well behind pushed to the border.
-  let stretch = (SIDE * 0.45) / sqrt(dot(direction, axis) + 1.01);
+  let stretch = (SIDE * HORIZON_RADIUS) / sqrt(dot(direction, axis) + POLE_OFFSET);
   let place = vec2f(dot(direction, tangent), dot(direction, cross(axis, tangent))) * stretch + SIDE / 2;
   let cell = vec2u(clamp(place, vec2f(), vec2f(SIDE - 1)));
   return hilbertIndex(cell) + u32(!isDirect(kindOf(node))) * SIDE * SIDE;

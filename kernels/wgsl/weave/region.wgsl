@@ -11,8 +11,8 @@ fn startRegion(job: WeaveBatch, item: u32) {
   cut.seed = hashPair(matrix.seed, region.first);
   cut.rowCount = SAMPLED_ROWS;
   cut.count = tree.rootCount;
-  cut.wanted = max(1u, (weave.cutSize * 3u) / 4u);
-  cut.raysEach = clamp(u32((rays * 0.3) / f32(cut.wanted)), 4u, 16u);
+  cut.wanted = max(1u, u32(f32(weave.cutSize) * REGION_CUT_SHARE));
+  cut.raysEach = clamp(u32((rays * NEW_COLUMN_SHARE) / f32(cut.wanted)), MIN_NEW_RAYS, MAX_NEW_RAYS);
   cut.exploringRays = rays * ROUND_SHARE;
   // Any four in a row come from all over the region.
   for (var i = lane; i < cut.rowCount; i += LANES) {
@@ -37,7 +37,7 @@ fn canMerge(tree: LightTree, left: Column, right: Column) -> bool {
   // A right child follows a leaf in memory, and a left child its parent.
   let parent = loadLightNode(left.node - sizeOfLightNode);
   if (parent.count == 1u || childOf(left.node - sizeOfLightNode, 1u) != right.node) { return false; }
-  return parent.first >= tree.realCount || parent.count > 8u;
+  return parent.first >= tree.realCount || parent.count > FEW_REAL_LIGHTS;
 }
 
 fn merged(left: Column, right: Column) -> Column {
@@ -47,7 +47,8 @@ fn merged(left: Column, right: Column) -> Column {
   both.size += right.size;
   both.misfit += right.misfit;
   // It has been tried as thinly as its more thinly tried half.
-  both.trials = both.size / (max(left.size / (left.trials + 0.1), right.size / (right.trials + 0.1)) + TINY);
+  let thinnest = max(left.size / (left.trials + MIN_TRIALS), right.size / (right.trials + MIN_TRIALS));
+  both.trials = both.size / (thinnest + TINY);
   both.deviation = predictedDeviation(both);
   return both;
 }

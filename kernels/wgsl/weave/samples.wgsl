@@ -56,7 +56,7 @@ fn beginLines(samples: ptr<function, Samples>, cut: Cut, band: u32, rays: f32, f
     let size = (*samples).sizes[label];
     let wanted = rays * (*samples).efforts[label];
     // Whole turns give all rows the same number of samples.
-    let turns = max(fewest, select(round(wanted), wanted, wanted < 0.7));
+    let turns = max(fewest, select(round(wanted), wanted, wanted < MIN_WHOLE_TURNS));
     let seed = hashPair(~cut.seed, (2u * launch.step + band) * CLASS_COUNT + label);
     let offset = randomUnit(seed, 0u);
     let count = min(u32(turns * size) + u32(offset < fract(turns * size)), (*samples).room);

@@ -16,8 +16,8 @@ fn inheritCut(job: WeaveBatch, item: u32) {
   cut.rowCount = slice.count;
   cut.count = region.count;
   cut.wanted = weave.cutSize;
-  cut.raysEach = 2u;
-  cut.exploringRays = weave.pilotRays * f32(slice.count) * 0.7;
+  cut.raysEach = SPLIT_RAYS;
+  cut.exploringRays = weave.pilotRays * f32(slice.count) * SLICE_PILOT_SHARE;
   cut.isInherited = 1u;
   storageBarrier();
   if (lane == 0u) { storeCut(nthCut(job.cuts, item), cut); }
@@ -66,7 +66,8 @@ fn planSlice(job: WeaveBatch, item: u32) {
   if (lane != 0u) { return; }
   swapLists(nthCut(job.cuts, item), cut, counts.x);
   // Error shows in proportion to the picture's brightness as well as to the slice's own, so both count.
-  let shown = clamp(level * loadSlice(cut.slice).weight, weave.pictureLevel * 0.01, weave.pictureLevel * 16.0);
+  let own = level * loadSlice(cut.slice).weight;
+  let shown = clamp(own, weave.pictureLevel * MIN_LEVEL, weave.pictureLevel * MAX_LEVEL);
   setSamplesAllowed(at, (weave.tolerance * sqrt(shown) * sqrt(weave.pictureLevel)) / loadSamples(at).exposure);
   setSamplesDirectCount(at, counts.y);
   setSamplesLevel(at, level);
