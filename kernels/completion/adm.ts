@@ -1,6 +1,6 @@
 // Nonnegative matrix completion by the alternating direction method (Xu, Yin, Wen and Zhang 2012).
 // Z is never formed: it is XY + S, where S is the residual on the known entries.
-import { Span } from '../core/arrays';
+import { isSet, Span } from '../core/arrays';
 import { hashPair, uniform } from '../core/random';
 import { greatest, square } from '../core/scalar';
 import { releaseScratch, scratchMark, scratchSpan, scratchZeros } from '../core/thread';
@@ -14,6 +14,8 @@ const PENALTY: f32 = 50;
 const GAMMA: f32 = 1.618;
 /** The residual does not fall steadily, so it must stall this many times in a row. */
 const STALLS = 3;
+/** In `startFromX`, a column's mean counts as this many entries in each patch, for the patches that have none. */
+const MEAN_WEIGHT: f32 = 0.08;
 
 /** M ≈ XY. Y is kept transposed, so that both factors have rows of `stride` floats. */
 @unmanaged
@@ -31,6 +33,8 @@ export class Factorization {
   places: Span<i32>;
   /** `start` scales them in place. */
   values: Span<f32>;
+  /** Optional: for each entry, the share of its column that is unknown. See `noteResidual`. */
+  unknownShares: Span<f32>;
   /** X then Y, U then V, and Λ/α then Π/β: each has `rows + columns` rows. */
   factors: Span<f32>;
   clamped: Span<f32>;
@@ -52,23 +56,72 @@ export class Factorization {
     return this.factors.from(this.rows * this.stride);
   }
 
+  @inline
+  get knownCount(): i32 {
+    return this.rowStarts[this.rows];
+  }
+
   /** Starts from random factors whose product has each column's mean in all its rows. */
   start(): void {
-    const size = (this.rows + this.columns) * this.stride;
-    this.factors.clear(size);
-    this.multipliers.clear(size);
-    const count = this.rowStarts[this.rows];
+    this.factors.clear((this.rows + this.columns) * this.stride);
+    if (this.normalise()) this.spreadMeans(this.knownCount);
+    this.resetConstraints();
+  }
+
+  /** Starts from the X in `factors`, whose rows add up to 1. Y gets each column's means under those weights. */
+  startFromX(): void {
+    this.y.clear(this.columns * this.stride);
+    if (this.normalise()) this.averagePatches();
+    this.resetConstraints();
+  }
+
+  /** Scales the values to `NORM`. Returns false if they are all zero, which leaves nothing to solve. */
+  private normalise(): bool {
+    const count = this.knownCount;
     let squares: f64 = 0;
     for (let e = 0; e < count; e++) squares += f64(this.values[e]) * f64(this.values[e]);
     this.unit = sqrt(squares) / NORM;
     this.iterations = 0;
     this.residual = 0;
     this.stalls = squares > 0 ? 0 : STALLS;
-    if (squares > 0) {
-      for (let e = 0; e < count; e++) this.values[e] = f32(f64(this.values[e]) / this.unit);
-      this.spreadMeans(count);
-    }
+    for (let e = 0; squares > 0 && e < count; e++) this.values[e] = f32(f64(this.values[e]) / this.unit);
+    return squares > 0;
+  }
+
+  private resetConstraints(): void {
+    const size = (this.rows + this.columns) * this.stride;
+    this.multipliers.clear(size);
     memory.copy(changetype<usize>(this.clamped), changetype<usize>(this.factors), usize(size) << 2);
+  }
+
+  private averagePatches(): void {
+    const mark = scratchMark();
+    const stride = this.stride;
+    const weights = scratchZeros<f32>(this.columns * stride);
+    const ones = scratchSpan<f32>(this.columns);
+    for (let j = 0; j < this.columns; j++) ones[j] = 1;
+    for (let i = 0; i < this.rows; i++) {
+      const first = this.rowStarts[i];
+      const count = this.rowStarts[i + 1] - first;
+      const row = this.factors.from(i * stride);
+      scatterRow(this.y, this.values.from(first), row, this.places.from(first), count, stride);
+      scatterRow(weights, ones, row, this.places.from(first), count, stride);
+    }
+    // Gives the entries of X and Y about the same size.
+    const level = f32(sqrt(NORM / sqrt(f64(this.knownCount))));
+    for (let at = 0; at < this.columns * stride; at += stride) {
+      const row = this.y.from(at);
+      let sum: f32 = 0;
+      let count: f32 = 0;
+      for (let k = 0; k < this.rank; k++) {
+        sum += row[k];
+        count += weights[at + k];
+      }
+      const prior = (MEAN_WEIGHT * sum) / greatest(1, count);
+      for (let k = 0; k < this.rank; k++) row[k] = (row[k] + prior) / ((weights[at + k] + MEAN_WEIGHT) * level);
+    }
+    for (let i = 0; i < this.rows * stride; i++) this.factors[i] *= level;
+    releaseScratch(mark);
   }
 
   private spreadMeans(count: i32): void {
@@ -116,6 +169,7 @@ export class Factorization {
     crossProduct(inverse, y, y, this.columns, stride);
     invertShifted(inverse, alpha, rank, stride);
     let squares: f64 = 0;
+    let excess: f64 = 0;
     for (let i = 0; i < this.rows; i++) {
       const first = this.rowStarts[i];
       const count = this.rowStarts[i + 1] - first;
@@ -124,6 +178,7 @@ export class Factorization {
       const retreat = retreats.from(i * stride);
       subtractDots(residuals, this.values.from(first), row, y, places, count, stride);
       squares += f64(sumOfSquares(residuals, count));
+      if (isSet(this.unknownShares)) excess += f64(excessOverNoise(residuals, this.unknownShares.from(first), count));
       for (let k = 0; k < stride; k += 4) {
         pull.setLanes(k, scale(this.towardClamped(i * stride + k), alpha));
         retreat.setLanes(k, row.lanes(k));
@@ -148,7 +203,7 @@ export class Factorization {
     }
 
     this.project();
-    this.noteResidual(f32(sqrt(squares) / NORM));
+    this.noteResidual(f32(sqrt(squares) / NORM), excess < 0);
     releaseScratch(mark);
   }
 
@@ -170,9 +225,13 @@ export class Factorization {
     }
   }
 
-  private noteResidual(residual: f32): void {
+  /**
+   * Besides stalling, the discrepancy principle ends it: once the rows' sums miss by no more than the choice of
+   * entries explains, further iterations would fit that noise.
+   */
+  private noteResidual(residual: f32, isWithinNoise: bool): void {
     const stalled = residual < this.tolerance || abs<f32>(residual - this.residual) < this.tolerance;
-    this.stalls = stalled ? this.stalls + 1 : 0;
+    this.stalls = isWithinNoise ? STALLS : stalled ? this.stalls + 1 : 0;
     this.residual = residual;
     this.iterations++;
   }
@@ -192,6 +251,18 @@ function sumOfSquares(values: Span<f32>, count: i32): f32 {
   let sum = sum4(lanes);
   for (; e < count; e++) sum += square(values[e]);
   return sum;
+}
+
+/** The square of a row's summed residuals, less the variance that sampling gives that sum. */
+// @inline
+function excessOverNoise(residuals: Span<f32>, unknownShares: Span<f32>, count: i32): f32 {
+  let sum: f32 = 0;
+  let variance: f32 = 0;
+  for (let e = 0; e < count; e++) {
+    sum += residuals[e];
+    variance += square(residuals[e]) * unknownShares[e];
+  }
+  return square(sum) - variance;
 }
 
 export function startCompletion(job: Factorization, _item: i32): void {

@@ -20,6 +20,8 @@ export class Slice {
   // What the method reports: the means over the rows.
   cutSize: f32;
   rays: f32;
+  /** `sparse` alone: the entries of its cut that were traced. */
+  knownEntries: f32;
 
   @inline
   get centre(): v128 {

@@ -1,4 +1,5 @@
 export { iterateCompletion, startCompletion } from '../completion/adm';
+export { factorizeOwnCut, sumPlainSamples, traceWholeSlice } from '../inspect/paper';
 export { drawCentres, groupByCentre, joinCentres } from '../rivals/centres';
 export { planReduced, traceReduced } from '../rivals/reduced';
 export { cutGlobally } from '../sparse/global-cut';

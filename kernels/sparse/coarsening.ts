@@ -6,10 +6,10 @@ import { scratchRecord, scratchSpan, scratchZeros } from '../core/thread';
 import { brightness } from '../core/vector';
 import { Entries } from './entries';
 import { CutNode, GlobalCut } from './global-cut';
+import { MIN_DEALS } from './sampling';
 
-/** Rows for a light of mean intensity, and the fewest for any. A pair is judged on the rows of both. */
-const MEAN_SAMPLES: f32 = 6;
-const LEAST_SAMPLES: f32 = 3;
+/** The faintest light gets this share of a mean one's rows, and at least one. */
+const MIN_ROW_SHARE: f32 = 0.5;
 
 @unmanaged
 export class Coarsening {
@@ -24,8 +24,11 @@ export class Coarsening {
   rows: Span<i32>;
   /** The mean brightness of the slice's irradiance, as the samples have it. */
   level: f32;
+  /** The rows that the lights of the global cut got, all together. */
+  firstRows: i32;
 
-  static create(cut: GlobalCut, entries: Entries): Coarsening {
+  /** Samples the global cut. A light of its tree's mean intensity gets `meanRows`. */
+  static create(cut: GlobalCut, entries: Entries, meanRows: f32): Coarsening {
     const coarsening = scratchRecord<Coarsening>();
     coarsening.cut = cut;
     coarsening.entries = entries;
@@ -35,6 +38,8 @@ export class Coarsening {
     coarsening.candidates = MaxHeap.create(cut.columnCount);
     coarsening.rows = scratchSpan<i32>(entries.slice.count);
     coarsening.level = 0;
+    coarsening.firstRows = 0;
+    coarsening.sampleGlobalCut(meanRows);
     return coarsening;
   }
 
@@ -44,15 +49,24 @@ export class Coarsening {
   }
 
   /**
-   * Merges until `lights` are left, or if that is 0, while the cost is below `tolerance` times the slice's level.
-   * Writes the slice's cut to `result` and returns its size.
+   * The fewest lights whose columns have room, at this sampling rate, for what is known by then. A column knows its own
+   * rows and its sibling's, so however far the merging goes, that is at most twice the first rows.
    */
-  run(tolerance: f32, lights: i32, result: Span<CutNode>): i32 {
+  lightsForRate(rate: f32): i32 {
+    const rows = this.entries.slice.count;
+    const known = 2 * this.firstRows + MIN_DEALS * rows;
+    return i32(min<f32>(f32(this.cut.columnCount), ceil<f32>(f32(known) / (rate * f32(rows)))));
+  }
+
+  /**
+   * Merges until `maxLights` are left, and then while the cost is below `tolerance` times the slice's level, but never
+   * past `minLights`. Writes the slice's cut to `result` and returns its size.
+   */
+  run(tolerance: f32, minLights: i32, maxLights: i32, result: Span<CutNode>): i32 {
     const cut = this.cut;
-    this.sampleGlobalCut();
     const candidates = this.candidates;
-    for (let size = cut.columnCount; candidates.size > 0; size--) {
-      if (lights > 0 ? size <= lights : !(-candidates.topKey < tolerance * this.level)) break;
+    for (let size = cut.columnCount; candidates.size > 0 && size > minLights; size--) {
+      if (size <= maxLights && !(-candidates.topKey < tolerance * this.level)) break;
       this.reach(candidates.pop());
     }
     let count = 0;
@@ -64,13 +78,15 @@ export class Coarsening {
   }
 
   /** Gives each light rows in proportion to its intensity, and judges the first pairs. */
-  private sampleGlobalCut(): void {
+  private sampleGlobalCut(meanRows: f32): void {
     const cut = this.cut;
     const entries = this.entries;
     for (let i = 0; i < cut.nodeCount; i++) {
       if (cut.nodes[i].left !== 0) continue;
-      const count = clamp(nearest<f32>(MEAN_SAMPLES * cut.nodes[i].share), LEAST_SAMPLES, f32(entries.slice.count));
-      entries.addRandomRows(this.setOf(i), i32(count));
+      const due = meanRows * greatest(MIN_ROW_SHARE, cut.nodes[i].share);
+      const count = i32(clamp(nearest<f32>(due), 1, f32(entries.slice.count)));
+      entries.addRandomRows(this.setOf(i), count);
+      this.firstRows += count;
       this.reach(i);
     }
     for (let i = 0; i < cut.nodeCount; i++) {

@@ -68,6 +68,15 @@ export class Entries {
     return count;
   }
 
+  /** The known entries in the columns of a cut. */
+  countKnown(cut: Span<CutNode>, count: i32): i32 {
+    let known = 0;
+    for (let j = 0; j < count; j++) {
+      for (let word = 0; word < this.words; word++) known += i32(popcnt(this.knownRows(cut[j].column)[word]));
+    }
+    return known;
+  }
+
   /** Adds `count` uniformly random rows to a set. They are dealt like cards, so that all rows get their turn. */
   addRandomRows(rows: Span<u32>, count: i32): void {
     const deck = this.deck;

@@ -6,8 +6,10 @@ import { HUGE } from '../core/vector';
 import { Entries } from './entries';
 import { CutNode } from './global-cut';
 
-/** g is zero for a column that has been constant or dark so far, so each gets this share of the mean g as well. */
-const FLOOR: f32 = 0.5;
+/** g is zero for a column that has been constant or dark so far, so each gets the mean g times this as well. */
+const FLOOR: f32 = 1;
+/** Entries are added for at least this many rounds of the deck. Two hold a whole one, so no row goes without. */
+export const MIN_DEALS = 2;
 
 /** Shares `budget` entries in proportion to `importance`, giving no column more than its `room`. */
 function share(importance: Span<f32>, room: Span<i32>, count: i32, budget: i32, result: Span<i32>): void {
@@ -58,9 +60,8 @@ export function sampleEntries(entries: Entries, cut: Span<CutNode>, count: i32, 
   }
   for (let j = 0; j < count; j++) importance[j] = sum > 0 ? (importance[j] / sum) * f32(count) + FLOOR : 1;
 
-  // Two rounds of the deck hold a whole one, which leaves no row without an entry.
   const added = scratchSpan<i32>(count);
-  share(importance, room, count, max(budget, 2 * rowCount), added);
+  share(importance, room, count, max(budget, MIN_DEALS * rowCount), added);
   const wanted = scratchSpan<u32>(entries.words);
   for (let j = 0; j < count; j++) {
     const known = entries.knownRows(cut[j].column);

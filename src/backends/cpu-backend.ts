@@ -6,6 +6,8 @@ import { filterBands } from './filter.ts';
 import type { MatrixTask } from './matrix-task.ts';
 
 const MERGE_BATCH = 16_384;
+/** Whatever the sampling rate, `sparse` may know this many entries for each row and column of a slice. */
+const MAX_FIRST_ENTRIES = 20;
 
 /** What one slice of a `WeaveJob` needs for its cut and its samples. */
 export function weaveScratchBytes(heap: Heap, job: Address<'WeaveJob'>, { largest }: Slicing): number {
@@ -56,10 +58,11 @@ export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
     cutGlobally: (cut) => engine.run('cutGlobally', cut, 1),
 
     completeSlices(job, { sliceCount, largest }, onProgress) {
-      const { cut, rank } = heap.getAll('SparseJob', job);
+      const { cut, rank, sampleRate } = heap.getAll('SparseJob', job);
       const columns = heap.get('GlobalCut', cut, 'columnCount');
-      // At most 13 bytes for each entry, and four arrays of the size of the factors.
-      const scratchBytes = 13 * largest * columns + 16 * strideFor(rank) * (largest + columns);
+      // A value and three bits for each entry, 12 bytes for a known one, and five arrays of the size of the factors.
+      const known = sampleRate < 1 ? largest * columns * sampleRate + MAX_FIRST_ENTRIES * (largest + columns) : 0;
+      const scratchBytes = 4.5 * largest * columns + 12 * known + (20 * strideFor(rank) + 100) * (largest + columns);
       return engine.run('solveSparseSlice', job, sliceCount, { onProgress, scratchBytes });
     },
   };

@@ -128,10 +128,10 @@ export function addRenderFlags(command: Command): Command {
     .option('--denoise', 'run the neural denoiser, with any method')
     .option('--no-denoise', 'give the raw picture')
     .option('--tolerance <error>', 'the relative error to aim at, such as 0.02', parseNumber)
-    .option('--cut-size <n>', 'lights in a cut', parseNumber)
+    .option('--cut-size <n>', "lights in a cut: weave's aim, lightcuts' limit, sparse's global cut", parseNumber)
     .option('--slice-lights <n>', "sparse: coarsen each slice's cut to this many lights", parseNumber)
     .option('--sample-rate <r>', 'sparse: the fraction of entries traced, up to 1', parseNumber)
-    .option('--rank <q>', 'sparse: the rank of the factorization', parseNumber)
+    .option('--rank <q>', 'sparse: the highest rank of the factorization', parseNumber)
     .option('--spp <n>', 'path: samples for each pixel', parseNumber)
     .option('--stride <n>', 'brute and path: only every Nth pixel in x and y', parseNumber)
 

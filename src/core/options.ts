@@ -46,13 +46,16 @@ export interface RenderOptions {
   vpls?: number;
   /** The relative error aimed at: a slice's in `weave`, a cluster's in `lightcuts`, a merge's in `sparse`. */
   tolerance?: number;
-  /** Lights in a cut: the most in `weave` and `lightcuts`, the global cut of `sparse`, clusters in the others. */
+  /**
+   * Lights in a cut. `weave` aims at this many, and may have about twice as many. It is the most in `lightcuts`, the
+   * size of the global cut in `sparse`, and the number of clusters in `lightslice` and `mrcs`.
+   */
   cutSize?: number;
   /** `sparse`: coarsen each slice's cut to this many lights, instead of stopping at `tolerance`. */
   sliceLights?: number;
-  /** `sparse`: the fraction of entries traced, above 0 and up to 1. At 1 the solver is skipped. Default 0.1. */
+  /** `sparse`: the share of each slice's entries that is traced, above 0 and up to 1. At 1 the solver is skipped. Default 0.1. */
   sampleRate?: number;
-  /** `sparse`: the rank of the factorization. Default 16. */
+  /** `sparse`: the rank of the factorization. A slice with too few samples for it gets a lower one. Default 16. */
   rank?: number;
   /** `path`: samples for each pixel. */
   spp?: number;

@@ -25,6 +25,8 @@ export interface RenderStats {
   otherRaysPerPixel: number;
   /** The mean number of lights in a gather point's cut. */
   cutSize?: number;
+  /** `sparse`: the share of the entries of the slices' cuts that was traced, those of coarsening included. */
+  sampleRate?: number;
   /** What `weave` expects its error against the truth to be, bias included. */
   estimatedError?: number;
   /** The part of that which is the matrix's noise: what it expects its error against `brute` to be. */

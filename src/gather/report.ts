@@ -12,6 +12,8 @@ export interface Totals {
   /** Of each solved row's cut size, and the number of those rows. */
   cutSizes: number;
   solvedRows: number;
+  /** Of the entries that `sparse` traced in each row's cut. */
+  knownEntries?: number;
   /** Of the cells' standard deviations, and of their brightness. */
   deviations: number;
   brightness: number;
@@ -76,9 +78,10 @@ export async function reportTile(
     totals.rows += rows;
   }
   for (let i = 0; i < sliceCount; i++) {
-    const { count, cutSize } = heap.getAll('Slice', slices, i);
+    const { count, cutSize, knownEntries } = heap.getAll('Slice', slices, i);
     totals.cutSizes += count * cutSize;
     totals.solvedRows += count;
+    if (knownEntries > 0) totals.knownEntries = (totals.knownEntries ?? 0) + count * knownEntries;
   }
   if (!view) return totals;
   const [values, colours] = [details, cells].map((address) => heap.floats(address, 4 * cellCount));

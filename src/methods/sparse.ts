@@ -1,30 +1,40 @@
 import { onBackend } from '../backends/accelerator.ts';
-import type { Backend } from '../backends/backend.ts';
+import type { Backend, Slicing } from '../backends/backend.ts';
+import type { Address } from '../backends/cpu/heap.ts';
 import type { MatrixTask, Solver } from '../backends/matrix-task.ts';
 import type { Quality } from '../core/options.ts';
 import { sliceMatrix } from '../matrix/slicing.ts';
 
-const PRESETS: Record<Quality, { cutSize: number; tolerance: number }> = {
-  draft: { cutSize: 300, tolerance: 0.0004 },
-  normal: { cutSize: 850, tolerance: 0.0001 },
-  high: { cutSize: 3400, tolerance: 0.000025 },
+/** `normal` spends about the paper's 127 rays a pixel. A large global cut with few rows each makes the most of them. */
+const PRESETS: Record<Quality, { cutSize: number; maxLights: number; tolerance: number }> = {
+  draft: { cutSize: 1750, maxLights: 350, tolerance: 0.000_16 },
+  normal: { cutSize: 7000, maxLights: 1000, tolerance: 0.000_01 },
+  high: { cutSize: 16_000, maxLights: 2500, tolerance: 0.000_002_5 },
 };
-const SLICE_SIZE = 800;
-const SAMPLE_RATE = 0.1;
-const RANK = 16;
-const SOLVER_STOP = { iterations: 100, solverTolerance: 1e-3 };
+/** The paper's, but for the solver's tolerance, which it does not give. */
+export const SPARSE_DEFAULTS = {
+  sliceSize: 800,
+  sampleRate: 0.1,
+  rank: 16,
+  stop: { iterations: 100, solverTolerance: 1e-3 },
+};
+type SolverStop = typeof SPARSE_DEFAULTS.stop;
+/** Coarsening first samples about this many entries of a slice, and fewer at a lower sampling rate. */
+const FIRST_ENTRIES = 6000;
+const MAX_MEAN_ROWS = 6;
 
-export async function sparseOn(
+/** Slices the matrix and finds the global cut. Returns a `SparseJob` that is ready for any of its slices. */
+export async function planSparse(
   backend: Backend,
   task: MatrixTask,
-  stop: typeof SOLVER_STOP = SOLVER_STOP,
-): Promise<void> {
+  stop: SolverStop = SPARSE_DEFAULTS.stop,
+): Promise<{ job: Address<'SparseJob'>; slicing: Slicing }> {
   const { engine, matrix, settings, timeline } = task;
   const { heap } = engine;
   const preset = PRESETS[settings.quality];
   const { cutSize = preset.cutSize, tolerance = preset.tolerance } = settings;
-  const { sliceLights = 0, sampleRate = SAMPLE_RATE, rank = RANK } = settings;
-  const slicing = await sliceMatrix(task, SLICE_SIZE, backend);
+  const { sliceLights = 0, sampleRate = SPARSE_DEFAULTS.sampleRate, rank = SPARSE_DEFAULTS.rank } = settings;
+  const slicing = await sliceMatrix(task, SPARSE_DEFAULTS.sliceSize, backend);
 
   const roots = heap.get('LightTree', heap.get('Matrix', matrix, 'tree'), 'rootCount');
   const cut = heap.create('GlobalCut', {
@@ -34,8 +44,19 @@ export async function sparseOn(
   });
   await timeline.stage('cut', () => backend.cutGlobally(cut));
 
-  const job = heap.create('SparseJob', { cut, sliceLights, tolerance, sampleRate, rank, ...stop });
-  await timeline.stage('matrix', (onProgress) => backend.completeSlices(job, slicing, onProgress));
+  const columns = heap.get('GlobalCut', cut, 'columnCount');
+  const firstEntries = FIRST_ENTRIES * Math.min(1, sampleRate / SPARSE_DEFAULTS.sampleRate);
+  const meanRows = Math.min(MAX_MEAN_ROWS, firstEntries / Math.max(1, columns));
+  // A tolerance that was asked for decides alone.
+  const budget = Math.round(preset.maxLights * Math.max(1, cutSize / preset.cutSize));
+  const maxLights = settings.tolerance === undefined ? budget : columns;
+  const job = heap.create('SparseJob', { cut, meanRows, sliceLights, maxLights, tolerance, sampleRate, rank, ...stop });
+  return { job, slicing };
+}
+
+export async function sparseOn(backend: Backend, task: MatrixTask, stop?: SolverStop): Promise<void> {
+  const { job, slicing } = await planSparse(backend, task, stop);
+  await task.timeline.stage('matrix', (onProgress) => backend.completeSlices(job, slicing, onProgress));
 }
 
 /** The paper's method: a global cut, coarsened for each slice, sampled sparsely and completed. */

@@ -12,7 +12,14 @@ import type { LightSet } from '../relight/sets.ts';
 
 type MethodStats = Pick<
   RenderStats,
-  'vpls' | 'gatherPoints' | 'cutSize' | 'estimatedError' | 'estimatedMatrixError' | 'passes' | 'droppedSamples'
+  | 'vpls'
+  | 'gatherPoints'
+  | 'cutSize'
+  | 'sampleRate'
+  | 'estimatedError'
+  | 'estimatedMatrixError'
+  | 'passes'
+  | 'droppedSamples'
 >;
 
 function groupStats({ totals, vpls }: GroupFilm, { method }: Settings): MethodStats {
@@ -22,6 +29,7 @@ function groupStats({ totals, vpls }: GroupFilm, { method }: Settings): MethodSt
     vpls,
     gatherPoints: sum('rows'),
     ...(method === 'path' ? { droppedSamples: sum('dropped') } : { cutSize: sum('cutSizes') / sum('solvedRows') || 0 }),
+    ...(method === 'sparse' ? { sampleRate: sum('knownEntries') / sum('cutSizes') || 0 } : {}),
     ...(method === 'weave' ? { estimatedMatrixError } : {}),
   };
 }
@@ -38,7 +46,7 @@ function combinedStats({ groups }: Film, settings: Settings): MethodStats {
   if ('droppedSamples' in combined) {
     combined.droppedSamples = parts.reduce((sum, part) => sum + (part.droppedSamples ?? 0), 0);
   }
-  for (const key of ['cutSize', 'estimatedMatrixError'] as const) {
+  for (const key of ['cutSize', 'sampleRate', 'estimatedMatrixError'] as const) {
     if (key in combined) combined[key] = parts.reduce((sum, part, i) => sum + (part[key] ?? 0) * weights[i], 0) / total;
   }
   return combined;

@@ -168,36 +168,41 @@ function coarsenSlowly(nodes, rows, sets, isDone) {
 
 describe('coarsening', () => {
   it.each([
-    { seed: 1, tolerance: 0.004, lights: 0 },
-    { seed: 2, tolerance: 0.03, lights: 0 },
-    { seed: 3, tolerance: 0, lights: 30 },
-    { seed: 4, tolerance: 1, lights: 12 },
-  ])('merges as the paper says, to $lights lights or tolerance $tolerance', async ({ seed, tolerance, lights }) => {
-    const { heap } = engine;
-    const { rows, nodes, cut, first } = await cutGlobally(seed, 400, 80);
-    const leaves = nodes.filter(({ left }) => left === 0).sort((a, b) => a.column - b.column);
-    const values = Float32Array.from(leaves.flatMap(({ cluster }) => rows.map((row) => geometryTerm(cluster, row))));
-    const result = heap.allocate(4 * leaves.length);
-    const job = heap.copy(Uint32Array.of(cut, heap.copy(values), 0, lights, result));
-    heap.floats(job, 3)[2] = tolerance;
-    await engine.run('probeCoarsening', job, 1);
-    const [coarsening, count] = heap.integers(job, 2);
-    const words = Math.ceil(rows.length / 32);
-    const bits = heap.integers(heap.get('Coarsening', coarsening, 'sets'), nodes.length * words);
-    const sets = nodes.map((_, i) => [...rows.keys()].filter((row) => (bits[i * words + (row >> 5)] >> row) & 1));
+    { seed: 1, tolerance: 0.004, min: 0, max: 80 },
+    { seed: 2, tolerance: 0.03, min: 0, max: 80 },
+    { seed: 3, tolerance: 0, min: 30, max: 30 },
+    { seed: 4, tolerance: 1, min: 12, max: 12 },
+    { seed: 5, tolerance: 0.0001, min: 0, max: 25 },
+    { seed: 6, tolerance: 1, min: 20, max: 70 },
+  ])(
+    'merges as the paper says, to $min to $max lights and tolerance $tolerance',
+    async ({ seed, tolerance, min, max }) => {
+      const { heap } = engine;
+      const { rows, nodes, cut, first } = await cutGlobally(seed, 400, 80);
+      const leaves = nodes.filter(({ left }) => left === 0).sort((a, b) => a.column - b.column);
+      const values = Float32Array.from(leaves.flatMap(({ cluster }) => rows.map((row) => geometryTerm(cluster, row))));
+      const result = heap.allocate(4 * leaves.length);
+      const job = heap.copy(Uint32Array.of(cut, heap.copy(values), 0, min, max, result));
+      heap.floats(job, 3)[2] = tolerance;
+      await engine.run('probeCoarsening', job, 1);
+      const [coarsening, count] = heap.integers(job, 2);
+      const words = Math.ceil(rows.length / 32);
+      const bits = heap.integers(heap.get('Coarsening', coarsening, 'sets'), nodes.length * words);
+      const sets = nodes.map((_, i) => [...rows.keys()].filter((row) => (bits[i * words + (row >> 5)] >> row) & 1));
 
-    const meanBrightness = nodes[0].cluster.brightness / leaves.length;
-    for (const leaf of leaves) {
-      const due = Math.max(3, (6 * leaf.cluster.brightness) / meanBrightness);
-      expect(Math.abs(sets[nodes.indexOf(leaf)].length - due)).toBeLessThan(0.501);
-    }
-    const level =
-      sum(leaves.flatMap(({ cluster }) => rows.map((row) => cluster.brightness * geometryTerm(cluster, row)))) /
-      rows.length;
-    const isDone = (size, cost) => (lights ? size <= lights : cost >= tolerance * level);
-    const found = [...heap.integers(result, count)].map((address) => (address - first) / sizeOf('CutNode'));
-    expect(found).toEqual(ascending(coarsenSlowly(nodes, rows, sets, isDone)));
-    expect(count).toBeLessThan(leaves.length);
-    expect(count).toBeGreaterThan(1);
-  });
+      const meanBrightness = nodes[0].cluster.brightness / leaves.length;
+      for (const leaf of leaves) {
+        const due = Math.max(3, (6 * leaf.cluster.brightness) / meanBrightness);
+        expect(Math.abs(sets[nodes.indexOf(leaf)].length - due)).toBeLessThan(0.501);
+      }
+      const level =
+        sum(leaves.flatMap(({ cluster }) => rows.map((row) => cluster.brightness * geometryTerm(cluster, row)))) /
+        rows.length;
+      const isDone = (size, cost) => size <= min || (size <= max && cost >= tolerance * level);
+      const found = [...heap.integers(result, count)].map((address) => (address - first) / sizeOf('CutNode'));
+      expect(found).toEqual(ascending(coarsenSlowly(nodes, rows, sets, isDone)));
+      expect(count).toBeLessThan(leaves.length);
+      expect(count).toBeGreaterThan(1);
+    },
+  );
 });

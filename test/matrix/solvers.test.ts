@@ -1,3 +1,4 @@
+import fc from 'fast-check';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts';
 import { LightKind } from '../../src/backends/cpu/generated/layouts.ts';
@@ -35,7 +36,14 @@ async function solve(method, options = {}, rows = ROWS, lights = LIGHTS, kind = 
   const slices = readSlices(task);
   const mean = (key) => sum(slices.map((slice) => slice[key] * slice.count)) / rows.length;
   const [values, traced] = [rows.map((_, i) => result[4 * i]), (engine.rays.shadow - before) / rows.length];
-  return { values, traced, cutSize: mean('cutSize'), rays: mean('rays'), root: readTree(task) };
+  return {
+    values,
+    traced,
+    cutSize: mean('cutSize'),
+    rays: mean('rays'),
+    known: mean('knownEntries'),
+    root: readTree(task),
+  };
 }
 
 const error = (values, expected) => sum(values.map((value, i) => Math.abs(value - expected[i]))) / sum(expected);
@@ -133,6 +141,39 @@ describe('sparse', () => {
     [64, 0.02],
   ])('completes a smooth matrix at rank %i to within %f', async (rank, most) => {
     expect(error((await run({ rank })).values, (await run({ sampleRate: 1 })).values)).toBeLessThan(most);
+  });
+
+  it('meets any sampling rate however far the tolerance would coarsen, and reports it', () =>
+    fc.assert(
+      fc.asyncProperty(
+        fc.double({ min: 0.01, max: 0.1, noNaN: true }),
+        fc.constantFrom(undefined, 0.001, 1),
+        async (sampleRate, tolerance) => {
+          const { known, cutSize } = await run({ cutSize: 1500, sampleRate, tolerance });
+          expect(known / cutSize / sampleRate).toBeCloseTo(1, 2);
+        },
+      ),
+      { numRuns: 12, seed: 1 },
+    ));
+
+  it('reports a slice that is traced whole as such', async () => {
+    const { known, cutSize } = await run({ sliceLights: 40 });
+    expect([known, cutSize]).toEqual([40, 40]);
+  });
+
+  it('uses no rank for which it has fewer than two samples an unknown', async () => {
+    // 10% of 400 × 600 entries, over 2 × (400 + 600).
+    const [below, supported, above] = [await run({ rank: 11 }), await run({ rank: 12 }), await run({ rank: 64 })];
+    expect(above.values).toEqual(supported.values);
+    expect(below.values).not.toEqual(supported.values);
+  });
+
+  it('keeps the default cut of a slice within its budget of rays', async () => {
+    const many = randomLights(createRandom(5), 9000).map((light) => ({ ...light, normal: [0, -1, 0] }));
+    const { cutSize, traced } = await solve('sparse', {}, floorRows(createRandom(6), 800, 2), many);
+    expect(cutSize).toBe(1000);
+    // A tenth of the entries, and under half as many again that coarsening has dropped.
+    expect(traced).toBeLessThan(150);
   });
 
   it('coarsens to a number of lights', async () => {

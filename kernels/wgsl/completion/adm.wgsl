@@ -6,6 +6,8 @@ struct Factors {
   rows: u32,
   /** 0 if the slice is traced whole. */
   columns: u32,
+  /** The entries of a factor's row beyond this are zero. */
+  rank: u32,
   /** The column of the global cut that each one is. */
   columnList: u32,
   /** For each row, the set of the columns that are known. */
@@ -34,28 +36,56 @@ fn startFactor(factors: Factors, row: u32, factor: Factor) {
   writeFactor(factors.clamped, row, factor);
 }
 
-/** Multiplies a column's known entries. Returns their sum, the sum of their squares and their number. */
-fn scaleColumn(entries: Entries, column: u32, factor: f32) -> vec4f {
-  var sums = vec4f();
+/** Multiplies a column's known entries, and returns the sum of their squares. */
+fn scaleColumn(entries: Entries, column: u32, factor: f32) -> f32 {
+  var squares = 0.0;
   for (var row = knownIn(entries, column); advance(&row);) {
     let value = floatAt(valuesOf(entries, column), row.index) * factor;
     putFloat(valuesOf(entries, column), row.index, value);
-    sums += vec4f(value, value * value, 1.0, 0.0);
+    squares += value * value;
+  }
+  return squares;
+}
+
+/** A column's means under the weights in X. */
+fn averagePatches(factors: Factors, entries: Entries, column: u32, rank: u32) -> Factor {
+  var sums = Factor();
+  var weights = Factor();
+  var total = vec2f();
+  for (var i = knownIn(entries, column); advance(&i);) {
+    let value = floatAt(valuesOf(entries, column), i.index);
+    let x = readFactor(factors.current, i.index);
+    addScaled(&sums, x, value);
+    addScaled(&weights, x, 1.0);
+    total += vec2f(value, 1.0);
+  }
+  let prior = (MEAN_WEIGHT * total.x) / max(1.0, total.y);
+  for (var k = 0u; k < rank; k++) {
+    sums[k / 4u][k % 4u] = (sums[k / 4u][k % 4u] + prior) / (weights[k / 4u][k % 4u] + MEAN_WEIGHT);
   }
   return sums;
 }
 
-/** Scales the entries, and starts from random factors whose product has each column's mean in all its rows. */
+fn scaled(factor: Factor, weight: f32) -> Factor {
+  var result = Factor();
+  addScaled(&result, factor, weight);
+  return result;
+}
+
+/** Scales the entries, chooses the rank, and starts from a partition of the rows and each column's means on it. */
 // @kernel group
 fn startFactors(job: SparseBatch, item: u32) {
-  let rank = loadSparseJob(job.sparse).rank;
   let entries = loadEntries(nthEntries(job.entries, item));
   let at = nthFactors(job.factors, item);
   let factors = loadFactors(at);
   var own = vec4f();
+  var ownKnown = 0u;
   for (var j = lane; j < factors.columns; j += LANES) {
     own.x = max(own.x, rangeOf(entries, wordAt(factors.columnList, j)).y);
+    ownKnown += countKnown(entries, wordAt(factors.columnList, j));
   }
+  let known = sumOverGroup(vec4f(f32(ownKnown))).x;
+  if (lane == 0u && factors.columns > 0u) { setSliceKnownEntries(entries.slice, known / f32(factors.rows)); }
   // Dividing by the largest entry first keeps the squares within single precision.
   let largest = maxOverGroup(own).x;
   if (largest <= TINY) {
@@ -65,28 +95,28 @@ fn startFactors(job: SparseBatch, item: u32) {
   own = vec4f();
   for (var j = lane; j < factors.columns; j += LANES) {
     let column = wordAt(factors.columnList, j);
-    own += scaleColumn(entries, column, loadLightNode(entryColumn(entries, column).cluster).intensity.w / largest);
+    own.x += scaleColumn(entries, column, loadLightNode(entryColumn(entries, column).cluster).intensity.w / largest);
   }
-  let sums = sumOverGroup(own);
-  if (lane == 0u) { setFactorsUnit(at, (largest * sqrt(sums.y)) / NORM); }
+  let norm = sqrt(sumOverGroup(own).x);
+  let supported = u32(known) / (OVERSAMPLING * (factors.rows + factors.columns));
+  let rank = agreed(clamp(supported, 1u, loadSparseJob(job.sparse).rank));
+  if (lane == 0u) {
+    setFactorsUnit(at, (largest * norm) / NORM);
+    setFactorsRank(at, rank);
+  }
+  let matrix = loadMatrix(globalCutOf(job).matrix);
+  partitionRows(matrix, loadSlice(entries.slice), rank, factors.current, factors.retreats);
   // Gives the entries of X and Y about the same size.
-  let level = sqrt(NORM / sqrt(sums.z) / f32(rank));
+  let level = sqrt(NORM / sqrt(known));
   for (var j = lane; j < factors.columns; j += LANES) {
-    let scaled = scaleColumn(entries, wordAt(factors.columnList, j), NORM / sqrt(sums.y));
-    var random = Factor();
-    var sum = 0.0;
-    for (var k = 0u; k < rank; k++) {
-      random[k / 4u][k % 4u] = 1.0 - randomUnit(hashPair(seedOf(job, entries), j), k);
-      sum += random[k / 4u][k % 4u];
-    }
-    var y = Factor();
-    addScaled(&y, random, scaled.x / (scaled.z * sum * level));
-    startFactor(factors, factors.rows + j, y);
+    let column = wordAt(factors.columnList, j);
+    scaleColumn(entries, column, NORM / norm);
+    startFactor(factors, factors.rows + j, scaled(averagePatches(factors, entries, column, rank), 1.0 / level));
+    setEntryColumnUnknownShare(nthEntryColumn(entries.columns, column), roomIn(entries, column) / f32(factors.rows));
   }
-  var x = Factor();
-  for (var k = 0u; k < rank; k++) { x[k / 4u][k % 4u] = level; }
+  storageBarrier();
   for (var i = lane; i < factors.rows; i += LANES) {
-    startFactor(factors, i, x);
+    startFactor(factors, i, scaled(readFactor(factors.current, i), level));
     for (var j = 0u; j < factors.columns; j++) {
       if (!hasMember(knownRows(entries, wordAt(factors.columnList, j)), i)) { continue; }
       putWord(knownColumns(factors, i), j / 32u, wordAt(knownColumns(factors, i), j / 32u) | (1u << (j % 32u)));
@@ -104,23 +134,31 @@ fn towardClamped(factors: Factors, row: u32, penalty: f32) -> Factor {
   return pull;
 }
 
-/** X′ = X + (SYᵀ + α(U − X) − Λ)(YYᵀ + αI)⁻¹, for one row. Returns the sum of its squared residuals. */
-fn updateX(factors: Factors, entries: Entries, i: u32, alpha: f32) -> f32 {
+/**
+ * X′ = X + (SYᵀ + α(U − X) − Λ)(YYᵀ + αI)⁻¹, for one row. Returns the sum of its squared residuals, and by how much the
+ * square of their sum exceeds the variance that sampling gives it.
+ */
+fn updateX(factors: Factors, entries: Entries, i: u32, alpha: f32) -> vec2f {
   var x = readFactor(factors.current, i);
   var pull = towardClamped(factors, i, alpha);
   var squares = 0.0;
+  var sum = 0.0;
+  var variance = 0.0;
   for (var j = membersOf(knownColumns(factors, i), wordsEachRow(factors)); advance(&j);) {
     let y = readFactor(factors.current, factors.rows + j.index);
-    let residual = floatAt(valuesOf(entries, wordAt(factors.columnList, j.index)), i) - dotFactors(x, y);
+    let column = wordAt(factors.columnList, j.index);
+    let residual = floatAt(valuesOf(entries, column), i) - dotFactors(x, y);
     addScaled(&pull, y, residual);
     squares += residual * residual;
+    sum += residual;
+    variance += residual * residual * entryColumn(entries, column).unknownShare;
   }
   var retreat = x;
   addProduct(&x, pull, factors.inverse);
   addScaled(&retreat, x, -1.0);
   writeFactor(factors.current, i, x);
   writeFactor(factors.retreats, i, retreat);
-  return squares;
+  return vec2f(squares, sum * sum - variance);
 }
 
 /** Y′ = Y + (X′ᵀX′ + βI)⁻¹(X′ᵀ(X − X′)Y + X′ᵀS + β(V − Y) − Π), for one column. S is computed anew, not kept. */
@@ -157,15 +195,16 @@ fn iterateFactors(job: SparseBatch, item: u32) {
   let entries = loadEntries(nthEntries(job.entries, item));
   var factors = loadFactors(nthFactors(job.factors, item));
   let end = min(sparse.iterations, factors.iterations + job.iterationsEach);
-  let alpha = (PENALTY * f32(max(factors.rows, factors.columns))) / f32(sparse.rank);
+  let alpha = (PENALTY * f32(max(factors.rows, factors.columns))) / f32(max(1u, factors.rank));
   let beta = (alpha * f32(factors.columns)) / f32(factors.rows);
   let y = factorAt(factors.current, factors.rows);
   while (agreed(u32(factors.stalls < STALLS && factors.iterations < end)) != 0u) {
     crossProduct(factors.inverse, y, y, factors.columns);
     invertShifted(factors.inverse, alpha);
-    var squares = 0.0;
-    for (var i = lane; i < factors.rows; i += LANES) { squares += updateX(factors, entries, i, alpha); }
-    let residual = sqrt(sumOverGroup(vec4f(squares)).x) / NORM;
+    var own = vec2f();
+    for (var i = lane; i < factors.rows; i += LANES) { own += updateX(factors, entries, i, alpha); }
+    let sums = sumOverGroup(vec4f(own, 0.0, 0.0));
+    let residual = sqrt(sums.x) / NORM;
 
     crossProduct(factors.drift, factors.retreats, factors.current, factors.rows);
     crossProduct(factors.inverse, factors.current, factors.current, factors.rows);
@@ -175,6 +214,8 @@ fn iterateFactors(job: SparseBatch, item: u32) {
 
     let isStalled = min(residual, abs(residual - factors.residual)) < sparse.solverTolerance;
     factors.stalls = select(0u, factors.stalls + 1u, isStalled);
+    // The discrepancy principle: further iterations would fit the noise of sampling.
+    if (sums.y < 0.0) { factors.stalls = STALLS; }
     factors.residual = residual;
     factors.iterations++;
   }

@@ -21,8 +21,16 @@ fn droppedChild(cut: GlobalCut, node: CutNode) -> u32 {
   return node.left + u32(nodeOf(cut, node.left).column == node.column);
 }
 
-fn firstRowCount(entries: Entries, node: CutNode) -> u32 {
-  return select(0u, min(u32(max(round(MEAN_SAMPLES * node.share), LEAST_SAMPLES)), entries.rowCount), node.left == 0u);
+fn firstRowCount(job: SparseBatch, entries: Entries, node: CutNode) -> u32 {
+  let due = loadSparseJob(job.sparse).meanRows * max(MIN_ROW_SHARE, node.share);
+  return select(0u, u32(clamp(round(due), 1.0, f32(entries.rowCount))), node.left == 0u);
+}
+
+/** The fewest lights that coarsening may leave: see `lightsForRate` of the CPU's kernels. */
+fn minLightsOf(sparse: SparseJob, rowCount: u32, firstRows: f32) -> u32 {
+  if (sparse.sliceLights > 0u || sparse.sampleRate >= 1.0 || rowCount <= TINY_SIDE) { return sparse.sliceLights; }
+  let lights = ceil((2.0 * firstRows + f32(MIN_DEALS * rowCount)) / (sparse.sampleRate * f32(rowCount)));
+  return u32(min(f32(loadGlobalCut(sparse.cut).columnCount), lights));
 }
 
 /** Gives each light rows in proportion to its intensity. */
@@ -32,14 +40,15 @@ fn sampleGlobalCut(job: SparseBatch, item: u32) {
   let entries = loadEntries(nthEntries(job.entries, item));
   let run = ownRun(cut.nodeCount);
   var own = 0u;
-  for (var i = run.first; i < run.end; i++) { own += firstRowCount(entries, nodeOf(cut, i)); }
-  sumOverGroup(vec4f(f32(own)));
+  for (var i = run.first; i < run.end; i++) { own += firstRowCount(job, entries, nodeOf(cut, i)); }
+  let minLights = minLightsOf(loadSparseJob(job.sparse), entries.rowCount, sumOverGroup(vec4f(f32(own))).x);
+  if (lane == 0u) { setEntriesMinLights(nthEntries(job.entries, item), minLights); }
   var card = u32(sumBeforeLane().x);
   for (var i = run.first; i < run.end; i++) {
     let node = nodeOf(cut, i);
     if (node.left != 0u) { continue; }
-    dealRows(entries, node.column, card, firstRowCount(entries, node), seedOf(job, entries));
-    card += firstRowCount(entries, node);
+    dealRows(entries, node.column, card, firstRowCount(job, entries, node), seedOf(job, entries));
+    card += firstRowCount(job, entries, node);
     setEntryColumnCluster(nthEntryColumn(entries.columns, node.column), node.cluster);
     setPairState(nthPair(entries.pairs, i), REACHED);
   }
@@ -56,16 +65,32 @@ fn mergeCost(cut: GlobalCut, entries: Entries, node: CutNode) -> f32 {
   return difference * loadLightNode(b.cluster).intensity.w + pairOf(entries, droppedChild(cut, node)).cost;
 }
 
-/** How many of the pairs that could merge are cheaper than this one. */
-fn cheaperPairs(cut: GlobalCut, entries: Entries, index: u32) -> u32 {
-  let cost = pairOf(entries, index).cost;
-  var count = 0u;
-  for (var i = 0u; i < cut.nodeCount; i++) {
-    let other = pairOf(entries, i);
-    let isOpen = other.state == JUDGED || other.state == CHOSEN;
-    count += u32(isOpen && (other.cost < cost || (other.cost == cost && i < index)));
+/** Of this lane's pairs that could merge: how many cost less than `cost`, and how many just that. */
+fn countOpen(entries: Entries, run: Run, cost: f32) -> vec4f {
+  var own = vec4f();
+  for (var i = run.first; i < run.end; i++) {
+    let pair = pairOf(entries, i);
+    if (pair.state == JUDGED) { own += vec4f(f32(pair.cost < cost), f32(pair.cost == cost), 0.0, 0.0); }
   }
-  return count;
+  return own;
+}
+
+/** Chooses the `quota` cheapest pairs. Costs are ordered as their bits are, so the dearest of them is found bit by bit. */
+fn chooseCheapest(cut: GlobalCut, entries: Entries, quota: u32) {
+  let run = ownRun(cut.nodeCount);
+  var bits = 0u;
+  for (var bit = 1u << 30u; bit > 0u; bit >>= 1u) {
+    if (u32(sumOverGroup(countOpen(entries, run, bitcast<f32>(bits | bit))).x) < quota) { bits |= bit; }
+  }
+  let dearest = bitcast<f32>(bits);
+  var taken = u32(sumOverGroup(countOpen(entries, run, dearest)).x);
+  taken += u32(sumBeforeLane().y);
+  for (var i = run.first; i < run.end; i++) {
+    let pair = pairOf(entries, i);
+    if (pair.state != JUDGED || pair.cost > dearest) { continue; }
+    if (pair.cost < dearest || taken < quota) { setPairState(nthPair(entries.pairs, i), CHOSEN); }
+    taken += u32(pair.cost == dearest);
+  }
 }
 
 /** Asks for each child's column on the rows of both. */
@@ -103,15 +128,13 @@ fn mergePairs(job: SparseBatch, item: u32) {
   let level = entries.level + sums.z;
   if (lane == 0u) { setEntriesLevel(nthEntries(job.entries, item), level); }
   let size = cut.columnCount - u32(sums.y);
-  var quota = min(size - min(size, sparse.sliceLights), u32(sums.x));
+  let tolerance = select(sparse.tolerance, 0.0, sparse.sliceLights > 0u);
+  let cheap = u32(sumOverGroup(countOpen(entries, ownRun(cut.nodeCount), tolerance * level)).x);
+  var forced = min(size - min(size, select(sparse.maxLights, sparse.sliceLights, sparse.sliceLights > 0u)), u32(sums.x));
   // A merge may open a pair that is cheaper than those that are open now.
-  if (launch.step <= job.cautiousRounds) { quota = (quota + 3u) / 4u; }
-  for (var i = lane; i < cut.nodeCount; i += LANES) {
-    if (pairOf(entries, i).state != JUDGED) { continue; }
-    var isChosen = pairOf(entries, i).cost < sparse.tolerance * level;
-    if (sparse.sliceLights > 0u) { isChosen = quota > 0u && cheaperPairs(cut, entries, i) < quota; }
-    if (isChosen) { setPairState(nthPair(entries.pairs, i), CHOSEN); }
-  }
+  if (launch.step <= job.cautiousRounds) { forced = (forced + 3u) / 4u; }
+  let quota = agreed(min(max(cheap, forced), size - min(size, entries.minLights)));
+  if (quota > 0u) { chooseCheapest(cut, entries, quota); }
   storageBarrier();
   for (var i = lane; i < cut.nodeCount; i += LANES) {
     if (pairOf(entries, i).state != CHOSEN) { continue; }

@@ -23,6 +23,8 @@ struct EntryColumn {
   cluster: u32,
   isPending: u32,
   importance: f32,
+  /** Of its rows, once all are sampled. */
+  unknownShare: f32,
 }
 
 struct Entries {
@@ -39,6 +41,8 @@ struct Entries {
   pairs: u32,
   /** The mean brightness of the slice's irradiance, as the first samples have it. */
   level: f32,
+  /** Coarsening leaves at least so many. */
+  minLights: u32,
 }
 
 fn globalCutOf(job: SparseBatch) -> GlobalCut { return loadGlobalCut(loadSparseJob(job.sparse).cut); }

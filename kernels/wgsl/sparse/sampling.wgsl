@@ -81,14 +81,15 @@ fn sampleEntries(job: SparseBatch, item: u32) {
   let isWhole = agreed(u32(sampleRate >= 1.0 || min(count, entries.rowCount) <= TINY_SIDE)) != 0u;
   if (lane == 0u) {
     setSliceCutSize(entries.slice, f32(count));
+    // `startFactors` corrects this for a slice that is sampled.
+    setSliceKnownEntries(entries.slice, f32(count));
     setFullColumnsCount(full, select(0u, count, isWhole));
     setFactorsColumns(nthFactors(job.factors, item), select(count, 0u, isWhole));
   }
   if (isWhole) { return; }
 
   let rows = f32(entries.rowCount);
-  // Two rounds of the deck hold a whole one, which leaves no row without an entry.
-  let budget = max(round(sampleRate * rows * f32(count)) - weighColumns(entries, columns, count), 2.0 * rows);
+  let budget = max(round(sampleRate * rows * f32(count)) - weighColumns(entries, columns, count), MIN_DEALS * rows);
   let run = ownRun(count);
   let rate = samplingRate(entries, columns, run, budget);
   var own = 0.0;

@@ -48,7 +48,7 @@ export function probeCoarsening(job: Span<usize>, _item: i32): void {
     entries.addRandomRows(entries.knownRows(j), slice.count);
     for (let i = 0; i < slice.count; i++) entries.sums[j] = f32x4.add(entries.sums[j], splat(entries.valuesOf(j)[i]));
   }
-  const coarsening = Coarsening.create(cut, entries);
-  job[1] = coarsening.run(reinterpret<f32>(u32(job[2])), i32(job[3]), changetype<Span<CutNode>>(job[4]));
+  const coarsening = Coarsening.create(cut, entries, 6);
+  job[1] = coarsening.run(reinterpret<f32>(u32(job[2])), i32(job[3]), i32(job[4]), changetype<Span<CutNode>>(job[5]));
   job[0] = changetype<usize>(coarsening);
 }
