@@ -41,6 +41,20 @@ export function obstacles() {
   return scene;
 }
 
+/** Under the lamp, four panes whose reflection is weakened and tinted, by factors and by maps. */
+export function glazed(fields) {
+  const scene = shadows();
+  const ramp = texture(2, 2, (x, y) => [0.2 + x, 0.5, 0.1 + 0.6 * y, 0.3 + 0.5 * x]);
+  const glass = { transmission: 1, thin: true, ior: 2, specular: 1, specularOnGlass: true, ...fields };
+  scene.instances.push(
+    canopy([-0.5, 1.7, -0.5], { ...glass, specular: 0.2 }),
+    canopy([0, 1.72, -0.5], { ...glass, specularColor: [0.5, 4, 1] }),
+    canopy([-0.5, 1.74, 0], { ...glass, specularMap: { texture: ramp, channel: 3 } }),
+    canopy([0, 1.76, 0], { ...glass, specularColorMap: { texture: ramp } }),
+  );
+  return scene;
+}
+
 /**
  * Renders as far as the matrix, and calls `use(onCpu, onDevice, task)`. The first two run `steps(backend, task)` on a
  * fresh copy of that matrix, and give what the steps return.

@@ -38,32 +38,34 @@ fn attributeAt(instance: Instance, values: u32, size: u32, hit: SurfaceHit) -> v
   return sum;
 }
 
-/** The base colour's map, and the opacity's, the metal's and the transmission's. One loop keeps the shader small. */
-fn mapsAt(scene: Scene, instance: Instance, material: Material, hit: SurfaceHit) -> mat2x3f {
-  let maps = vec4u(material.opacityMap, material.metallicMap, material.transmissionMap, material.baseColorMap);
-  var colour = vec3f(1.0);
-  var channels = vec3f(1.0);
-  for (var i = 0u; i < select(4u, 1u, material.transmission == 0.0); i++) {
+/** What a material's maps hold at a hit, or 1 where it has none. */
+struct MapValues {
+  opacity: f32,
+  metallic: f32,
+  transmission: f32,
+  specular: f32,
+  baseColor: vec3f,
+  specularColor: vec3f,
+}
+
+/** One loop keeps the shader small. An opaque surface needs only the first map. */
+fn mapsAt(scene: Scene, instance: Instance, material: Material, hit: SurfaceHit) -> MapValues {
+  var maps = array(
+    material.opacityMap, material.metallicMap, material.transmissionMap, material.specularMap,
+    material.baseColorMap, material.specularColorMap,
+  );
+  var channels = vec4f(1.0);
+  var colours = array(vec3f(1.0), vec3f(1.0));
+  for (var i = 0u; i < select(6u, 1u, material.transmission == 0.0); i++) {
     if (maps[i] == 0u) { continue; }
     let map = loadTextureMap(maps[i]);
     let uvs = select(instance.uv1, instance.uv0, map.uvSet == 0u);
     var uv = vec2f();
     if (uvs != 0u) { uv = attributeAt(instance, uvs, 2u, hit).xy; }
     let value = readMap(scene, map, uv);
-    if (i < 3u) { channels[i] = value[map.channel]; } else { colour = value.rgb; }
+    if (i < 4u) { channels[i] = value[map.channel]; } else { colours[i - 4u] = value.rgb; }
   }
-  return mat2x3f(colour, channels);
-}
-
-/** The share that passes two parallel faces, with all the bounces between them. */
-fn sheetTransmittance(cosine: f32, eta: f32) -> f32 {
-  let beyondSquared = 1.0 - (1.0 - cosine * cosine) / (eta * eta);
-  if (beyondSquared <= 0.0) { return 0.0; }
-  let beyond = sqrt(beyondSquared);
-  let parallel = (eta * cosine - beyond) / (eta * cosine + beyond);
-  let perpendicular = (cosine - eta * beyond) / (cosine + eta * beyond);
-  let fresnel = (parallel * parallel + perpendicular * perpendicular) * 0.5;
-  return (1.0 - fresnel) / (1.0 + fresnel);
+  return MapValues(channels.x, channels.y, channels.z, channels.w, colours[0], colours[1]);
 }
 
 fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f) -> Passing {
@@ -75,14 +77,15 @@ fn passSurface(scene: Scene, hit: SurfaceHit, direction: vec3f) -> Passing {
   let maps = mapsAt(scene, instance, material, hit);
   var vertexColour = vec4f(1.0);
   if (instance.colors != 0u) { vertexColour = attributeAt(instance, instance.colors, 4u, hit); }
-  let alpha = material.opacity * maps[1].x * select(1.0, vertexColour.a, material.vertexAlpha);
+  let alpha = material.opacity * maps.opacity * select(1.0, vertexColour.a, material.vertexAlpha);
   let coverage = select(saturate(alpha), f32(alpha >= material.alphaCutoff), material.alphaCutoff >= 0.0);
   if (coverage == 0.0 || material.transmission == 0.0 || instance.lens != 0u) {
     return Passing(vec3f(1.0 - coverage), vec3f(), cosine < 0.0, solid);
   }
 
-  let glass = material.transmission * maps[1].z * (1.0 - material.metallic * maps[1].y);
-  let sheet = material.baseColor.rgb * maps[0] * vertexColour.rgb * sheetTransmittance(abs(cosine), material.ior);
+  let glass = material.transmission * maps.transmission * (1.0 - material.metallic * maps.metallic);
+  let tint = material.baseColor.rgb * maps.baseColor * vertexColour.rgb;
+  let sheet = tint * sheetTransmittance(material, maps, abs(cosine));
   // A ray crosses a solid twice, and a slab should pass what a sheet does.
   let passed = select(sqrt(max(sheet, vec3f())), sheet, material.thin);
   let depth = material.absorption.rgb * (hit.plane.distance * length(direction) * sign(cosine));
