@@ -16,6 +16,8 @@ const HOST_CONSTANTS = [
   'MAX_FULL_COLUMNS',
   'SAMPLED_ROWS',
   'SURVEY_ROUNDS',
+  'MAX_NEW_RAYS',
+  'PROBES',
   'LANES',
 ];
 

@@ -13,10 +13,11 @@ import { readSlices } from '../matrix/lab.ts';
 import { hasShared, sharedPath } from '../shared.ts';
 import { expectNear } from '../stage.ts';
 import { noAdapter } from './adapter.ts';
-import { difference, irradianceOf, obstacles, withMatrix } from './lab.ts';
+import { difference, glazed, irradianceOf, obstacles, withMatrix } from './lab.ts';
 
 const scene = obstacles();
 const SMALL = { width: 24, height: 20, vpls: 2000 };
+const { run } = DeviceMemory.prototype;
 const runs = vi.spyOn(DeviceMemory.prototype, 'run');
 
 /** Gives what the steps return on the CPU and on the device. */
@@ -72,6 +73,14 @@ describe.skipIf(noAdapter)('on the device', { timeout: 600_000 }, () => {
       sparseSteps({ sliceLights: 300 }),
     );
     expect(difference(device.light, cpu.light)).toBeLessThan(1e-4);
+  });
+
+  it.each([false, true])('glass passes what its specular layer leaves (absorbing: %s)', async (specularAbsorbs) => {
+    await withMatrix(glazed({ specularAbsorbs }), SMALL, async (onCpu, onDevice) => {
+      const steps = sparseSteps({ cutSize: 100, sliceLights: 100, sampleRate: 1 });
+      const [cpu, device] = [await onCpu(steps), await onDevice(steps)];
+      expect(difference(device.light, cpu.light)).toBeLessThan(1e-4);
+    });
   });
 
   it('coarsening leaves about as many lights, or just as many as asked', async () => {
@@ -156,6 +165,38 @@ describe.skipIf(noAdapter)('on the device', { timeout: 600_000 }, () => {
       for (const lanes of [[0, 1, 2], [3]]) expect(difference(device, cpu, lanes)).toBeLessThan(1e-4);
     },
   );
+
+  it('coarsening leaves room for a low sampling rate, as on the CPU', async () => {
+    const [cpu, device] = await onBoth({ cutSize: 700, tolerance: 1, sampleRate: 0.02 }, sparseSteps());
+    expect(device.slices[0].cutSize).toBe(cpu.slices[0].cutSize);
+    for (const { slices } of [cpu, device]) expectNear(slices[0].knownEntries / slices[0].cutSize / 0.02, 1, 0.02);
+  });
+
+  it('no kernel traces more rays than its cost allows for, and those that walk a cut cost more for a larger one', async () => {
+    const costs: Record<string, number>[] = [];
+    runs.mockImplementation(async function (kernel, job, count, options) {
+      await run.call(this, kernel, job, count, options);
+      expect(await this.takeRayCount(), kernel).toBeLessThanOrEqual(count * options.cost);
+      costs[costs.length - 1][kernel] = options.cost;
+    });
+    onTestFinished(() => void runs.mockImplementation(run));
+    await withMatrix(scene, SMALL, async (_, onDevice) => {
+      for (const [cutSize, rays] of [
+        [16, 2],
+        [160, 100],
+      ]) {
+        costs.push({});
+        await onDevice((backend, task) =>
+          weaveOn(backend, task, { ...weaveSettings(task.settings), cutSize, leastRays: rays, ampleRays: 1 }),
+        );
+        await onDevice(sparseSteps({ cutSize: 8 * cutSize }));
+      }
+    });
+    const walkers =
+      'finishRegion inheritCut exploreCut refineCut planSlice planRound completeRow mergePairs sampleEntries';
+    for (const kernel of walkers.split(' ')) expect(costs[1][kernel] / costs[0][kernel], kernel).toBeGreaterThan(2);
+    expect(costs[1].tallyColumn).toBeGreaterThan(costs[0].tallyColumn);
+  });
 
   it('the tests above ran every kernel', () => {
     expect(new Set(runs.mock.calls.map(([kernel]) => kernel))).toEqual(new Set(Object.keys(KERNELS)));

@@ -39,7 +39,7 @@ describe.skipIf(noAdapter)('shadow rays on the device', { timeout: 120_000 }, ()
       const memory = new DeviceMemory(device, heap, () => {});
       onTestFinished(() => memory.release());
       await memory.push(0, heap.top - (heap.top % 4));
-      await memory.run('traceRays', job, rays.length);
+      await memory.run('traceRays', job, rays.length, { cost: 1 });
       await memory.pull(job + 16, 4 * values.length);
       return rays.map((_, i) => heap.floats(job + 48 * (i + 1), 1)[0]);
     });

@@ -7,14 +7,14 @@ import { KERNELS, LANES } from './generated/shader.ts';
 export interface RunOptions {
   /** The kernels' `launch.step`. */
   step?: number;
-  /** At most about how many shadow rays' worth of work an item is. */
-  cost?: number;
+  /** How many shadow rays' worth of work an item is, at most and on average over a slice's items. See costs.ts. */
+  cost: number;
   /** The shaders' `VECTORS`, for the kernels that use it. */
   vectors?: number;
 }
 
 /** Keeps one dispatch well short of the two seconds after which a driver may reset the device. */
-const COST_EACH_DISPATCH = 4_000_000;
+export const COST_EACH_DISPATCH = 4_000_000;
 const COPY_BYTES = 16 << 20;
 const GROWTH_BYTES = 8 << 20;
 const STORAGE = USAGE.storage | USAGE.copySource | USAGE.copyTarget;
@@ -83,13 +83,14 @@ export class DeviceMemory {
   }
 
   /** Queues `kernel(job, item)` for each item below `count`, in as many dispatches as the limits need. */
-  async run(kernel: DeviceKernel, job: number, count: number, options: RunOptions = {}): Promise<void> {
-    const { step = 0, cost = 1, vectors = 1 } = options;
+  async run(kernel: DeviceKernel, job: number, count: number, options: RunOptions): Promise<void> {
+    const { step = 0, cost, vectors = 1 } = options;
     this.checkAborted();
     await this.coverHeap();
     const pipeline = await this.device.pipelineFor(kernel, this.banks.length, vectors);
     const itemsEachGroup = KERNELS[kernel] === 'group' ? 1 : LANES;
-    const groups = Math.min(this.device.limits.workgroups, Math.ceil(COST_EACH_DISPATCH / (cost * itemsEachGroup)));
+    const affordable = Math.max(1, Math.floor(COST_EACH_DISPATCH / (cost * itemsEachGroup)));
+    const groups = Math.min(this.device.limits.workgroups, affordable);
     for (let first = 0; first < count; first += groups * itemsEachGroup) {
       const end = Math.min(count, first + groups * itemsEachGroup);
       this.submit((encoder) => {

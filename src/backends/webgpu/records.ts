@@ -1,6 +1,7 @@
 // The records that only the shaders have, and the room for the slices that are worked on together.
 import type { OnProgress, Slicing } from '../backend.ts';
 import { type Address, sizeOf } from '../cpu/heap.ts';
+import { NODE_COST } from './costs.ts';
 import { DEVICE_LAYOUTS } from './generated/shader.ts';
 import type { DeviceMemory } from './memory.ts';
 
@@ -84,5 +85,7 @@ export async function createFullColumns(
   const records = slots.map(({ slice, clusters }) => ({ slice, clusters }));
   const lists = await createRecords(memory, 'FullColumns', records);
   const full = await createRecords(memory, 'FullColumnsJob', [{ ...job, lists }]);
-  return { lists, trace: (cost) => memory.run('traceFullColumns', full, slots.length * job.largest, { cost }) };
+  const trace = (most: number): Promise<void> =>
+    memory.run('traceFullColumns', full, slots.length * job.largest, { cost: most * (1 + 2 * NODE_COST) });
+  return { lists, trace };
 }

@@ -2,6 +2,7 @@ import type { Backend } from '../backend.ts';
 import { Boundary } from '../cpu/generated/layouts.ts';
 import { sizeOf } from '../cpu/heap.ts';
 import type { MatrixTask } from '../matrix-task.ts';
+import { costOfBytes, GROUP_SUM_COST, ROW_COST } from './costs.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createRecords } from './records.ts';
 
@@ -22,8 +23,10 @@ export function slicingSteps(memory: DeviceMemory, { matrix }: MatrixTask): Pick
       await memory.clear(boundaries, 4 * count);
       const job = await createRecords(memory, 'SplitJob', [{ matrix, ...plan, spare, boundaries, tasks }]);
       const countIn = (_: unknown, slot: number): number => heap.getAll('SliceTask', tasks, 2 * slot).count;
+      // A level goes twice over all rows, however they are shared among its parts, and each part sorts some probes.
+      const cost = (count / slots) * costOfBytes(32) + 4 * GROUP_SUM_COST;
       while (Array.from({ length: slots }, countIn).some(Boolean)) {
-        for (let step = 0; step < LEVELS_EACH_LOOK; step++) await memory.run('splitRows', job, slots, { step });
+        for (let step = 0; step < LEVELS_EACH_LOOK; step++) await memory.run('splitRows', job, slots, { step, cost });
         await memory.pull(tasks, taskBytes);
       }
       await memory.pull(order, 4 * count);
@@ -35,7 +38,9 @@ export function slicingSteps(memory: DeviceMemory, { matrix }: MatrixTask): Pick
       const job = heap.create('BoundJob', { matrix, slices });
       await memory.push(slices, count * sizeOf('Slice'));
       await memory.push(job, sizeOf('BoundJob'));
-      await memory.run('boundSlice', job, count);
+      const sizes = Array.from({ length: count }, (_, i) => heap.getAll('Slice', slices, i).count);
+      const largest = sizes.reduce((most, size) => Math.max(most, size), 0);
+      await memory.run('boundSlice', job, count, { cost: 2 * largest * ROW_COST + 4 * GROUP_SUM_COST });
       await memory.pull(slices, count * sizeOf('Slice'));
     },
   };

@@ -3,16 +3,14 @@
 import type { Backend } from '../backend.ts';
 import { type Address, type Heap, sizeOf } from '../cpu/heap.ts';
 import type { MatrixTask } from '../matrix-task.ts';
-import { DEVICE_LAYOUTS } from './generated/shader.ts';
+import { costOfBytes, GROUP_SUM_COST, NODE_COST, ROW_COST } from './costs.ts';
+import type { DeviceKernel } from './device.ts';
+import { DEVICE_LAYOUTS, PROBES } from './generated/shader.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createFullColumns, createRecords, deviceSizeOf, solveInBatches } from './records.ts';
 
 /** Levels of the global cut between two looks at whether it still grows. */
 const LEVELS_EACH_LOOK = 12;
-/** About what bounding one cluster costs, in rays. */
-const BOUND_COST = 200;
-/** So many reads of memory take as long as a ray. */
-const READS_EACH_RAY = 100;
 /** Coarsening to a number of lights merges only the cheapest pairs for this many rounds. */
 const CAUTIOUS_ROUNDS = 48;
 /** The solver's iterations are shared among this many dispatches, however many they are. */
@@ -36,19 +34,48 @@ async function cutGlobally(memory: DeviceMemory, cut: Address<'GlobalCut'>): Pro
   await memory.push(cut, sizeOf('GlobalCut'));
   const job = await createRecords(memory, 'CutJob', [{ cut, candidates, capacity }]);
   const newest = job + DEVICE_LAYOUTS.CutJob.fields.newest[0];
-  const cost = capacity / READS_EACH_RAY;
+  const candidateCost = costOfBytes(deviceSizeOf('Candidate'));
   let step = 0;
   do {
     for (const end = step + LEVELS_EACH_LOOK; step < end; step++) {
-      await memory.run('boundCandidate', job, capacity, { step, cost: BOUND_COST });
-      await memory.run('rankCandidate', job, capacity, { step, cost });
-      await memory.run('growCandidate', job, capacity, { step });
+      await memory.run('boundCandidate', job, capacity, { step, cost: PROBES * (ROW_COST + NODE_COST) });
+      await memory.run('rankCandidate', job, capacity, { step, cost: capacity * candidateCost });
+      await memory.run('growCandidate', job, capacity, { step, cost: 8 * candidateCost });
     }
     await memory.pull(newest, 4);
   } while (heap.integers(newest, 1)[0] === step);
-  await memory.run('numberColumn', job, capacity, { step, cost });
+  await memory.run('numberColumn', job, capacity, { step, cost: capacity * (candidateCost + NODE_COST / 2) });
   await memory.pull(cut, sizeOf('GlobalCut'));
   await memory.pull(nodes, heap.get('GlobalCut', cut, 'nodeCount') * sizeOf('CutNode'));
+}
+
+/** What the kernels cost for a slice of `rows` rows, or for one of its columns where they trace. */
+function sliceCosts(heap: Heap, sparse: Address<'SparseJob'>, rows: number, iterationsEach: number) {
+  const { cut, rank, meanRows, sliceLights, maxLights, sampleRate } = heap.getAll('SparseJob', sparse);
+  const { nodeCount, columnCount } = heap.getAll('GlobalCut', cut);
+  const lights = Math.min(columnCount, sliceLights || maxLights);
+  // A column knows its own rows and its sibling's. Rounding and faint lights add to the mean.
+  const coarsened = 2 * columnCount * Math.min(rows, 1.5 * meanRows + 1);
+  const known = Math.max(sampleRate * rows * lights, coarsened + 2 * rows);
+  const rowSet = costOfBytes(rows / 8);
+  const column = costOfBytes(deviceSizeOf('EntryColumn')) + rowSet;
+  const pair = costOfBytes(deviceSizeOf('Pair') + sizeOf('CutNode'));
+  const factor = costOfBytes(16 * Math.ceil(rank / 4));
+  const factors = (rows + columnCount) * factor;
+  const trace = (entries: number): number => 3 * column + (entries / columnCount) * (1 + ROW_COST);
+  return {
+    lights,
+    traceMerged: trace(coarsened),
+    traceSampled: trace(known),
+    sampleGlobalCut: 2 * nodeCount * pair + costOfBytes(8 * coarsened) + GROUP_SUM_COST,
+    // The search for the cheapest pairs has a pass for each bit of a cost.
+    mergePairs: 36 * (nodeCount * pair + GROUP_SUM_COST) + 4 * columnCount * column + costOfBytes(8 * coarsened),
+    sampleEntries: 12 * (columnCount * column + GROUP_SUM_COST) + costOfBytes(12 * known),
+    startFactors:
+      rank * (rows * ROW_COST + 2 * GROUP_SUM_COST) + costOfBytes(8 * rows * lights) + known * 2 * factor + 3 * factors,
+    iterateFactors: iterationsEach * (known * 4 * factor + 4 * rank * factors + 4 * GROUP_SUM_COST),
+    sumColumns: columnCount * rank * (column + NODE_COST) + factors + GROUP_SUM_COST,
+  };
 }
 
 export function sparseSteps(
@@ -60,16 +87,16 @@ export function sparseSteps(
     cutGlobally: (cut) => cutGlobally(memory, cut),
 
     async completeSlices(sparse, slicing, onProgress) {
-      const { cut, rank, sliceLights, sampleRate, iterations } = heap.getAll('SparseJob', sparse);
+      const { cut, rank, sliceLights, maxLights, iterations } = heap.getAll('SparseJob', sparse);
       const { nodeCount, columnCount } = heap.getAll('GlobalCut', cut);
       const { largest } = slicing;
-      const cautiousRounds = sliceLights > 0 ? CAUTIOUS_ROUNDS : 0;
+      const cautiousRounds = (sliceLights || maxLights) < columnCount ? CAUTIOUS_ROUNDS : 0;
       const rounds = cautiousRounds + heightOf(heap, cut) + 1;
       const iterationsEach = Math.ceil(iterations / SOLVER_DISPATCHES);
       const vectors = Math.ceil(rank / 4);
       const words = Math.ceil(largest / 32);
       const factorBytes = 16 * vectors * (largest + columnCount);
-      const solverCost = largest * columnCount * sampleRate * vectors;
+      const costs = sliceCosts(heap, sparse, largest, iterationsEach);
       await memory.push(sparse, sizeOf('SparseJob'));
       await solveInBatches(memory, slicing, onProgress, {
         arrays: {
@@ -115,19 +142,19 @@ export function sparseSteps(
           ]);
           const trace = (cost: number): Promise<void> =>
             memory.run('traceEntries', batch, count * columnCount, { cost });
-          await memory.run('sampleGlobalCut', batch, count);
+          const run = (kernel: DeviceKernel & keyof typeof costs, options = {}): Promise<void> =>
+            memory.run(kernel, batch, count, { ...options, cost: costs[kernel] });
+          await run('sampleGlobalCut');
           for (let step = 0; step < rounds; step++) {
-            await memory.run('mergePairs', batch, count, { step });
-            await trace(words);
+            await run('mergePairs', { step });
+            await trace(costs.traceMerged);
           }
-          await memory.run('sampleEntries', batch, count);
-          await trace(words + largest * sampleRate);
-          await full.trace(columnCount);
-          await memory.run('startFactors', batch, count, { vectors });
-          for (let part = 0; part < SOLVER_DISPATCHES; part++) {
-            await memory.run('iterateFactors', batch, count, { vectors, cost: solverCost / 8 });
-          }
-          await memory.run('sumColumns', batch, count, { vectors });
+          await run('sampleEntries');
+          await trace(costs.traceSampled);
+          await full.trace(costs.lights);
+          await run('startFactors', { vectors });
+          for (let part = 0; part < SOLVER_DISPATCHES; part++) await run('iterateFactors', { vectors });
+          await run('sumColumns', { vectors });
         },
       });
       const { irradiance, rowCount } = heap.getAll('Matrix', matrix);
