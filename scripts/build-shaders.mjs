@@ -17,7 +17,7 @@ const HOST_CONSTANTS = [
   'SAMPLED_ROWS',
   'SURVEY_ROUNDS',
   'MAX_NEW_RAYS',
-  'PROBES',
+  'CUT_PROBES',
   'LANES',
 ];
 

@@ -42,7 +42,7 @@ export class GlobalCut {
 }
 
 /** A cluster is ranked by the 2-norm of its bounds on this many rows. */
-const PROBES = 2048;
+const CUT_PROBES = 2048;
 
 /** A row from each of `count` equal runs of the matrix's order. After slicing they cover the scene evenly. */
 export function spreadRows(matrix: Matrix, rows: Span<i32>, count: i32): void {
@@ -80,7 +80,7 @@ function finishTree(cut: GlobalCut, root: CutNode): void {
 export function cutGlobally(cut: GlobalCut, _item: i32): void {
   const matrix = cut.matrix;
   const tree = matrix.tree;
-  const probeCount = min(PROBES, matrix.count);
+  const probeCount = min(CUT_PROBES, matrix.count);
   const quadCount = (probeCount + 3) >> 2;
   const probes = scratchSpan<i32>(probeCount);
   spreadRows(matrix, probes, probeCount);

@@ -31,7 +31,7 @@ fn candidateAt(job: CutJob, level: u32, index: u32) -> u32 {
 fn candidateOf(job: CutJob, index: u32) -> Candidate { return loadCandidate(candidateAt(job, launch.step, index)); }
 fn treeOf(job: CutJob) -> LightTree { return loadLightTree(loadMatrix(loadGlobalCut(job.cut).matrix).tree); }
 
-/** The squared 2-norm of a cluster's bounds on a row from each of `PROBES` equal runs of the order. */
+/** The squared 2-norm of a cluster's bounds on a row from each of `CUT_PROBES` equal runs of the order. */
 // @kernel thread
 fn boundCandidate(job: CutJob, item: u32) {
   var candidate = candidateOf(job, item);
@@ -41,7 +41,7 @@ fn boundCandidate(job: CutJob, item: u32) {
   if (candidate.cluster == 0u || candidate.isBounded != 0u) { return; }
   let matrix = loadMatrix(loadGlobalCut(job.cut).matrix);
   let node = loadLightNode(candidate.cluster);
-  let probes = min(PROBES, matrix.count);
+  let probes = min(CUT_PROBES, matrix.count);
   var sum = 0.0;
   for (var i = 0u; i < probes && node.count > 1u; i++) {
     let first = shareOf(matrix.count, i, probes);

@@ -5,7 +5,7 @@ import { type Address, type Heap, sizeOf } from '../cpu/heap.ts';
 import type { MatrixTask } from '../matrix-task.ts';
 import { costOfBytes, GROUP_SUM_COST, NODE_COST, ROW_COST } from './costs.ts';
 import type { DeviceKernel } from './device.ts';
-import { DEVICE_LAYOUTS, PROBES } from './generated/shader.ts';
+import { CUT_PROBES, DEVICE_LAYOUTS } from './generated/shader.ts';
 import type { DeviceMemory } from './memory.ts';
 import { createFullColumns, createRecords, deviceSizeOf, solveInBatches } from './records.ts';
 
@@ -38,7 +38,7 @@ async function cutGlobally(memory: DeviceMemory, cut: Address<'GlobalCut'>): Pro
   let step = 0;
   do {
     for (const end = step + LEVELS_EACH_LOOK; step < end; step++) {
-      await memory.run('boundCandidate', job, capacity, { step, cost: PROBES * (ROW_COST + NODE_COST) });
+      await memory.run('boundCandidate', job, capacity, { step, cost: CUT_PROBES * (ROW_COST + NODE_COST) });
       await memory.run('rankCandidate', job, capacity, { step, cost: capacity * candidateCost });
       await memory.run('growCandidate', job, capacity, { step, cost: 8 * candidateCost });
     }
