@@ -5,7 +5,8 @@ import { findInterval, Records, Span } from '../core/arrays';
 import { hash, hashedLanes, hashPair, toUnit } from '../core/random';
 import { least } from '../core/scalar';
 import { scratchRecord } from '../core/thread';
-import { brightness, dot, HUGE, mul, neg, scale, withTag, withW, wOf, zero } from '../core/vector';
+import { addScaled, brightness, dot, HUGE, mul, neg, scale, withTag, withW, wOf, zero } from '../core/vector';
+import { aroundAxis } from '../core/warps';
 import { DensityGrid } from '../gather/grid';
 import { Importance, LEAST_IMPORTANCE } from '../gather/importance';
 import { Row } from '../gather/row';
@@ -54,6 +55,8 @@ export class CausticJob {
 const MAX_DEPTH = 48;
 /** The share of the photons that is kept on surfaces which only light those that are seen. */
 const UNSEEN_SHARE: f32 = 0.1;
+/** Those photons make wide splats, which would brighten the rim of what is seen. They keep so many cells away from it. */
+const SEEN_MARGIN: f32 = 1.5;
 /** Roulette starts when a path has this share of its flux left. */
 const ROULETTE_FROM: f32 = 0.4;
 
@@ -149,7 +152,10 @@ class CausticTracer extends Walker {
 export function markSeen(job: CausticJob, _item: i32): void {
   for (let i = 0; i < job.receiverCount; i++) {
     const row = job.receivers[i];
-    if (row.isUsed) job.seen.count(row.position, row.smoothNormal);
+    if (!row.isUsed) continue;
+    const sideways = aroundAxis(withW(row.smoothNormal, 0), 0, kronecker(i, 0x9e3779b9, 0));
+    job.seen.count(row.position, row.smoothNormal);
+    job.seen.count(addScaled(row.position, sideways, job.seen.sizeAt(row.position) * SEEN_MARGIN), row.smoothNormal);
   }
 }
 

@@ -48,6 +48,12 @@ describe('a mirror', () => {
     expectNear([Math.min(...ratios), Math.max(...ratios)], [1, 1], 0.05);
   });
 
+  test.each([0, 1, 2])('does not brighten a narrow view with the wide splats around it, at seed %i', async (seed) => {
+    const cameras = [camera([0.5, 0, 1], [0.5, 0, 0], { fov: 2, up: [0, 1, 0] })];
+    const image = await picture({ ...scene, lights: [pointLight([0.5, 0, 2], 8)], cameras }, { seed });
+    expectNear(mean(image) / ((0.5 / Math.PI) * (2 + 16 / 5 ** 1.5)), 1, 0.015);
+  });
+
   test("casts a sun's patch with a sharp edge", async () => {
     // The sun comes at 45°, so a mirror that ends at a height of 1 lights the floor from x = 0 on.
     const low = put(card(), MIRROR, translation([1, 0, 0.5]), rotation([0, 1, 0], -90), scaling([0.5, 3, 1]));
