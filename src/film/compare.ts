@@ -20,6 +20,8 @@ export interface Comparison {
 }
 
 const CLIP_IN_MEDIANS = 8;
+/** A prime, so that the sample does not follow the picture's lines. */
+const CLIP_SAMPLES = 2039;
 const DIFFERENCE_GAIN = 8;
 
 /** RGB in double precision, so that averaging adds no error of its own. */
@@ -75,6 +77,13 @@ function medianOfPositive(values: Float64Array): number {
   if (first < 0) return Number.NaN;
   const middle = (first + sorted.length - 1) / 2;
   return (sorted[Math.floor(middle)] + sorted[Math.ceil(middle)]) / 2;
+}
+
+/** About where the error figure would clip these pixels, by a sample of their green. */
+export function clipLevel({ data, channels }: Pick<Image, 'data' | 'channels'>): number {
+  const step = channels * Math.ceil(data.length / channels / CLIP_SAMPLES);
+  const sample = Float64Array.from({ length: data.length / step }, (_, i) => data[i * step + 1]);
+  return CLIP_IN_MEDIANS * (medianOfPositive(sample) || 1);
 }
 
 /**

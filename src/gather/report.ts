@@ -1,8 +1,8 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Address } from '../backends/cpu/heap.ts';
 import type { DebugView } from '../core/options.ts';
+import { clipLevel } from '../film/compare.ts';
 import { falseColour } from '../film/false-colour.ts';
-import { quantile } from '../lights/survey.ts';
 import type { Rgb } from '../scene/math.ts';
 import type { TilePlan } from './tile.ts';
 
@@ -31,19 +31,6 @@ const VIEWS: Record<DebugView, (detail: Float32Array) => Rgb> = {
   error: ([, , , deviation]) => falseColour(deviation / 0.05),
 };
 
-/** As the error figure clips: at eight times the median of what is not black. */
-function clipLevel(cells: Float32Array): number {
-  const step = 4 * Math.ceil(cells.length / 4 / 1021);
-  const sample = Array.from({ length: cells.length / step }, (_, i) => cells[i * step + 1]);
-  return (
-    8 *
-    (quantile(
-      sample.filter((value) => value > 0),
-      0.5,
-    ) ?? 1)
-  );
-}
-
 /** Sums up a finished tile. With a debug view, it also paints that over the tile's cells. */
 export async function reportTile(
   engine: Engine,
@@ -64,7 +51,7 @@ export async function reportTile(
     tile,
     matrix,
     ...area,
-    clip: clipLevel(heap.floats(cells, 4 * cellCount)),
+    clip: clipLevel({ data: heap.floats(cells, 4 * cellCount), channels: 4 }),
     totals: lines,
     details,
   });

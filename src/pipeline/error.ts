@@ -1,14 +1,11 @@
 // How far a picture is expected to be from the truth, pixel by pixel. docs/passes.md explains the model.
-import type { Image } from '../film/image.ts';
-import { quantile } from '../lights/survey.ts';
+import { clipLevel } from '../film/compare.ts';
 import type { Buffers } from './job.ts';
 
 /** What the network leaves of unfiltered noise σ in a pixel of brightness L is this times σ^¾·L^¼. */
 const DENOISED = 0.15;
 /** The rows' filter underrates the noise that it leaves, which has long tails. */
 const FILTERED = 1.3;
-/** As the error figure does, pixels are clipped at so many times the median. */
-const CLIP = 8;
 /** The mean absolute value of a normal variable, over its standard deviation. */
 export const MEAN_OVER_DEVIATION = Math.sqrt(2 / Math.PI);
 /** The pixels that are read: enough for a few dozen in each block of a 4K picture. */
@@ -21,12 +18,6 @@ export interface ErrorMap {
   blocks: Float64Array;
   /** The light of the pixels that were read, to which those are relative. */
   total: number;
-}
-
-export function clipLevel({ data, channels }: Image): number {
-  const step = channels * Math.ceil(data.length / channels / 2039);
-  const sample = Array.from({ length: data.length / step }, (_, i) => data[i * step + 1]).filter((value) => value > 0);
-  return CLIP * (quantile(sample, 0.5) ?? 1);
 }
 
 /**

@@ -49,7 +49,7 @@ describe('a mirror', () => {
   });
 
   test.each([0, 1, 2])('does not brighten a narrow view with the wide splats around it, at seed %i', async (seed) => {
-    const cameras = [camera([0.5, 0, 1], [0.5, 0, 0], { fov: 2, up: [0, 1, 0] })];
+    const cameras = [camera([0.5, 0, 1], [0.5, 0, 0], { fov: 2 })];
     const image = await picture({ ...scene, lights: [pointLight([0.5, 0, 2], 8)], cameras }, { seed });
     expectNear(mean(image) / ((0.5 / Math.PI) * (2 + 16 / 5 ** 1.5)), 1, 0.015);
   });
