@@ -70,7 +70,7 @@ function byteValuesOf(texture: Texture): Span<f32> {
 function decode(texels: usize, byteValues: Span<f32>, index: i32): v128 {
   if (!isSet(byteValues)) return v128.load(texels + (usize(index) << 4));
   const bytes = load<u32>(texels + (usize(index) << 2));
-  const alpha = f32(i32(bytes >> 24)) / 255;
+  const alpha = scene.byteValues[bytes >> 24];
   return f32x4(byteValues[bytes & 255], byteValues[(bytes >> 8) & 255], byteValues[(bytes >> 16) & 255], alpha);
 }
 
