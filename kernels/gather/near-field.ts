@@ -4,7 +4,7 @@ import { isSet, Records, reserve, Span } from '../core/arrays';
 import { GOLDEN, hash, hashedLanes, secondPhase, toUnit } from '../core/random';
 import { greatest, least, square } from '../core/scalar';
 import { scene, scratchRecord } from '../core/thread';
-import { add, addScaled, brightness, dot, max3, mul, PI, scale, splat, withW, wOf, zero } from '../core/vector';
+import { add, addScaled, brightness, dot, max3, mul, PI, scale, splat, sub, withW, wOf, zero } from '../core/vector';
 import { cosineDirection } from '../core/warps';
 import { emitterAt } from '../lights/emitters';
 import { Passage, surfaceTransmittance } from '../shading/coverage';
@@ -82,6 +82,14 @@ class NearTracer extends Walker {
       layer < MAX_LAYERS && this.advance(origin, direction, reach * 0.25, 0, reach - distance);
       layer++
     ) {
+      // Part of a leaning normal's hemisphere lies in the row's own face. On a curve that stands in for the light which
+      // the triangle hides; elsewhere it would be light from nowhere.
+      if (
+        layer === 0 &&
+        !surface.curved &&
+        dot(sub(origin, surface.position), surface.geometricNormal) < 2 * surface.clearance
+      )
+        break;
       distance += this.hit.distance;
       const material = surface.material;
       this.nearness = greatest(this.nearness, 1 - square(distance / reach));

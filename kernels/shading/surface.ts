@@ -24,7 +24,7 @@ import {
 } from '../core/vector';
 import { Instance } from '../geometry/scene';
 import { clearance, interpolate, normalAndArea } from '../geometry/triangle';
-import { cornerUv, uvAt, uvStep, vertexColorAt } from './attributes';
+import { cornerUv, uvStep, vertexColorAt } from './attributes';
 import { coatTransmittance, coverageAt, decay } from './coverage';
 import { Material } from './material';
 import { mediaBeyond } from './media';
@@ -98,10 +98,9 @@ export class Surface {
     this.area = wOf(plane);
     this.front = along * instance.handedness < 0;
     this.coverage = material.seeThrough ? coverageAt(hit) : 1;
-    this.normal = this.smoothNormal = isSet(instance.normals) ? this.vertexNormal() : facing;
-    const tilt = dot(this.smoothNormal, facing);
-    this.curved =
-      tilt < FLAT_COSINE && tilt > CREASE_COSINE && material.transmission + material.diffuseTransmission === 0;
+    this.normal = this.smoothNormal = facing;
+    this.curved = false;
+    if (isSet(instance.normals)) this.smoothen();
     this.outerIor = 1;
     this.tilted = false;
     if (!material.textured) return;
@@ -229,14 +228,21 @@ export class Surface {
   }
 
   @inline
-  private vertexNormal(): v128 {
-    const hit = this.hit;
-    const normal = this.toRenderNormal(
-      interpolate(this.cornerNormal(0), this.cornerNormal(1), this.cornerNormal(2), hit.u, hit.v),
-    );
+  private smoothen(): void {
+    const a = this.cornerNormal(0);
+    const b = this.cornerNormal(1);
+    const c = this.cornerNormal(2);
+    const normal = this.toRenderNormal(interpolate(a, b, c, this.hit.u, this.hit.v));
     const agreement = dot(normal, this.geometricNormal);
+    const tilt = abs<f32>(agreement);
     // A missing, broken or sideways normal falls back to the triangle's.
-    return agreement > 0.05 ? normal : agreement < -0.05 ? neg(normal) : this.geometricNormal;
+    if (!(tilt > 0.05)) return;
+    this.normal = this.smoothNormal = agreement > 0 ? normal : neg(normal);
+    this.curved =
+      tilt < FLAT_COSINE &&
+      tilt > CREASE_COSINE &&
+      this.material.transmission + this.material.diffuseTransmission === 0 &&
+      v128.any_true(v128.or(f32x4.ne(a, b), f32x4.ne(a, c)));
   }
 
   private coordinates(set: i32, footprint: f32): v128 {
@@ -248,7 +254,7 @@ export class Surface {
     const c = sub(cornerUv(instance, uvs, this.hit.triangle, 2), a);
     const uvArea = abs<f32>(xOf(b) * yOf(c) - yOf(b) * xOf(c)) * 0.5;
     const width = footprint * sqrt<f32>(uvArea / (this.area + 1e-30));
-    return f32x4.replace_lane(uvAt(instance, uvs, this.hit), 2, width);
+    return f32x4.replace_lane(add(a, add(scale(b, this.hit.u), scale(c, this.hit.v))), 2, width);
   }
 
   /** Sets `streak` to this length, the way that the ray runs along the surface. */

@@ -3,8 +3,10 @@ import { METHODS } from '../../src/core/options.ts';
 import { part } from '../../src/demos/kit/model.ts';
 import { render } from '../../src/render/render.ts';
 import { createMaterial } from '../../src/scene/material.ts';
-import { dot, normalize, scale } from '../../src/scene/math.ts';
+import { dot, normalize, radians, scale } from '../../src/scene/math.ts';
 import { sphere } from '../../src/scene/shapes.ts';
+import { mean, snap } from '../render/pictures.ts';
+import { camera, card, put } from '../stage.ts';
 import { ALBEDO, plane } from './scenes.ts';
 
 const SIDE = 48;
@@ -43,5 +45,21 @@ describe('a coarse ball with smooth normals fades to black as a round one does',
     expect(ratios.length).toBeGreaterThan(100);
     expect(Math.min(...ratios)).toBeGreaterThan(0.7);
     expect(Math.max(...ratios)).toBeLessThan(1.3);
+  });
+});
+
+describe.each(['path', 'weave'])('with %s, a flat face does not light itself', (method) => {
+  it.each([23, 40])('if its normals lean by %i°', async (degrees) => {
+    const normal = [Math.sin(radians(degrees)), 0, Math.cos(radians(degrees))];
+    const mesh = { ...card(), normals: Float32Array.from(Array(4).fill(normal).flat()) };
+    const { image } = await snap(
+      {
+        instances: [put(mesh, { baseColor: grey(1) })],
+        cameras: [camera([0, 0, 3], [0, 0, 0], { projection: 'orthographic', fov: 0.5 })],
+        lights: [{ type: 'directional', name: '', direction: [0, 0, -1], irradiance: grey(Math.PI) }],
+      },
+      { method, width: 8, height: 8, vpls: 2000, spp: 4, threads: 1, denoise: false },
+    );
+    expect(mean(image)).toBeCloseTo(normal[2], 2);
   });
 });
