@@ -73,6 +73,8 @@ const BROAD_EXPOSURE: f32 = 0.2;
 const MAJOR_ROW: f32 = 0.2;
 /** In units of white. A brighter sample counts as this in the statistics, whose squares must stay finite. */
 const MAX_VALUE: f32 = 1e9;
+/** The relative variance that sums of equal samples can show. */
+const ROUNDING: f32 = 1e-4;
 const MAX_TRIES = 16;
 const FEW_SAMPLES: f32 = 6;
 /** Pixels whose gloss is filtered share the first points of a sequence, each with offsets of its own. */
@@ -284,6 +286,12 @@ function momentsAround(moments: Span<v128>, width: i32, height: i32, x: i32, y: 
   return sum;
 }
 
+/** Whether the samples all found the same light, as in a mirror that shows one lamp. The network could only spoil that. */
+// @inline
+function allAgree(moments: v128): bool {
+  return yOf(moments) * zOf(moments) < square(xOf(moments)) * (1 + ROUNDING);
+}
+
 export function sampleGloss(job: GlossJob, item: i32): void {
   const tile = job.tile;
   const blocksAcross = (tile.width + job.block - 1) / job.block;
@@ -317,12 +325,9 @@ export function sampleGloss(job: GlossJob, item: i32): void {
     sampler.moveTo(left + (at % width), top + at / width, sums.from(at * MAX_SPOTS));
     sampler.sharpRows = sharpRows[at];
     const albedos = sampler.albedos();
+    const neighbours = momentsAround(moments, width, height, at % width, at / width);
     // A pixel with no glossy neighbours is taken to be as noisy as it is bright.
-    const around = addScaled(
-      momentsAround(moments, width, height, at % width, at / width),
-      vec3(1, 2, 1),
-      xOf(albedos),
-    );
+    const around = addScaled(neighbours, vec3(1, 2, 1), xOf(albedos));
     const mean = greatest(0, xOf(around) / zOf(around));
     const deviation = xOf(albedos) * safeSqrt(yOf(around) / zOf(around) - square(mean));
     // Error shows in proportion to the picture's brightness as well as to the pixel's own, so both count.
@@ -332,6 +337,7 @@ export function sampleGloss(job: GlossJob, item: i32): void {
     const effort = least(MAX_EFFORT, least(need, sqrt<f32>(need))) * sampler.exposure;
     const wanted = i32(job.samples * effort + uniform(sampler.seed, 0));
     while (count < wanted) sampler.trace(count++);
-    sampler.store(square(deviation * sampler.white) / f32(count));
+    const isExact = zOf(neighbours) > 0 && allAgree(add(add(neighbours, moments[at]), sampler.moments));
+    sampler.store(isExact ? 0 : square(deviation * sampler.white) / f32(count));
   }
 }

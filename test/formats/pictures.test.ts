@@ -150,6 +150,14 @@ describe('glass', () => {
       await expectColor(backed(each), WHITE_SKY, expected, 0.006, 256);
   });
 
+  test('keeps its exact reflection through the denoiser', async () => {
+    const { instances } = backed(await gltf({ specularColorFactor: [5, 0, 0] }));
+    const options = { width: 8, height: 8, vpls: 500, threads: 1, denoise: true };
+    const { image } = await snap({ instances, cameras: FROM_ABOVE, ...WHITE_SKY }, options);
+    const reds = image.data.filter((_, i) => i % 3 === 0);
+    expectNear([Math.min(...reds), Math.max(...reds)], [1 / 3, 1 / 3], 0.005);
+  });
+
   test("passes all that glTF's does not reflect, to a shadow ray too", async () => {
     const { instances } = await gltf({ specularFactor: 0 });
     const floor = { ...put(card(), { baseColor: grey(1) }), transform: lowered };
