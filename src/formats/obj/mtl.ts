@@ -98,6 +98,7 @@ export async function readLibraries(
   const read = async (name: string): Promise<SourceFile | undefined> => {
     const file = await context.read(name, from, 'material library');
     const found = file ? parseMtl(file, (message) => context.warn(message)) : [];
+    if (file && found.length === 0) context.warn(`${file.path}: it defines no material.`);
     for (const entry of found.reverse()) if (!entries.has(entry.name)) entries.set(entry.name, entry);
     return file;
   };

@@ -99,6 +99,11 @@ describe('geometry', () => {
     expect([countTriangles(scene), scene.warnings]).toEqual([1, [expect.stringMatching(warning)]]);
   });
 
+  test('warns of an empty library', async () => {
+    const files = { 'a.obj': `mtllib a.mtl\n${CORNERS}usemtl oak\nf 1 2 3`, 'a.mtl': '' };
+    expect((await loadWith(loadObj, files)).warnings).toEqual(['a.mtl: it defines no material.']);
+  });
+
   test.each([
     ['f 1 2 4', 'a.obj, line 4: a face uses vertex 4, but the file has 3'],
     ['f 1 2 4294967297', 'vertex 4294967297'],
