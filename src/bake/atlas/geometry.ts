@@ -15,16 +15,20 @@ export function worldCorners({ mesh: { positions, indices }, transform: m }: Ins
   return corners;
 }
 
+/** Twice the signed area, in the plane of the axes a and b, of the triangle whose numbers start at `at`. */
+const minor = (c: Float64Array, at: number, a: number, b: number): number =>
+  (c[at + 3 + a] - c[at + a]) * (c[at + 6 + b] - c[at + b]) - (c[at + 3 + b] - c[at + b]) * (c[at + 6 + a] - c[at + a]);
+
 /** A triangle's normal, as long as twice its area. */
 export function areaNormal(corners: Float64Array, triangle: number): [number, number, number] {
-  const edge = (corner: number, k: number): number =>
-    corners[9 * triangle + 3 * corner + k] - corners[9 * triangle + k];
-  const minor = (a: number, b: number): number => edge(1, a) * edge(2, b) - edge(1, b) * edge(2, a);
-  return [minor(1, 2), minor(2, 0), minor(0, 1)];
+  const at = 9 * triangle;
+  return [minor(corners, at, 1, 2), minor(corners, at, 2, 0), minor(corners, at, 0, 1)];
 }
 
 export function worldArea(corners: Float64Array, triangle: number): number {
-  const [x, y, z] = areaNormal(corners, triangle);
+  const x = minor(corners, 9 * triangle, 1, 2);
+  const y = minor(corners, 9 * triangle, 2, 0);
+  const z = minor(corners, 9 * triangle, 0, 1);
   return Math.sqrt(x * x + y * y + z * z) / 2;
 }
 

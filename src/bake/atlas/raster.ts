@@ -13,6 +13,21 @@ export const COLLAPSED = 4;
 /** Gets a texel of the area, the weights of the triangle's second and third corner, and the squared way there. */
 export type TexelVisitor = (texel: number, u: number, v: number, squaredDistance: number) => void;
 
+const squared = (x: number, y: number): number => x * x + y * y;
+
+/** The share of the edge (dx, dy) at which it comes nearest to (x, y). */
+const along = (x: number, y: number, dx: number, dy: number): number =>
+  Math.min(1, Math.max(0, (x * dx + y * dy) / squared(dx, dy)));
+
+/** The columns of a line that are left to visit. */
+const span = { first: 0, last: 0 };
+
+/** Keeps the columns at which slope × (column − origin) + offset is not negative, and one more for rounding. */
+function narrowSpan(origin: number, slope: number, offset: number): void {
+  if (slope > 0) span.first = Math.max(span.first, Math.floor(origin - offset / slope));
+  else if (slope < 0) span.last = Math.min(span.last, Math.ceil(origin - offset / slope));
+}
+
 /**
  * Visits every texel of `area` that filtering may read for a triangle, however thin, with the triangle's nearest point.
  * The distance is -1 if the texel's centre is clear of the edges, inside.
@@ -47,36 +62,56 @@ export function rasterize(
     return;
   }
 
-  const [abx, aby, acx, acy, bcx, bcy] = [bx - ax, by - ay, cx - ax, cy - ay, cx - bx, cy - by];
-  const [ab, ac, bc] = [Math.hypot(abx, aby), Math.hypot(acx, acy), Math.hypot(bcx, bcy)];
-  const [incentreU, incentreV] = [ac / (ab + ac + bc), ab / (ab + ac + bc)];
-  // Below these weights a texel is out of reach beyond an edge.
-  const least = (x: number, y: number): number => (-REACH * (Math.abs(x) + Math.abs(y))) / Math.abs(doubleArea);
-  const [leastU, leastV, leastW] = [least(acx, acy), least(abx, aby), least(bcx, bcy)];
-  const along = (x: number, y: number, dx: number, dy: number): number =>
-    Math.min(1, Math.max(0, (x * dx + y * dy) / (dx * dx + dy * dy)));
-  const squaredGap = (x: number, y: number, u: number, v: number): number =>
-    (x - u * abx - v * acx) ** 2 + (y - u * aby - v * acy) ** 2;
+  const abx = bx - ax;
+  const aby = by - ay;
+  const acx = cx - ax;
+  const acy = cy - ay;
+  const bcx = cx - bx;
+  const bcy = cy - by;
+  const ab = Math.sqrt(squared(abx, aby));
+  const ac = Math.sqrt(squared(acx, acy));
+  const perimeter = ab + ac + Math.sqrt(squared(bcx, bcy));
+  const incentreU = ac / perimeter;
+  const incentreV = ab / perimeter;
+  // So far below zero, a weight puts a texel out of reach beyond an edge.
+  const reachU = (REACH * (Math.abs(acx) + Math.abs(acy))) / Math.abs(doubleArea);
+  const reachV = (REACH * (Math.abs(abx) + Math.abs(aby))) / Math.abs(doubleArea);
+  const reachW = (REACH * (Math.abs(bcx) + Math.abs(bcy))) / Math.abs(doubleArea);
 
   for (let row = top; row <= bottom; row++) {
-    for (let column = left; column <= right; column++) {
-      const [x, y] = [column - ax, row - ay];
+    const y = row - ay;
+    // A slanted sliver has a large box, so only the span between its edges is visited.
+    span.first = left;
+    span.last = right;
+    narrowSpan(ax, acy / doubleArea, reachU - (y * acx) / doubleArea);
+    narrowSpan(ax, -aby / doubleArea, reachV + (y * abx) / doubleArea);
+    narrowSpan(ax, -bcy / doubleArea, reachW + 1 + (y * bcx) / doubleArea);
+    for (let column = span.first, last = span.last; column <= last; column++) {
+      const x = column - ax;
       let u = (x * acy - y * acx) / doubleArea;
       let v = (y * abx - x * aby) / doubleArea;
-      if (u < leastU || v < leastV || 1 - u - v < leastW) continue;
+      const depth = Math.min(u / reachU, v / reachV, (1 - u - v) / reachW);
+      if (depth < -1) continue;
       const texel = (row - area.top) * area.width + column - area.left;
-      const depth = Math.min(u / -leastU, v / -leastV, (1 - u - v) / -leastW);
       if (depth > ON_EDGE) {
         visit(texel, u, v, -1);
         continue;
       }
       if (depth < 0) {
-        const [s, t, r] = [along(x, y, abx, aby), along(x, y, acx, acy), along(x - abx, y - aby, bcx, bcy)];
-        const [toAb, toAc, toBc] = [squaredGap(x, y, s, 0), squaredGap(x, y, 0, t), squaredGap(x, y, 1 - r, r)];
-        [u, v] = toAb <= Math.min(toAc, toBc) ? [s, 0] : toAc <= toBc ? [0, t] : [1 - r, r];
+        const s = along(x, y, abx, aby);
+        const t = along(x, y, acx, acy);
+        const r = along(x - abx, y - aby, bcx, bcy);
+        const toAb = squared(x - s * abx, y - s * aby);
+        const toAc = squared(x - t * acx, y - t * acy);
+        const toBc = squared(x - abx - r * bcx, y - aby - r * bcy);
+        const isAb = toAb <= Math.min(toAc, toBc);
+        u = isAb ? s : toAc <= toBc ? 0 : 1 - r;
+        v = isAb ? 0 : toAc <= toBc ? t : r;
       }
-      const share = Math.min(0.5, INSET / Math.sqrt(squaredGap(0, 0, incentreU - u, incentreV - v)));
-      visit(texel, u + share * (incentreU - u), v + share * (incentreV - v), squaredGap(x, y, u, v));
+      const du = incentreU - u;
+      const dv = incentreV - v;
+      const share = Math.min(0.5, INSET / Math.sqrt(squared(du * abx + dv * acx, du * aby + dv * acy)));
+      visit(texel, u + share * du, v + share * dv, squared(x - u * abx - v * acx, y - u * aby - v * acy));
     }
   }
 }

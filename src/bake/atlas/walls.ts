@@ -52,7 +52,7 @@ class Flood {
 }
 
 /** Whether a wall stands between any two of the 3×3 texels around one. */
-function isAtWall(flags: Uint8Array, size: number, x: number, y: number): boolean {
+export function isAtWall(flags: Uint8Array, size: number, x: number, y: number): boolean {
   for (let row = Math.max(0, y - 1); row <= Math.min(size - 1, y + 1); row++) {
     for (let column = Math.max(0, x - 1); column <= Math.min(size - 1, x + 1); column++) {
       if (flags[row * size + column] & ((column <= x ? WallRight : 0) | (row <= y ? WallDown : 0))) return true;
