@@ -27,7 +27,7 @@ const HINTS: [SceneFormat, RegExp][] = [
 ];
 
 const OTHER_MODELS = /^(fbx|blend|dae|3ds|max|stl|usd[acz]?|abc|c4d|skp|ma|mb|step|stp|3mf|x3d|wrl)$/;
-const SNIFFED_BYTES = 16_384;
+const [SIGNATURE_BYTES, SNIFFED_BYTES] = [4, 16_384];
 
 function whyUnknown(extension: string): string {
   if (OTHER_MODELS.test(extension)) return `.${extension} files are not supported; export the model as glTF`;
@@ -41,7 +41,9 @@ function whyUnknown(extension: string): string {
 export function detectFormat({ path, bytes }: SourceFile): SceneFormat {
   if (bytes.length === 0) throw new InputError(path, 'the file is empty');
   const extension = /\.([^./]+?)(\.gz)?$/.exec(path.toLowerCase())?.[1] ?? '';
-  const head = decodeText({ path, bytes: bytes.subarray(0, SNIFFED_BYTES) });
+  // The zeros in a binary file's numbers could make it pass for UTF-16.
+  const isBinary = /^(glTF|ply[\r\n])/.test(String.fromCharCode(...bytes.subarray(0, 4)));
+  const head = decodeText({ path, bytes: bytes.subarray(0, isBinary ? SIGNATURE_BYTES : SNIFFED_BYTES) });
   if (head.startsWith('version https://git-lfs')) {
     throw new InputError(path, 'this is a Git LFS pointer, not the scene: run "git lfs pull"');
   }

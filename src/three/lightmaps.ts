@@ -1,9 +1,8 @@
 // Shows a baked glTF file in three.js.
 import type * as THREE from 'three';
-import { LINE_LIGHT, type StoredLightmap, type StoredProbes } from '../bake/gltf/stored.ts';
+import { LINE_LIGHT, type StoredLightmap, type StoredProbes, UV_SETS } from '../bake/gltf/stored.ts';
 import { OptionError } from '../scene/errors.ts';
 import { type BakedLight, lightMaterial, loadNodes } from './lightmaps/material.ts';
-import { loadProbes } from './lightmaps/probes.ts';
 
 /** The part of a `GLTFLoader` result that is read. */
 export interface LoadedGltf {
@@ -28,8 +27,6 @@ export interface LightmapOptions {
 }
 
 const lightOf = new WeakMap<LoadedGltf, BakedLight>();
-/** three.js has no more. */
-const UV_SETS = 4;
 
 const materialsOf = (object: THREE.Object3D): THREE.Material[] => [(object as THREE.Mesh).material ?? []].flat();
 const storedIn = (owner: { userData: Record<string, unknown> }) => Object(owner.userData.gltfExtensions).MOZ_lightmap;
@@ -77,15 +74,14 @@ export async function applyLightmaps(gltf: LoadedGltf, options: LightmapOptions 
       materials.add((await parser.getDependency('material', index)) as THREE.Material);
 
   const stored: StoredProbes | undefined = storedIn(gltf)?.extras?.lightweave?.probes;
+  const isFirstFormat = !(Number(userData.bakeFormat) >= 2);
+  const accessorAt = async (index: number) =>
+    (await parser.getDependency?.('accessor', index)) as THREE.BufferAttribute;
   const light: BakedLight = {
     root: gltf.scene ?? scenes[0],
     isIndirect: userData.bakedLight === 'indirect',
-    probes:
-      stored &&
-      (await loadProbes(
-        stored,
-        async (index) => (await parser.getDependency?.('accessor', index)) as THREE.BufferAttribute,
-      )),
+    showsVarnish: !isFirstFormat,
+    probes: stored && (await (await import('./lightmaps/probes.ts')).loadProbes(stored, accessorAt)),
   };
   lightOf.set(gltf, light);
   if (scene && light.probes?.sky) scene.background ??= light.probes.sky;
@@ -111,11 +107,7 @@ export async function applyLightmaps(gltf: LoadedGltf, options: LightmapOptions 
       direction && parser.assignTexture(maps, 'direction', direction),
     ]);
     // The lightmap holds the occlusion. Files of format 1 keep the look that they had.
-    Object.assign(
-      material,
-      { lightMapIntensity: intensity },
-      Number(userData.bakeFormat) >= 2 && { aoMapIntensity: 0 },
-    );
+    Object.assign(material, { lightMapIntensity: intensity }, !isFirstFormat && { aoMapIntensity: 0 });
     lightMaterial(material, light, maps);
   }
   await Promise.all([...materials].map(apply));

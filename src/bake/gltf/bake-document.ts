@@ -27,6 +27,9 @@ import { encodeProbes } from './probes.ts';
 import { BAKE_FORMAT, LINE_LIGHT } from './stored.ts';
 import { paint, unlitOutfit } from './unlit.ts';
 
+/** A file that still required one of these with no such image would need a decoder for nothing. */
+const IMAGE_EXTENSIONS = { 'image/webp': 'EXT_texture_webp', 'image/ktx2': 'KHR_texture_basisu' };
+
 /** Glass has no colour to paint, and stays what it is. */
 const isGlass = ({ transmission, metallic }: Scene['instances'][number]['material']): boolean =>
   transmission * (1 - metallic) > 0.5;
@@ -38,7 +41,9 @@ async function readScene(
   { name, context }: Surroundings,
   report: Report,
 ): Promise<Scene> {
-  const scene = await documentToScene(document, name, context);
+  // A render leaves points and lines out, but a bake keeps and lights them.
+  const warn = (message: string): void => void (message.includes('points and lines') || context.warn(message));
+  const scene = await documentToScene(document, name, { ...context, warn });
   const { instances } = scene;
   const matches = ({ primitive }: Origin, i: number): boolean =>
     3 * triangleCount(primitive) === instances[i].mesh.indices.length;
@@ -88,6 +93,9 @@ function watchForOrphans(document: Document): () => void {
       size = watched.size;
       for (const property of watched) if (!isUsed(property) && watched.delete(property)) property.dispose();
     }
+    const types = root.listTextures().map((texture) => texture.getMimeType());
+    for (const [type, name] of Object.entries(IMAGE_EXTENSIONS))
+      if (!types.includes(type)) document.disposeExtension(name);
     for (const extension of root.listExtensionsUsed()) {
       const isOurs = [MOZ_LIGHTMAP, 'EXT_mesh_gpu_instancing'].includes(extension.extensionName);
       if (isOurs && extension.listProperties().length === 0) extension.dispose();

@@ -11,6 +11,7 @@ import type { Placement } from '../result.ts';
 import type { Origin } from './geometry.ts';
 import type { Finish } from './lightmaps.ts';
 import { cornerUvs, readRed } from './read-map.ts';
+import { UV_SETS } from './stored.ts';
 import { type Encoding, encodeTexture, sampleAsAtlas, toBytes } from './textures.ts';
 
 /** An authored map has finer detail than the light, and gets up to this many times the atlas's side. */
@@ -74,6 +75,7 @@ export async function encodeOcclusion(atlases: Image[], authored: Authored[], en
     return encodeTexture(`occlusion_${atlas}`, await toBytes(image, 0, signal), 'data', encoding);
   });
   return (document, material, atlas, texCoord) => {
+    if (texCoord >= UV_SETS) return;
     material.setOcclusionTexture(textures[atlas](document)).setOcclusionStrength(1);
     sampleAsAtlas(material.getOcclusionTextureInfo() as TextureInfo, texCoord);
   };

@@ -33,3 +33,6 @@ export const LINE_LIGHT = '_LIGHT';
 
 /** Between these shares of the dim map's intensity, the main map takes over from it. */
 export const DIM_FADE = [0.5, 0.9];
+
+/** three.js has no more, and draws nothing of a material that reads another. */
+export const UV_SETS = 4;

@@ -119,7 +119,7 @@ export async function bakeGrid(context: TileContext, asked?: number): Promise<Li
   const { low, high, counts, cell } = lattice;
   const spacing = Math.min(...cell);
   const centres = Array.from({ length: counts[0] * counts[1] * counts[2] }, (_, i) => centreOf(lattice, i));
-  const spots = await surveySpots(context, centres, spacing, true);
+  const spots = await surveySpots(context, centres, spacing);
 
   // A buried probe is still read across a cell's diagonal. It takes its darkest open neighbour's light, which can't glow.
   const harmonics = new Float32Array(HARMONICS * spots.length);

@@ -24,7 +24,7 @@ const spell = (point: Vec3): string => point.map((at) => Number(at.toPrecision(4
 /** A position that is inside a solid gives way to the nearest open one of the grid. */
 async function unbury(context: TileContext, positions: Vec3[], lit: LitGrid, notices: string[]): Promise<Vec3[]> {
   const open = lit.spots.filter(({ isBuried }) => !isBuried).map(({ position }) => position);
-  return (await surveySpots(context, positions, lit.spacing, false)).map(({ position, isBuried }) => {
+  return (await surveySpots(context, positions, lit.spacing, lit.spots)).map(({ position, isBuried }) => {
     if (!isBuried || open.length === 0) return position;
     const nearest = open.reduce((a, b) => (length(subtract(b, position)) < length(subtract(a, position)) ? b : a));
     notices.push(`The probe at ${spell(position)} is inside a solid, so it stands at ${spell(nearest)}.`);

@@ -50,7 +50,9 @@ export async function choosePositions(world: World, { grid, spots, spacing }: Li
   for (const [row, probe] of candidates.entries()) {
     await pause(world.engine.signal);
     const serve = (to: Spot, i: number): number =>
-      Number.isFinite(blockers[row * targets.length + i]) ? 0 : worthOf(to, spacing) * likeness(probe, to, spacing, reach);
+      Number.isFinite(blockers[row * targets.length + i])
+        ? 0
+        : worthOf(to, spacing) * likeness(probe, to, spacing, reach);
     service.push(Float32Array.from(targets, serve));
   }
 

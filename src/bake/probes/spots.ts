@@ -27,12 +27,15 @@ const [STAND_OFF, CRAMPED] = [0.15, 0.25];
 /** A room whose faces point outward is all backs too, but it is lit. A solid has less than this of the typical light. */
 const DARK = 0.01;
 
-/** @param mayMove Whether a point may step back from a surface that it nearly touches. */
+/**
+ * The grid's own points may step back from a surface that they nearly touch.
+ * @param grid For the user's points, which stay put, and are too few to tell what light is typical.
+ */
 export async function surveySpots(
   context: TileContext,
   points: Vec3[],
   spacing: number,
-  mayMove: boolean,
+  grid?: Spot[],
 ): Promise<Spot[]> {
   const { world } = context;
   const rays = DIRECTIONS.length;
@@ -45,7 +48,7 @@ export async function surveySpots(
     const own = signed.subarray(rays * i, rays * (i + 1));
     const distances = own.map(Math.abs);
     const clearance = Math.min(...distances);
-    const step = mayMove ? Math.min(0, clearance - STAND_OFF * spacing) : 0;
+    const step = grid ? 0 : Math.min(0, clearance - STAND_OFF * spacing);
     views.push({
       position: add(points[i], scale(DIRECTIONS[distances.indexOf(clearance)], step)),
       clearance,
@@ -63,11 +66,8 @@ export async function surveySpots(
     views.map(({ position }) => position),
   );
   const levels = views.map((_, i) => luminance([0, 1, 2].map((k) => light[HARMONICS * i + k]) as Vec3));
-  const typical =
-    quantile(
-      levels.filter((level) => level > 0),
-      0.5,
-    ) ?? 0;
+  const lit = (grid?.map(({ brightness }) => brightness) ?? levels).filter((level) => level > 0);
+  const typical = quantile(lit, 0.5) ?? 0;
   return views.map(({ backs, ...view }, i) => ({
     ...view,
     harmonics: light.subarray(HARMONICS * i, HARMONICS * (i + 1)),

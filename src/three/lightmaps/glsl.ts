@@ -1,17 +1,22 @@
 // Baked light in the shaders of WebGLRenderer. tsl.ts does the same for WebGPURenderer.
 import type * as THREE from 'three';
 import { DIM_FADE } from '../../bake/gltf/stored.ts';
-import type { Shading } from './material.ts';
 import {
   BLURS,
+  DIELECTRIC_F0,
   FULL_GAIN_ROUGHNESS,
+  GLOSSY_TO_MATTE,
   HARMONIC_SLABS,
   MAX_GAIN,
+  MIN_NARROWING,
   MIN_RESPONSE,
   MIN_WEIGHT,
+  MIRROR_ROUGHNESS,
   OUTSIDE_WEIGHT,
   SLABS,
-} from './probes.ts';
+  SLOPES,
+} from './constants.ts';
+import type { Shading } from './material.ts';
 
 const GRID = /* glsl */ `
 uniform highp sampler3D bakedGrid;
@@ -63,27 +68,50 @@ vec3 bakedPanorama(int probe, vec3 direction, float roughness) {
   float level = roughness * ${BLURS}.0;
   vec3 blurred = textureLod(bakedBlurred, vec3(uv, (float(${BLURS} * probe) + max(level, 1.0) - 0.5) / ${BLURS * count}.0), 0.0).rgb;
   if (level >= 1.0) return blurred;
-  return mix(textureLod(bakedSharp, vec3(uv, (float(probe) + 0.5) / ${count}.0), 0.0).rgb, blurred, level * level);
+  return mix(textureLod(bakedSharp, vec3(uv, (float(probe) + 0.5) / ${count}.0), 0.0).rgb, blurred, smoothstep(${MIRROR_ROUGHNESS * BLURS}, 1.0, level));
 }
 
-vec3 bakedReflection(vec3 position, vec3 n, vec3 view, float roughness, vec3 irradiance, float shadowing) {
-  vec3 mirrored = normalize(mix(reflect(-view, n), n, pow4(roughness)));
+// The probe is read toward where the ray leaves its box. The nearer that is to the surface, the sharper it is.
+vec3 bakedAlong(int probe, vec3 position, vec3 direction, float roughness) {
+  vec4 low = bakedBoxes[3 * probe + 1], high = bakedBoxes[3 * probe + 2];
+  vec3 at = clamp(bakedInBox(probe, position - bakedBoxes[3 * probe].xyz), low.xyz, high.xyz), ray = bakedInBox(probe, direction);
+  vec3 exits = abs(mix(low.xyz, high.xyz, step(0.0, ray)) - at) / max(abs(ray), 1e-6);
+  float reach = min(exits.x, min(exits.y, exits.z)) + bakedFade;
+  vec3 hit = at + ray * (reach - 0.999 * bakedFade);
+  float seen = mix(min(1.0, roughness * sqrt(reach / (length(hit) + bakedFade))), roughness, roughness);
+  return bakedPanorama(probe, bakedTurn(normalize(mix(normalize(hit), ray, pow2(roughness))), low.w, high.w), seen);
+}
+
+// A lobe that is seen aslant is narrower across the plane of incidence than along it, which draws lights into streaks.
+// So it is read as a row of sharper ones, each weighted as its facets are: by their visible area, Fresnel and masking.
+vec3 bakedLobe(int probe, vec3 position, vec3 n, vec3 view, float roughness, float f0) {
+  float cosine = saturate(dot(n, view)), alpha = pow2(roughness);
+  float narrowing = mix(max(cosine, ${MIN_NARROWING}), 1.0, smoothstep(${GLOSSY_TO_MATTE}, roughness));
+  vec3 spread = alpha * sqrt(1.0 - pow2(narrowing)) * (view - cosine * n) * inversesqrt(1.0001 - pow2(cosine));
+  int taps = narrowing < 0.999 ? ${SLOPES.length} : 1;
+  vec4 sum = vec4(0);
+  for (int tap = 0; tap < taps; tap++) {
+    vec3 facet = normalize(n + float[](${SLOPES})[tap] * spread), mirrored = reflect(-view, facet);
+    float facing = saturate(dot(view, facet)), leaving = saturate(dot(n, mirrored));
+    float weight = facing * mix(pow2(pow2(1.0 - facing)) * (1.0 - facing), 1.0, f0) * leaving / (leaving + 0.5 * alpha) + 1e-6;
+    sum += weight * vec4(bakedAlong(probe, position, normalize(mix(mirrored, n, pow2(alpha))), roughness * sqrt(narrowing)), 1);
+  }
+  return sum.rgb / sum.a;
+}
+
+vec3 bakedReflection(vec3 position, vec3 n, vec3 view, float roughness, float f0, vec3 irradiance, float shadowing) {
   vec3 lifted = position + bakedFade * n, sum = vec3(0), probeIrradiance = vec3(0);
   float strongest = 0.0, total = 0.0;
   for (int probe = 0; probe < ${count}; probe++) strongest = max(strongest, bakedWeight(probe, lifted));
   for (int probe = 0; probe < ${count}; probe++) {
     float weight = bakedWeight(probe, lifted) / strongest - ${MIN_WEIGHT};
     if (weight <= 0.0) continue;
-    // The probe is read toward where the reflected ray leaves its box.
-    vec4 low = bakedBoxes[3 * probe + 1], high = bakedBoxes[3 * probe + 2];
-    vec3 at = clamp(bakedInBox(probe, position - bakedBoxes[3 * probe].xyz), low.xyz, high.xyz), ray = bakedInBox(probe, mirrored);
-    vec3 exits = abs(mix(low.xyz, high.xyz, step(0.0, ray)) - at) / max(abs(ray), 1e-6);
-    vec3 toward = normalize(at + ray * (min(exits.x, min(exits.y, exits.z)) + 1e-3 * bakedFade));
-    sum += weight * bakedPanorama(probe, bakedTurn(normalize(mix(toward, ray, pow2(roughness))), low.w, high.w), roughness);
+    sum += weight * bakedLobe(probe, position, n, view, roughness, f0);
     probeIrradiance += weight * PI * bakedPanorama(probe, n, 1.0);
     total += weight;
   }
-  vec3 gain = min(irradiance * total / (bakedUnit * (probeIrradiance + 1e-9)), ${MAX_GAIN}.0);
+  float most = mix(1.0, ${MAX_GAIN}.0, smoothstep(${GLOSSY_TO_MATTE}, roughness));
+  vec3 gain = min(irradiance * total / (bakedUnit * (probeIrradiance + 1e-9)), most);
   return bakedUnit * sum / total * mix(vec3(1), gain, shadowing * min(1.0, roughness / ${FULL_GAIN_ROUGHNESS}));
 }`;
 
@@ -104,9 +132,9 @@ vec3 bakedNormal = BAKED_DIRECTION(geometryNormal);`;
 
 const reflect = (shadowing: number): string => /* glsl */ `
 vec3 bakedView = BAKED_DIRECTION(geometryViewDir);
-radiance = bakedReflection(bakedPosition, bakedNormal, bakedView, material.roughness, baked, ${shadowing}.0);
+radiance = bakedReflection(bakedPosition, bakedNormal, bakedView, material.roughness, mix(${DIELECTRIC_F0}, 1.0, metalnessFactor), baked, ${shadowing}.0);
 #ifdef USE_CLEARCOAT
-  clearcoatRadiance = bakedReflection(bakedPosition, BAKED_DIRECTION(geometryClearcoatNormal), bakedView, material.clearcoatRoughness, baked, ${shadowing}.0);
+  clearcoatRadiance = bakedReflection(bakedPosition, BAKED_DIRECTION(geometryClearcoatNormal), bakedView, material.clearcoatRoughness, ${DIELECTRIC_F0}, baked, ${shadowing}.0);
 #endif`;
 
 /** As the environment's irradiance, the bake also feeds the light that rough metal scatters more than once. */
@@ -118,8 +146,12 @@ const replaceEnvironment = (reflects: boolean): string => /* glsl */ `
   irradiance += baked;
 #endif`;
 
+/** The bounces between a base and its varnish are a geometric series. */
+const varnish = (underside: number): string => /* glsl */ `
+diffuseColor.rgb *= mix(${(1 - underside).toFixed(6)} / (1.0 - ${underside.toFixed(6)} * min(diffuseColor.rgb, 1.0)), vec3(1), metalnessFactor);`;
+
 export function patchShader(shader: THREE.WebGLProgramParametersWithUniforms, shading: Shading): void {
-  const { root, probes, maps, isIndirect, reflectsProbes } = shading;
+  const { root, probes, maps, isIndirect, reflectsProbes, underside } = shading;
   const seen = reflectsProbes ? probes?.reflections : undefined;
   const inverse = root.matrixWorld.clone();
   const values = {
@@ -156,5 +188,6 @@ export function patchShader(shader: THREE.WebGLProgramParametersWithUniforms, sh
   const join = (parts: unknown[]): string => parts.filter(Boolean).join('\n');
   shader.fragmentShader = shader.fragmentShader
     .replace('void main() {', `${join(declarations)}\nvoid main() {`)
+    .replace('#include <lights_physical_fragment>', (chunk) => join([underside && varnish(underside), chunk]))
     .replace('#include <lights_fragment_maps>', join(steps));
 }

@@ -9,6 +9,8 @@ export interface BakedLight {
   root: THREE.Object3D;
   isIndirect: boolean;
   probes?: ProbeTextures;
+  /** Files of format 1 keep the look that they had. */
+  showsVarnish: boolean;
 }
 
 /** What goes with a material's `lightMap`. */
@@ -24,6 +26,8 @@ export interface Shading extends BakedLight {
   maps?: DetailMaps;
   /** The user's own `envMap` goes before the probes. */
   reflectsProbes: boolean;
+  /** How much of the base's light a varnish sends back down to it; 0 without one. */
+  underside: number;
 }
 
 type Hooks = Pick<THREE.Material, 'onBeforeCompile' | 'customProgramCacheKey' | 'clone'>;
@@ -36,6 +40,12 @@ export async function loadNodes(): Promise<void> {
   nodes ??= await import('./tsl.ts');
 }
 
+/** glTF has no varnish, so a converted scene has it in `extras`. The formula is that of kernels/lobes/opaque.ts. */
+function undersideOf({ userData, ior = 1.5 }: THREE.Material & { ior?: number }): number {
+  if (userData.lightweave?.varnished !== true) return 0;
+  return 1 - ((1 - ((ior - 1) / (ior + 1)) ** 2) * 20) / 21 / Math.max(1, ior) ** 2;
+}
+
 /** Materials that take no light are left as they are. */
 export function lightMaterial(material: THREE.Material, light: BakedLight, maps?: DetailMaps): undefined {
   if (!('emissive' in material)) return;
@@ -43,7 +53,9 @@ export function lightMaterial(material: THREE.Material, light: BakedLight, maps?
   originals.set(material, { onBeforeCompile, customProgramCacheKey, clone });
   const shading = (): Shading => {
     const { envMap, isMeshStandardMaterial } = material as THREE.MeshStandardMaterial;
-    return { ...light, maps, reflectsProbes: Boolean(isMeshStandardMaterial && !envMap && light.probes?.reflections) };
+    const reflectsProbes = Boolean(isMeshStandardMaterial && !envMap && light.probes?.reflections);
+    const underside = isMeshStandardMaterial && light.showsVarnish ? undersideOf(material) : 0;
+    return { ...light, maps, reflectsProbes, underside };
   };
   const hooks: Hooks & { setupLightMap(builder: object): unknown } = {
     onBeforeCompile(shader, renderer) {
@@ -54,7 +66,8 @@ export function lightMaterial(material: THREE.Material, light: BakedLight, maps?
       // The default key is the text of `onBeforeCompile`, which must be the user's own.
       const own = customProgramCacheKey.call(Object.create(material, { onBeforeCompile: { value: onBeforeCompile } }));
       const textures = [light.probes?.grid, maps?.dim, maps?.direction].map((texture) => texture?.source.uuid);
-      return [own, light.root?.uuid, light.isIndirect, !maps, shading().reflectsProbes, !nodes, ...textures].join();
+      const { reflectsProbes, underside } = shading();
+      return [own, light.root?.uuid, light.isIndirect, !maps, reflectsProbes, underside, !nodes, ...textures].join();
     },
     // GLTFLoader clones a variant's material as it puts it on a mesh, and three copies no hooks.
     clone() {

@@ -1,24 +1,9 @@
-// A file's probes as textures, and the numbers that both renderers' shaders share.
-import type * as THREE from 'three';
+// A file's probes as textures. This module imports three itself, so it loads only for a file that has probes.
+import * as THREE from 'three';
 import type { StoredProbes } from '../../bake/gltf/stored.ts';
 import { InputError } from '../../scene/errors.ts';
 import { subtract, type Vec3 } from '../../scene/math.ts';
-
-/** Along z, the grid's texture has a slab for each harmonic, and then one for the walls across each axis. */
-export const [HARMONIC_SLABS, SLABS] = [9, 12];
-/** The panoramas that follow the sharp one, evenly up to a roughness of 1. */
-export const BLURS = 5;
-/** A probe whose box misses a point keeps this much say, for points that are in no box. */
-export const OUTSIDE_WEIGHT = 1e-5;
-/** A probe with less than this share of the strongest one's weight is not read. */
-export const MIN_WEIGHT = 0.1;
-/**
- * A probe knows no shadows, so a reflection is scaled by the surface's irradiance over the probe's (Lazarov 2013): by at
- * most this, and fully from this roughness on.
- */
-export const [MAX_GAIN, FULL_GAIN_ROUGHNESS] = [4, 0.6];
-/** The least response to a lightmap's direction, which keeps a ratio of two finite. */
-export const MIN_RESPONSE = 0.05;
+import { HARMONIC_SLABS, SLABS } from './constants.ts';
 
 export interface ProbeTextures {
   /** The radiance of 1 in the grid and the reflections, which keeps them within half floats. */
@@ -42,7 +27,7 @@ export interface ProbeTextures {
 const FADE = 0.3;
 const MAX_HALF = 65_504;
 
-/** Gives a channel of a panorama at a texel, which wraps around and stops at the poles. */
+/** Gives a channel of a panorama at a texel, which wraps around and goes on over the poles. */
 type Panorama = { width: number; read(x: number, y: number, k: number): number };
 
 function splitPanoramas(texels: THREE.BufferAttribute | undefined, widths: number[]): Panorama[] {
@@ -52,7 +37,8 @@ function splitPanoramas(texels: THREE.BufferAttribute | undefined, widths: numbe
     const first = next;
     next += width ** 2 / 2;
     const read: Panorama['read'] = (x, y, k) => {
-      const at = first + Math.min(width / 2 - 1, Math.max(0, y)) * width + ((x + width) % width);
+      const line = Math.min(width / 2 - 1, Math.max(0, y));
+      const at = first + line * width + ((x + width + (line === y ? 0 : width / 2)) % width);
       return texels ? texels.getComponent(at, k) * scales[texels.getW(at)] : 0;
     };
     return { width, read };
@@ -70,11 +56,18 @@ function resample({ width, read }: Panorama, to: number, column: number, line: n
   return along(top) * (1 - y + top) + along(top + 1) * (y - top);
 }
 
+/** At a pole, rounding picks the longitude, and floors face a pole. So the first and last lines each get one colour. */
+function withEvenPoles(panorama: Panorama, to: number): Panorama['read'] {
+  const meanOf = (line: number, k: number): number =>
+    Array.from({ length: to }, (_, x) => resample(panorama, to, x, line, k)).reduce((sum, value) => sum + value) / to;
+  const poles = new Map([0, to / 2 - 1].map((line) => [line, [0, 1, 2].map((k) => meanOf(line, k))]));
+  return (x, y, k) => poles.get(y)?.[k] ?? resample(panorama, to, x, y, k);
+}
+
 export async function loadProbes(
   stored: StoredProbes,
   accessorAt: (index: number) => Promise<THREE.BufferAttribute>,
 ): Promise<ProbeTextures> {
-  const three = await import('three');
   const { grid, reflections, widths, skyWidth } = stored;
   const [harmonics, walls] = [await accessorAt(stored.harmonics), await accessorAt(stored.walls)];
   const [across, up, deep] = grid.counts;
@@ -91,43 +84,41 @@ export async function loadProbes(
   unit ||= 1;
 
   const settings = {
-    type: three.HalfFloatType,
-    magFilter: three.LinearFilter,
-    minFilter: three.LinearFilter,
+    type: THREE.HalfFloatType,
+    magFilter: THREE.LinearFilter,
+    minFilter: THREE.LinearFilter,
     needsUpdate: true,
   };
   function toHalves(
     [width, height, depth]: Vec3,
     valueAt: (x: number, y: number, z: number, k: number) => number,
   ): Uint16Array {
-    const data = new Uint16Array(4 * width * height * depth).fill(three.DataUtils.toHalfFloat(1));
+    const data = new Uint16Array(4 * width * height * depth).fill(THREE.DataUtils.toHalfFloat(1));
     for (let z = 0, at = 0; z < depth; z++)
       for (let y = 0; y < height; y++)
         for (let x = 0; x < width; x++, at += 4)
           for (let k = 0; k < 3; k++)
-            data[at + k] = three.DataUtils.toHalfFloat(Math.max(-MAX_HALF, Math.min(MAX_HALF, valueAt(x, y, z, k))));
+            data[at + k] = THREE.DataUtils.toHalfFloat(Math.max(-MAX_HALF, Math.min(MAX_HALF, valueAt(x, y, z, k))));
     return data;
   }
   const volume: (...from: Parameters<typeof toHalves>) => THREE.Data3DTexture = (size, valueAt) =>
-    Object.assign(new three.Data3DTexture(toHalves(size, valueAt), ...size), settings);
+    Object.assign(new THREE.Data3DTexture(toHalves(size, valueAt), ...size), settings);
   const stack = (layers: Panorama[]): THREE.Data3DTexture => {
     const { width } = layers[0];
-    const texture = volume(
-      [width, width / 2, layers.length],
-      (x, y, z, k) => resample(layers[z], width, x, y, k) / unit,
-    );
-    return Object.assign(texture, { wrapS: three.RepeatWrapping });
+    const readers = layers.map((layer) => withEvenPoles(layer, width));
+    const texture = volume([width, width / 2, layers.length], (x, y, z, k) => readers[z](x, y, k) / unit);
+    return Object.assign(texture, { wrapS: THREE.RepeatWrapping });
   };
   // three's panoramas have their bottom line first, and +x in the middle.
   const background = ({ width, read }: Panorama): THREE.DataTexture => {
     const data = toHalves([width, width / 2, 1], (x, y, _, k) => read(x + width / 4, width / 2 - 1 - y, k));
-    return Object.assign(new three.DataTexture(data, width, width / 2), settings, {
-      mapping: three.EquirectangularReflectionMapping,
+    return Object.assign(new THREE.DataTexture(data, width, width / 2), settings, {
+      mapping: THREE.EquirectangularReflectionMapping,
     });
   };
 
   const extent = subtract(grid.high, grid.low);
-  const cell = new three.Vector3(...extent).divide(new three.Vector3(...grid.counts));
+  const cell = new THREE.Vector3(...extent).divide(new THREE.Vector3(...grid.counts));
   const levels = panoramas.slice(0, reflections.length * widths.length);
   const boxes = reflections.flatMap(({ position, low, high, turn }) => {
     // A room goes before the yard whose box holds it.
@@ -136,13 +127,13 @@ export async function loadProbes(
       1,
     );
     return [
-      new three.Vector4(...position, priority),
-      new three.Vector4(...low, Math.cos(turn)),
-      new three.Vector4(...high, Math.sin(turn)),
+      new THREE.Vector4(...position, priority),
+      new THREE.Vector4(...low, Math.cos(turn)),
+      new THREE.Vector4(...high, Math.sin(turn)),
     ];
   });
   return {
-    ...{ unit, cell, low: new three.Vector3(...grid.low), counts: new three.Vector3(...grid.counts) },
+    ...{ unit, cell, low: new THREE.Vector3(...grid.low), counts: new THREE.Vector3(...grid.counts) },
     grid: volume([across, up, SLABS * deep], (x, y, z, k) => {
       const [slab, probe] = [Math.floor(z / deep), x + across * (y + up * (z % deep))];
       if (slab < HARMONIC_SLABS) return harmonics.getComponent(HARMONIC_SLABS * probe + slab, k) / unit;

@@ -1,18 +1,23 @@
 // Baked light in the shaders of WebGPURenderer. It follows glsl.ts, which has the reasons.
 import { LightingNode, type Node, type NodeBuilder, TSL } from 'three/webgpu';
 import { DIM_FADE } from '../../bake/gltf/stored.ts';
-import type { DetailMaps, Shading } from './material.ts';
 import {
   BLURS,
+  DIELECTRIC_F0,
   FULL_GAIN_ROUGHNESS,
+  GLOSSY_TO_MATTE,
   HARMONIC_SLABS,
   MAX_GAIN,
+  MIN_NARROWING,
   MIN_RESPONSE,
   MIN_WEIGHT,
+  MIRROR_ROUGHNESS,
   OUTSIDE_WEIGHT,
-  type ProbeTextures,
   SLABS,
-} from './probes.ts';
+  SLOPES,
+} from './constants.ts';
+import type { DetailMaps, Shading } from './material.ts';
+import type { ProbeTextures } from './probes.ts';
 
 type Scalar = Node<'float'>;
 type Vector = Node<'vec3'>;
@@ -65,14 +70,33 @@ interface Lobe {
   normal: Vector;
   view: Vector;
   roughness: Scalar;
+  f0: Scalar;
   /** Of the surface, if reflections are to be scaled by it. */
   irradiance?: Vector;
 }
 
-function reflection(
-  { reflections, unit }: Required<ProbeTextures>,
-  { position, normal, view, roughness, irradiance }: Lobe,
-): Vector {
+/** The sharper lobes that stand for one, which all have the same roughness. */
+function splitLobe({ normal, view, roughness, f0 }: Lobe, matte: Scalar) {
+  const [cosine, alpha] = [normal.dot(view).saturate().toVar(), roughness.pow2().toVar()];
+  const narrowing = mix(cosine.max(MIN_NARROWING), 1, matte).toVar();
+  const tangent = view.sub(normal.mul(cosine)).div(float(1.0001).sub(cosine.pow2()).sqrt());
+  const spread = tangent.mul(alpha).mul(narrowing.pow2().oneMinus().sqrt()).toVar();
+  const tapAt = (tap: Node<'int'>): { direction: Vector; weight: Scalar } => {
+    const slope = SLOPES.reduce((sum: Scalar, value, i) => tap.equal(i).select(float(value), sum), float(0));
+    const facet = normal.add(spread.mul(slope)).normalize().toVar();
+    const mirrored = view.negate().reflect(facet).toVar();
+    const [facing, leaving] = [view.dot(facet).saturate().toVar(), normal.dot(mirrored).saturate().toVar()];
+    const fresnel = mix(facing.oneMinus().pow4().mul(facing.oneMinus()), 1, f0);
+    const masking = leaving.div(leaving.add(alpha.mul(0.5)));
+    const weight = facing.mul(fresnel).mul(masking).add(1e-6).toVar();
+    return { direction: mix(mirrored, normal, alpha.pow2()).normalize(), weight };
+  };
+  const taps = narrowing.lessThan(0.999).select(TSL.int(SLOPES.length), TSL.int(1)).toVar();
+  return { taps, tapAt, narrowed: roughness.mul(narrowing.sqrt()).toVar() };
+}
+
+function reflection({ reflections, unit }: Required<ProbeTextures>, lobe: Lobe): Vector {
+  const { position, normal, roughness, irradiance } = lobe;
   const { sharp, blurred, boxes, fade } = reflections;
   const count = boxes.length / 3;
   const panorama = (probe: number, direction: Vector, level: Scalar): Vector => {
@@ -89,7 +113,8 @@ function reflection(
       ),
       0,
     ).rgb;
-    return mix(texture3D(sharp, vec3(uv, (probe + 0.5) / count), 0).rgb, rough, level.mul(level).min(1));
+    const share = TSL.smoothstep(MIRROR_ROUGHNESS * BLURS, 1, level);
+    return mix(texture3D(sharp, vec3(uv, (probe + 0.5) / count), 0).rgb, rough, share);
   };
   const rooms = Array.from({ length: count }, (_, probe) => {
     const [centre, low, high] = boxes.slice(3 * probe, 3 * probe + 3).map((vector) => vec4(vector));
@@ -109,26 +134,36 @@ function reflection(
     return { centre, low, high, inBox, weight };
   });
   const strongest = rooms.reduce((most: Scalar, { weight }) => max(most, weight), float(0)).toVar();
-  const mirrored = mix(view.negate().reflect(normal), normal, roughness.pow4()).normalize().toVar();
+  const matte = TSL.smoothstep(GLOSSY_TO_MATTE[0], GLOSSY_TO_MATTE[1], roughness).toVar();
+  const { taps, tapAt, narrowed } = splitLobe(lobe, matte);
   const [sum, probeIrradiance, total] = [vec3(0).toVar(), vec3(0).toVar(), float(0).toVar()];
   for (const [probe, { centre, low, high, inBox, weight: own }] of rooms.entries()) {
     const weight = own.div(strongest).sub(MIN_WEIGHT).toVar();
     If(weight.greaterThan(0), () => {
-      const [at, ray] = [inBox(position.sub(centre.xyz)).clamp(low.xyz, high.xyz).toVar(), inBox(mirrored).toVar()];
-      const exits = mix(low.xyz, high.xyz, TSL.step(vec3(0), ray))
-        .sub(at)
-        .abs()
-        .div(ray.abs().max(1e-6));
-      const toward = at.add(ray.mul(smallest(exits).add(1e-3 * fade))).normalize();
-      const direction = turn(mix(toward, ray, roughness.pow2()).normalize(), low.w, high.w).toVar();
-      sum.addAssign(panorama(probe, direction, roughness.mul(BLURS)).mul(weight));
+      const [at, seen] = [inBox(position.sub(centre.xyz)).clamp(low.xyz, high.xyz).toVar(), vec4(0).toVar()];
+      TSL.Loop(taps, ({ i }) => {
+        const tap = tapAt(i);
+        const ray = inBox(tap.direction).toVar();
+        const walls = mix(low.xyz, high.xyz, TSL.step(vec3(0), ray));
+        const reach = smallest(walls.sub(at).abs().div(ray.abs().max(1e-6)))
+          .add(fade)
+          .toVar();
+        const hit = at.add(ray.mul(reach.sub(0.999 * fade))).toVar();
+        const blur = mix(narrowed.mul(reach.div(hit.length().add(fade)).sqrt()).min(1), narrowed, narrowed);
+        const direction = turn(mix(hit.normalize(), ray, narrowed.pow2()).normalize(), low.w, high.w).toVar();
+        seen.addAssign(vec4(panorama(probe, direction, blur.mul(BLURS).toVar()), 1).mul(tap.weight));
+      });
+      sum.addAssign(seen.rgb.mul(weight.div(seen.a)));
       probeIrradiance.addAssign(panorama(probe, normal, float(BLURS)).mul(weight.mul(Math.PI)));
       total.addAssign(weight);
     });
   }
   const radiance = sum.div(total).mul(unit);
   if (!irradiance) return radiance;
-  const gain = irradiance.mul(total).div(probeIrradiance.add(1e-9).mul(unit)).min(MAX_GAIN);
+  const gain = irradiance
+    .mul(total)
+    .div(probeIrradiance.add(1e-9).mul(unit))
+    .min(mix(1, MAX_GAIN, matte));
   return radiance.mul(mix(vec3(1), gain, roughness.div(FULL_GAIN_ROUGHNESS).min(1)));
 }
 
@@ -160,7 +195,7 @@ export class BakedLightNode extends LightingNode {
   }
 
   override setup(builder: NodeBuilder): undefined {
-    const { root, probes, maps, isIndirect, reflectsProbes } = this.shading;
+    const { root, probes, maps, isIndirect, reflectsProbes, underside } = this.shading;
     const { context, material, environmentNode } = builder as unknown as {
       context: Sums;
       material: {
@@ -182,6 +217,11 @@ export class BakedLightNode extends LightingNode {
         .toVar();
     const [position, normal] = [fromWorld.mul(vec4(TSL.positionWorld, 1)).xyz.toVar(), fromView(TSL.normalView)];
 
+    if (underside > 0) {
+      const base = TSL.diffuseColor.rgb.min(1);
+      TSL.diffuseContribution.mulAssign(vec3(1 - underside).div(base.mul(underside).oneMinus()));
+    }
+
     const baked = vec3(0).toVar();
     if (maps && material.lightMap) {
       const smooth = fromView(TSL.normalViewGeometry);
@@ -198,9 +238,16 @@ export class BakedLightNode extends LightingNode {
         irradiance: isIndirect ? undefined : baked,
       };
       const all = probes as Required<ProbeTextures>;
-      context.radiance.assign(reflection(all, { ...shared, normal, roughness: TSL.roughness }));
+      context.radiance.assign(
+        reflection(all, { ...shared, normal, roughness: TSL.roughness, f0: mix(DIELECTRIC_F0, 1, TSL.metalness) }),
+      );
       context.lightingModel.clearcoatRadiance?.assign(
-        reflection(all, { ...shared, normal: fromView(TSL.clearcoatNormalView), roughness: TSL.clearcoatRoughness }),
+        reflection(all, {
+          ...shared,
+          normal: fromView(TSL.clearcoatNormalView),
+          roughness: TSL.clearcoatRoughness,
+          f0: float(DIELECTRIC_F0),
+        }),
       );
     }
     const isStandard = material.isMeshStandardMaterial || material.isMeshStandardNodeMaterial;

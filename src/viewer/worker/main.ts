@@ -2,7 +2,6 @@ import { loadScene } from '../../browser/index.ts';
 import { inspectSlice } from '../../render/inspect.ts';
 import { type PreparedWorld, type PrepareOptions, prepareWorld } from '../../render/prepare.ts';
 import { turnSky } from '../../render/set.ts';
-import { diffuseOnly } from '../../scene/diffuse-only.ts';
 import { countTriangles, type Scene } from '../../scene/scene.ts';
 import type { CallControl, CallName, Calls, FromWorker, RequestOf, ToWorker } from '../protocol.ts';
 import { findHome, pickPoint } from './home.ts';
@@ -46,7 +45,7 @@ const CALLS: { [N in CallName]: (request: RequestOf<N>, control: CallControl) =>
   render: (options, control) => prepared.render({ ...options, ...control }),
   async bake({ envRotation, ...options }, control) {
     const { bakeGlb } = await import('../../browser/bake.ts');
-    const scene = diffuseOnly(turnSky(prepared.scene, { envRotation, sun: opened.options.sun }));
+    const scene = turnSky(prepared.scene, { envRotation, sun: opened.options.sun });
     // Without cameras, since a mirroring one would have the GLB's world mirrored.
     return (await bakeGlb({ ...scene, cameras: [] }, { ...options, ...control, probes: true })).bytes;
   },
