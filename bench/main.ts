@@ -54,6 +54,7 @@ const { values, positionals } = parseArgs({
     qualities: { type: 'string' },
     'cached-times': { type: 'boolean', default: false },
     'keep-references': { type: 'boolean', default: false },
+    quick: { type: 'boolean', default: false },
     'dry-run': { type: 'boolean' },
   },
   allowPositionals: true,
@@ -63,8 +64,9 @@ const request: Request = {
   qualities: choose('quality', values.qualities?.split(','), QUALITIES),
   cachedTimes: values['cached-times'],
   keepReferences: values['keep-references'],
+  quick: values.quick,
   // The docs hold only whole tables, whose times come from one run.
-  publish: !(values['dry-run'] || values.scenes || values.qualities || values['cached-times']),
+  publish: !(values['dry-run'] || values.scenes || values.qualities || values['cached-times'] || values.quick),
 };
 mkdirSync(OUTPUT, { recursive: true });
 for (const name of choose('experiment', positionals, Object.keys(EXPERIMENTS))) {

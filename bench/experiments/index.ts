@@ -1,15 +1,17 @@
+import { bake } from '../bake/index.ts';
 import { aborts, stalls } from '../bake/stalls.ts';
 import { instancing, moving } from '../instancing/index.ts';
+import { shipping } from '../shipping/index.ts';
 import type { Experiment } from '../support/table.ts';
 import { brightness, cornell } from './accuracy.ts';
-import { qualities, rivals, weave } from './against-brute.ts';
+import { qualities, weave } from './against-brute.ts';
 import { crops, cycles, stages, targetError, timeLimit } from './against-cycles.ts';
 import { agreement } from './agreement.ts';
 import { batch } from './batch.ts';
 import { growth, rays } from './growth.ts';
-import { animation, bake } from './jobs.ts';
+import { animation } from './jobs.ts';
 import { groups } from './light-groups.ts';
-import { paper, sparse } from './paper.ts';
+import { paper } from './paper/index.ts';
 import { studio } from './studio.ts';
 
 export const EXPERIMENTS: Record<string, Experiment> = {
@@ -23,9 +25,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   brightness,
   weave,
   qualities,
-  rivals,
   paper,
-  sparse,
   growth,
   rays,
   instancing,
@@ -34,6 +34,7 @@ export const EXPERIMENTS: Record<string, Experiment> = {
   studio,
   batch,
   bake,
+  shipping,
   stalls,
   aborts,
   animation,

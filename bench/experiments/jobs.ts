@@ -1,22 +1,7 @@
-// Lightmaps and sequences.
+// Sequences.
 import { benchmarkAnimation } from '../animation/index.ts';
-import { benchmarkBake } from '../bake/index.ts';
-import { pathOf, Skipped } from '../support/scenes.ts';
-import { type Cell, type Experiment, format } from '../support/table.ts';
-
-export const bake: Experiment = {
-  async run() {
-    const { ours, cycles, skipped, speedup, disagreement } = await benchmarkBake({ size: 512 });
-    if (!cycles) throw new Skipped(skipped);
-    const rows = Object.entries({ Lightweave: ours, Cycles: cycles }).flatMap(([name, curve]): Cell[][] => [
-      ...curve.points.map(({ setting, error, seconds }) => [`${name}, ${setting}`, error, seconds]),
-      [`**${name}, to 5%**`, null, curve.secondsTo5Percent ?? 'not reached'],
-    ]);
-    rows.push(["**Cycles' time over ours**", null, speedup ? format('ratio', speedup) : null]);
-    rows.push(['One converged atlas against the other', disagreement ?? null, null]);
-    return { bake: { columns: { Bake: 'text', Error: 'percent', Time: 'seconds' }, rows } };
-  },
-};
+import { pathOf } from '../support/scenes.ts';
+import type { Experiment } from '../support/table.ts';
 
 export const animation: Experiment = {
   async run() {

@@ -61,10 +61,18 @@ function runScript(program: string, call: string[]): Cost[] {
   return [...stdout.matchAll(/^COST (.+)/gm)].map((match) => JSON.parse(match[1]));
 }
 
+/** Runs a script of ./blender in Blender, on a .blend file if one is given. */
+export function runBlender(name: string, args: string[], blend?: string): Cost[] {
+  const call = ['--background', ...(blend ? [blend] : []), '--python-exit-code', '1', '--python', script(name)];
+  return runScript('blender', [...call, '--', ...args]);
+}
+
+/** @param files As `denoise.py` takes them. */
+export const runDenoiser = (files: string[]): Cost => runScript('python3', [script('denoise.py'), ...files])[0];
+
 /** Renders a folder from `exportScene`. The first job's cost runs from building the BVH to the last sample. */
 export function runCycles(folder: string, jobs: CyclesJob[]): Cost[] {
-  const call = ['--background', '--python-exit-code', '1', '--python', script('render.py')];
-  return jobs.length > 0 ? runScript('blender', [...call, '--', folder, JSON.stringify(jobs)]) : [];
+  return jobs.length > 0 ? runBlender('render.py', [folder, JSON.stringify(jobs)]) : [];
 }
 
 /** Every Nth pixel from (0, 0), as with our own `stride`. */
@@ -86,7 +94,7 @@ async function renderAndDenoise(folder: string, size: Size): Promise<DenoisedPic
     const [colour, albedo, normal, denoised] = files;
     const job = { grid: stridedGrid(size, 1), samples: CYCLES_SAMPLES, seed: 0, outputs: { colour, albedo, normal } };
     const [rendering] = runCycles(folder, [job]);
-    const [denoising] = runScript('python3', [script('denoise.py'), ...files]);
+    const denoising = runDenoiser(files);
     return {
       image: await readImage(denoised),
       seconds: rendering.seconds + denoising.seconds,

@@ -1,4 +1,4 @@
-// Error against time, on logarithmic axes, as SVG.
+// Error against cost, on logarithmic axes, as SVG.
 import { writeFileSync } from 'node:fs';
 
 export interface Point {
@@ -20,26 +20,32 @@ function axis(values: number[], from: number, to: number): { ticks: number[]; at
   };
 }
 
-/** With `unit`, the points are multiples of that rival's time and error, and it is marked at (1, 1). */
-export function writePlot(path: string, title: string, curves: Record<string, Point[]>, unit?: string): void {
-  const points = [...Object.values(curves).flat(), ...(unit ? [{ seconds: 1, error: 1 }] : [])];
+export interface Panel {
+  title: string;
+  /** What the horizontal axis measures. The vertical one is in percent. */
+  across: string;
+  lines: Record<string, [x: number, y: number][]>;
+  /** With this, the points are multiples of that rival's time and error, and it is marked at (1, 1). */
+  unit?: string;
+}
+
+function drawPanel({ title, across, lines, unit }: Panel): string {
+  const points = [...Object.values(lines).flat(), ...(unit ? [[1, 1]] : [])];
   const x = axis(
-    points.map(({ seconds }) => seconds),
+    points.map(([cost]) => cost),
     LEFT,
     WIDTH - RIGHT,
   );
   const y = axis(
-    points.map(({ error }) => 100 * error),
+    points.map(([, error]) => 100 * error),
     HEIGHT - BOTTOM,
     TOP,
   );
   const text = (atX: number, atY: number, anchor: string, words: string, fill = '#222'): string =>
     `<text x="${atX}" y="${atY}" text-anchor="${anchor}" fill="${fill}">${words}</text>`;
   const parts = [
-    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${WIDTH} ${HEIGHT}" font-family="sans-serif" font-size="13">`,
-    `<title>${title}</title><rect width="${WIDTH}" height="${HEIGHT}" fill="#fff"/>`,
     text(LEFT, 22, 'start', title),
-    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 10, 'middle', unit ? `time over ${unit}` : 'seconds'),
+    text((LEFT + WIDTH - RIGHT) / 2, HEIGHT - 10, 'middle', across),
     ...x.ticks.map(
       (tick) =>
         `<path d="M${x.at(tick)} ${TOP}V${HEIGHT - BOTTOM}" stroke="#ddd"/>${text(x.at(tick), HEIGHT - BOTTOM + 18, 'middle', unit ? `${tick}×` : String(tick))}`,
@@ -59,14 +65,37 @@ export function writePlot(path: string, title: string, curves: Record<string, Po
       `<g transform="rotate(-90)">${text(-(TOP + HEIGHT - BOTTOM) / 2, 16, 'middle', `error over ${unit}`)}</g>`,
     );
   }
-  for (const [i, [name, curve]] of Object.entries(curves).entries()) {
+  for (const [i, [name, curve]] of Object.entries(lines).entries()) {
     const colour = COLOURS[i % COLOURS.length];
-    const places = curve.map(({ seconds, error }) => [x.at(seconds), y.at(100 * error)]);
+    const places = curve.map(([cost, error]) => [x.at(cost), y.at(100 * error)]);
     parts.push(`<polyline points="${places.join(' ')}" fill="none" stroke="${colour}" stroke-width="2"/>`);
     parts.push(...places.map(([cx, cy]) => `<circle cx="${cx}" cy="${cy}" r="4" fill="${colour}"/>`));
     parts.push(text(WIDTH - RIGHT + 14, TOP + 14 + 20 * i, 'start', `● ${name}`, colour));
   }
+  return parts.join('\n');
+}
+
+/** Two panels to a row. */
+export function writePanels(path: string, title: string, panels: Panel[]): void {
+  const [width, height] = [WIDTH * Math.min(2, panels.length), HEIGHT * Math.ceil(panels.length / 2)];
+  const parts = [
+    `<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 ${width} ${height}" font-family="sans-serif" font-size="13">`,
+    `<title>${title}</title><rect width="${width}" height="${height}" fill="#fff"/>`,
+    ...panels.map(
+      (panel, i) => `<g transform="translate(${WIDTH * (i % 2)} ${HEIGHT * (i >> 1)})">\n${drawPanel(panel)}\n</g>`,
+    ),
+  ];
   writeFileSync(path, `${parts.join('\n')}\n</svg>\n`);
+}
+
+/** One panel of error against time. */
+export function writePlot(path: string, title: string, curves: Record<string, Point[]>, unit?: string): void {
+  const lines = Object.entries(curves).map(([name, curve]) => [
+    name,
+    curve.map(({ seconds, error }) => [seconds, error]),
+  ]);
+  const across = unit ? `time over ${unit}` : 'seconds';
+  writePanels(path, title, [{ title, across, lines: Object.fromEntries(lines), unit }]);
 }
 
 /** When a curve reaches an error, between its points; or the time of its first point, if that is already better. */

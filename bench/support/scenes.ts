@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { paintedSky, type SkyColours } from '../../src/demos/kit/sky.ts';
 import { loadScene, type Scene } from '../../src/index.ts';
 
 export const ROOT = join(import.meta.dirname, '..', '..');
@@ -15,6 +16,7 @@ const FILES = {
   'living-room': 'living-room/scene.xml',
   'white-room': 'white-room/scene.xml',
   classroom: 'classroom/scene.xml',
+  'overcast-classroom': 'classroom/scene.xml',
   spaceship: 'spaceship/scene.xml',
   'veach-bidir': 'veach-bidir/scene.xml',
   'veach-mis': 'veach-mis/scene.xml',
@@ -81,7 +83,20 @@ function subdivided(scene: Scene, parts: number): Scene {
   return { ...scene, instances };
 }
 
+/** Under a smooth sky alone, three times as bright overhead as at the horizon. */
+function overcast(scene: Scene): Scene {
+  const colours = {
+    zenith: [9, 9, 9],
+    horizon: [3, 3, 3],
+    ground: [1, 1, 1],
+    glow: [0, 0, 0],
+    glowDirection: [0, 1, 0],
+  };
+  return { ...scene, lights: [], environment: paintedSky(colours as SkyColours) };
+}
+
 export async function loadNamed(name: SceneName, parts = 1): Promise<Scene> {
-  const scene = await loadScene(pathOf(name));
+  const loaded = await loadScene(pathOf(name));
+  const scene = name === 'overcast-classroom' ? overcast(loaded) : loaded;
   return parts > 1 ? subdivided(scene, parts) : scene;
 }

@@ -43,6 +43,8 @@ export interface Request {
   cachedTimes: boolean;
   /** The cached references of `path` count even if it now draws other samples. */
   keepReferences: boolean;
+  /** `paper` uses tiny pictures and few VPLs, to show that it runs. */
+  quick: boolean;
   /** Whether the results go into the docs. */
   publish: boolean;
 }

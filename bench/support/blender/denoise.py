@@ -1,6 +1,7 @@
-"""Open Image Denoise through its C API: python3 denoise.py [COLOUR ALBEDO NORMAL OUTPUT], all PFM files.
+"""Open Image Denoise through its C API: python3 denoise.py [COLOUR [ALBEDO NORMAL] OUTPUT], all PFM files.
 
-Without arguments it only looks for the library. It runs outside Blender, which has loaded another TBB.
+Without guides it uses the filter for lightmaps, and without arguments it only looks for the library.
+It runs outside Blender, which has loaded another TBB.
 """
 import ctypes
 import json
@@ -32,19 +33,20 @@ def read_pfm(path):
     return header, ctypes.create_string_buffer(data, len(data))
 
 
-def denoise(colour_path, albedo_path, normal_path, output_path):
+def denoise(colour_path, guide_paths, output_path):
     header, colour = read_pfm(colour_path)
-    images = {b"color": colour, b"albedo": read_pfm(albedo_path)[1], b"normal": read_pfm(normal_path)[1]}
+    images = {b"color": colour, **{name: read_pfm(path)[1] for name, path in zip((b"albedo", b"normal"), guide_paths)}}
     images[b"output"] = ctypes.create_string_buffer(len(colour))
     size = [c_size_t(int(side)) for side in header[1].split()]
 
     start, cpu_start = time.perf_counter(), os.times().user
     device = call("NewDevice", DEVICE_TYPE_CPU)
     call("CommitDevice", device)
-    network = call("NewFilter", device, b"RT")
+    network = call("NewFilter", device, b"RT" if guide_paths else b"RTLightmap")
     for name, pixels in images.items():
         call("SetSharedFilterImage", network, name, pixels, FORMAT_FLOAT3, *size, *[c_size_t(0)] * 3)
-    call("SetFilterBool", network, b"hdr", c_bool(True))
+    if guide_paths:
+        call("SetFilterBool", network, b"hdr", c_bool(True))
     call("CommitFilter", network)
     call("ExecuteFilter", network)
     cost = {"seconds": time.perf_counter() - start, "cpuSeconds": os.times().user - cpu_start}
@@ -58,4 +60,4 @@ def denoise(colour_path, albedo_path, normal_path, output_path):
 
 
 if len(sys.argv) > 1:
-    denoise(*sys.argv[1:])
+    denoise(sys.argv[1], sys.argv[2:-1], sys.argv[-1])

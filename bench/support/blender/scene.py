@@ -65,8 +65,8 @@ def add_instance(instance, material):
     mesh.polygons.foreach_set("loop_start", numpy.arange(0, triangles.size, 3, numpy.int32))
     mesh.polygons.foreach_set("loop_total", numpy.full(len(triangles), 3, numpy.int32))
     mesh.update(calc_edges=True)
-    if source.get("uvs"):
-        uvs = source["uvs"][0].reshape(-1, 2)[triangles] * (1, -1) + (0, 1)
+    for uv_set in source.get("uvs") or []:
+        uvs = uv_set.reshape(-1, 2)[triangles] * (1, -1) + (0, 1)
         mesh.uv_layers.new().data.foreach_set("uv", uvs.astype(numpy.float32).ravel())
     if "normals" in source and len(triangles):
         normals = source["normals"].reshape(-1, 3) @ numpy.linalg.pinv(linear)
