@@ -3,7 +3,15 @@ import { existsSync, mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { withBaker } from '../../src/bake/bake.ts';
 import type { Faces } from '../../src/bake/sites.ts';
-import { type Camera, diffuseOnly, type Instance, loadEnvironment, loadScene, type Scene, writeImage } from '../../src/index.ts';
+import {
+  type Camera,
+  diffuseOnly,
+  type Instance,
+  loadEnvironment,
+  loadScene,
+  type Scene,
+  writeImage,
+} from '../../src/index.ts';
 import { writeScene } from '../../src/node/write-scene.ts';
 import { identity } from '../../src/scene/math.ts';
 import { defaultSky } from '../../src/scene/sky.ts';
@@ -25,7 +33,8 @@ function withAtlas(instance: Instance, start: number, { layout, backs }: Faces):
     const corner = isTurned ? 3 * triangle + 2 - (at % 3) : at;
     const uv = [0, 1].map((k) => layout.uvs[6 * start + 2 * corner + k]);
     const key = `${indices[corner]} ${isTurned} ${uv}`;
-    if (!numbers.has(key)) numbers.set(key, vertices.push({ source: indices[corner], sign: isTurned ? -1 : 1, uv }) - 1);
+    if (!numbers.has(key))
+      numbers.set(key, vertices.push({ source: indices[corner], sign: isTurned ? -1 : 1, uv }) - 1);
     return numbers.get(key) as number;
   });
   const pick = (values: Float32Array, size: number): Float32Array =>

@@ -27,7 +27,8 @@ const wholeAtlas = ({ layout: { size } }: Baker) => ({ left: 0, top: 0, width: s
 /** One line with a pixel for each of these texels. */
 export function pickTexels({ data, channels }: Image, texels: number[]): Image {
   const image = createImage(texels.length, 1, 3);
-  for (const [i, texel] of texels.entries()) image.data.set(data.subarray(channels * texel, channels * texel + 3), 3 * i);
+  for (const [i, texel] of texels.entries())
+    image.data.set(data.subarray(channels * texel, channels * texel + 3), 3 * i);
   return image;
 }
 

@@ -1,6 +1,7 @@
 import fc from 'fast-check';
 import { validateBytes } from 'gltf-validator';
 import { describe, expect, test } from 'vitest';
+import { uvArea } from '../../src/bake/atlas/geometry.ts';
 import { packCharts } from '../../src/bake/atlas/pack.ts';
 import { rasterize } from '../../src/bake/atlas/raster.ts';
 import { withBaker } from '../../src/bake/bake.ts';
@@ -88,6 +89,26 @@ describe('atlas', () => {
       },
     );
     await fc.assert(property, { seed: 1, numRuns: 30 });
+  });
+
+  test('any triangle gets every texel that filtering reads', () => {
+    const corner = fc.integer({ min: 40, max: 960 }).map((at) => at / 1000);
+    const property = fc.property(fc.array(corner, { minLength: 6, maxLength: 6 }), (corners) => {
+      const [uvs, visited] = [Float32Array.from(corners), new Set()];
+      fc.pre(Math.abs(uvArea(uvs, 0)) > 1e-6);
+      rasterize(uvs, 0, 32, { left: 0, top: 0, width: 32, height: 32 }, (texel) => visited.add(texel));
+      const missed = [];
+      for (let u = 0; u <= 1; u += 1 / 32) {
+        for (let v = 0; u + v <= 1; v += 1 / 32) {
+          const [x, y] = [0, 1].map((k) => 32 * (uvs[k] * (1 - u - v) + uvs[2 + k] * u + uvs[4 + k] * v) - 0.5);
+          for (const dx of [-0.49, 0.49])
+            for (const dy of [-0.49, 0.49])
+              if (!visited.has(32 * Math.round(y + dy) + Math.round(x + dx))) missed.push([x, y]);
+        }
+      }
+      expect(missed).toEqual([]);
+    });
+    fc.assert(property, { seed: 1, numRuns: 200 });
   });
 
   test('a sliver gets every texel that filtering reads', () => {

@@ -72,7 +72,7 @@ describe('meshes and materials', () => {
     const [, second, third] = document.getRoot().listNodes();
     const excluded = third.setExtras({ lightmapScale: 0 }).getMesh();
     second.setExtras({ lightmapScale: 2 });
-    let placements;
+    let placements = [];
     await document.transform(bakeTransform({ ...QUICK, size: 128, onBaked: (result) => ({ placements } = result) }));
     const [a, b] = document
       .getRoot()
@@ -226,7 +226,10 @@ describe('unlit', () => {
     };
     const roof = { ...floor({}, 1), lightmapScale: 0 };
     roof.transform = multiply(translation([1, 5, 0]), roof.transform);
-    const scene = createScene({ instances: [floor({ baseColorMap: map, specular: 0 }), roof], lights: [sun()] });
+    const scene = createScene({
+      instances: [floor({ baseColor: [1, 1, 1], baseColorMap: map, specular: 0 }), roof],
+      lights: [sun()],
+    });
     const { bytes } = await bakeGlb(scene, { ...QUICK, unlit: true, exposure: 0, toneMapping: 'linear' });
     expect(await errorsOf(bytes)).toEqual([]);
     const baked = await loadScene(bytes);

@@ -30,7 +30,7 @@ import {
 } from './scenes.ts';
 
 const once = (make) => {
-  let made;
+  let made = null;
   return () => (made ??= make());
 };
 const MIRROR = { metallic: 1, roughness: 0, baseColor: [1, 1, 1] };
@@ -70,7 +70,7 @@ test('a bake stays valid through glTF Transform', async () => {
 });
 
 describe.skipIf(noBrowser).each(['webgl', 'webgpu'] as const)('drawn by %s', (renderer) => {
-  let easel;
+  let easel = null;
   beforeAll(async () => {
     easel = await openEasel(renderer);
   }, 60_000);

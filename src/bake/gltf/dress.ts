@@ -1,5 +1,6 @@
 // Gives a document's nodes the meshes and materials that show a bake.
 import {
+  type Accessor,
   type Document,
   ExtensionProperty,
   type Material,
@@ -99,11 +100,12 @@ export async function dress(
   report: Report,
   signal?: AbortSignal,
 ): Promise<void> {
-  const cutsOf = new Map<Primitive, Cut[]>();
+  const cutsOf = new Map<Accessor | null, Cut[]>();
   const dressed = (source: Primitive, placement: Placement): Promise<Primitive[]> => {
     const { texCoord, isKept } = outfit.uvSetFor(source);
-    const cuts = cutsOf.get(source) ?? [];
-    cutsOf.set(source, cuts);
+    const positions = source.getAttribute('POSITION');
+    const cuts = cutsOf.get(positions) ?? [];
+    cutsOf.set(positions, cuts);
     return inOrder([...new Set(placement.atlases)], async (atlas) => {
       await pause(signal);
       const part = isKept

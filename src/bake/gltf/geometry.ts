@@ -97,17 +97,25 @@ async function pickAttributes<T extends Primitive | PrimitiveTarget>(
 
 /** The triangles of a primitive that lie in one atlas, with their vertices split. */
 export interface Cut {
+  source: Primitive;
+  texCoord: number;
   picked: number[];
   renumbered: Uint32Array;
   primitive: Primitive;
 }
 
-const areEqual = (a: ArrayLike<number>, b: ArrayLike<number>): boolean =>
-  a.length === b.length && Array.prototype.every.call(a, (value: number, i: number) => value === b[i]);
+const areEqual = <T>(a: ArrayLike<T>, b: ArrayLike<T>): boolean =>
+  a.length === b.length && Array.prototype.every.call(a, (value: T, i: number) => value === b[i]);
+
+/** Such as two placements of a mesh, in different materials. */
+const haveSameVertices = (a: Primitive, b: Primitive): boolean =>
+  areEqual(a.listSemantics(), b.listSemantics()) &&
+  areEqual(a.listAttributes(), b.listAttributes()) &&
+  areEqual(a.listTargets(), b.listTargets());
 
 /**
  * A copy of the triangles that lie in one atlas, with vertices split at the charts' edges and the UVs in set `texCoord`.
- * @param cuts Those of the source so far. Instances that are cut alike share all but their lightmap UVs.
+ * @param cuts Those of the source's positions so far. Instances that are cut alike share all but their lightmap UVs.
  */
 export async function cutPrimitive(
   document: Document,
@@ -137,16 +145,25 @@ export async function cutPrimitive(
 
   const buffer = source.getAttribute('POSITION')?.getBuffer() ?? null;
   const create = (): Accessor => document.createAccessor().setBuffer(buffer);
-  let cut = cuts.find((other) => areEqual(other.picked, picked) && areEqual(other.renumbered, renumbered));
+  let cut = cuts.find(
+    (other) =>
+      other.texCoord === texCoord &&
+      haveSameVertices(other.source, source) &&
+      areEqual(other.picked, picked) &&
+      areEqual(other.renumbered, renumbered),
+  );
   if (!cut) {
     const shared = await pickAttributes(source.clone(), picked, `TEXCOORD_${texCoord}`);
     for (const target of shared.listTargets())
       shared.removeTarget(target).addTarget(await pickAttributes(target.clone(), picked));
     shared.setIndices(create().setArray(kept.length <= MAX_SHORT_INDICES ? new Uint16Array(renumbered) : renumbered));
-    cut = { picked, renumbered, primitive: shared.setMode(Primitive.Mode.TRIANGLES) };
+    cut = { source, texCoord, picked, renumbered, primitive: shared };
     cuts.push(cut);
   }
-  const primitive = cut.primitive.clone();
+  const primitive = source.clone().setMode(Primitive.Mode.TRIANGLES).setIndices(cut.primitive.getIndices());
+  for (const semantic of source.listSemantics()) primitive.setAttribute(semantic, cut.primitive.getAttribute(semantic));
+  for (const target of source.listTargets()) primitive.removeTarget(target);
+  for (const target of cut.primitive.listTargets()) primitive.addTarget(target);
   const coordinates = create()
     .setType('VEC2')
     .setArray(new Float32Array(2 * kept.length).map((_, i) => uvs[2 * kept[i >> 1] + (i & 1)]));
