@@ -49,9 +49,7 @@ async function readBack(film: THREE.WebGLRenderTarget): Promise<(x: number, y: n
   if (renderer instanceof WebGPURenderer) {
     const halves = await renderer.readRenderTargetPixelsAsync(film, 0, 0, width, height);
     const isNative = 'isWebGPUBackend' in renderer.backend;
-    // WebGPU pads each line to 256 bytes.
-    const line = isNative ? 128 * Math.ceil(width / 32) : 4 * width;
-    return (x, y, k) => THREE.DataUtils.fromHalfFloat(halves[(isNative ? y : height - 1 - y) * line + 4 * x + k]);
+    return (x, y, k) => THREE.DataUtils.fromHalfFloat(halves[4 * ((isNative ? y : height - 1 - y) * width + x) + k]);
   }
   const halves = new Uint16Array(4 * width * height);
   renderer.readRenderTargetPixels(film, 0, 0, width, height, halves);

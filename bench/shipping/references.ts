@@ -33,7 +33,8 @@ export function referencesOf(name: Interior, views: View[], threads?: number): P
       console.error(`  reference: ${name} from ${view.eye}`);
       // Staged with no eye, it gets the default light that its bake does.
       lit ??= stageScene(await loadNamed(name), { studio: false }).scene;
-      const { ball, ...camera } = view;
+      const { ball, eye, target, fov, width, height } = view;
+      const camera = { eye, target, fov, width, height };
       await writeImage(path, (await render(withBall(lit, ball), { ...camera, up: [0, 1, 0], threads })).image);
     }
     return readImage(path);

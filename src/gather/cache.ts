@@ -137,3 +137,9 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     }
   });
 }
+
+/** The same lighting, but no path ends in the cache. Its cells reach through walls, which shows in a dim room beside a bright one. */
+export function withoutCache({ heap }: Engine, lighting: Lighting): Lighting {
+  const cache = heap.create('IrradianceCache', { ...heap.getAll('IrradianceCache', lighting.cache), tolerance: 0 });
+  return { ...lighting, cache };
+}

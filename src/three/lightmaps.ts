@@ -87,6 +87,7 @@ export async function applyLightmaps(gltf: LoadedGltf, options: LightmapOptions 
   if (scene && light.probes?.sky) scene.background ??= light.probes.sky;
   if (renderer && 'isWebGPURenderer' in renderer) await loadNodes();
 
+  const warnings = new Set<string>();
   async function apply(material: THREE.Material): Promise<void> {
     const lightmap: StoredLightmap | undefined = storedIn(material);
     // Paintings are tone-mapped already.
@@ -94,7 +95,7 @@ export async function applyLightmaps(gltf: LoadedGltf, options: LightmapOptions 
     if (!lightmap) return light.probes && lightMaterial(material, light);
     const { index, texCoord = onFirstSet.has(material) ? 0 : 1, intensity = 1, extras } = lightmap;
     if (texCoord >= UV_SETS) {
-      onWarning(
+      warnings.add(
         `material "${material.name}" has its lightmap on TEXCOORD_${texCoord}, and three.js has only ${UV_SETS} UV sets.`,
       );
       return light.probes && lightMaterial(material, light);
@@ -111,13 +112,16 @@ export async function applyLightmaps(gltf: LoadedGltf, options: LightmapOptions 
     lightMaterial(material, light, maps);
   }
   await Promise.all([...materials].map(apply));
-  if (userData.bakedLight !== 'unlit' && ![...materials].some(storedIn)) {
-    onWarning(
+  // An unlit bake of format 1 has no mark.
+  const isPainted = materials.size > 0 && [...materials].every((material) => !('emissive' in material));
+  if (userData.bakedLight !== 'unlit' && !isPainted && ![...materials].some(storedIn)) {
+    warnings.add(
       userData.bakedLight
         ? 'this file was baked, but a tool has stripped MOZ_lightmap. Register lightmapExtension() with glTF Transform.'
         : 'this file holds no bake. Make one with: lightweave bake FILE -o baked.glb',
     );
   }
+  for (const warning of warnings) onWarning(warning);
 }
 
 /**

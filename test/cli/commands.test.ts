@@ -19,7 +19,7 @@ test('help and version go to standard output', async () => {
 });
 
 test('the manual names every flag', () => {
-  const pages = ['cli', 'baking', 'queue'].map((page) => new URL(`../../docs/${page}.md`, import.meta.url));
+  const pages = ['cli', 'baking', 'shipping', 'queue'].map((page) => new URL(`../../docs/${page}.md`, import.meta.url));
   const manual = pages.map((page) => readFileSync(page, 'utf8')).join('');
   const program = createProgram(new Terminal(fakeStreams()));
   const flags = [program, ...program.commands].flatMap(({ options }) => options.map(({ long }) => long));

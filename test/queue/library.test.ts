@@ -12,10 +12,17 @@ test("a bake's worker makes its VPLs once, however many tiles it lights", async 
   const onProgress = ({ stage }) => stage !== stages.at(-1) && stages.push(stage);
   const jobs = [0, 1].map((tile) => ({ tile, pass: 0, round: 0, group: 0 }));
   const worker = await openBake(scene, { options: { ...SEVERAL_ATLASES, onProgress } }, 1);
-  for (const [part, job] of jobs.entries()) await worker.render(part, job);
+  const seen = [];
+  for (const [part, job] of jobs.entries()) {
+    await worker.render(part, job);
+    seen.push(['Tracing VPLs', 'Solving the lighting matrix'].map((name) => stages.includes(name)));
+    stages.length = 0;
+  }
   await worker.dispose();
-  const count = (name) => stages.filter((stage) => stage === name).length;
-  expect([count('Tracing VPLs'), count('Solving the lighting matrix')]).toEqual([1, 2]);
+  expect(seen).toEqual([
+    [true, true],
+    [false, true],
+  ]);
 });
 
 test.skipIf(noRedis)('the library bakes on a queue as it does here, and says when there is no worker', async () => {

@@ -1,6 +1,7 @@
 // Scenes whose pictures are known, and changes to a scene that must not change its picture.
 import { beforeAll, describe, expect, test } from 'vitest';
 import { toDisplay } from '../../src/film/display.ts';
+import { inOrder } from '../../src/pace.ts';
 import { multiply, rotation, scale, scaling, translation } from '../../src/scene/math.ts';
 import { cube, sphere } from '../../src/scene/shapes.ts';
 import { camera, card, expectNear, grey, pointLight, put, room } from '../stage.ts';
@@ -96,9 +97,14 @@ describe.each(METHODS)('%s', (method) => {
       expectUsual(await picture({ ...den(), instances: [...den().instances, ...extras] })),
     );
 
-    const underSky = (radiance) => picture({ ...den(), environment: { radiance: grey(radiance) } });
+    const underSky = (radiance, seed = 0) => picture({ ...den(), environment: { radiance: grey(radiance) } }, { seed });
     test('with a black sky', async () => expectUsual(await underSky(0)));
-    test('with a bright sky outside', async () => expectUsual(await underSky(100)));
+    // The outside of the walls takes most of these few VPLs, so one picture's brightness varies by 2% with the seed.
+    test('with a bright sky outside', async () => {
+      const images = await inOrder([0, 1, 2, 3], (seed) => underSky(100, seed));
+      for (const image of images) expect(difference(image, usual)).toBeLessThan(0.07);
+      expectNear(mean({ data: images.map(mean) }) / mean(usual), 1, 0.0125);
+    });
 
     test.each([1e-12, 1e12])('with %f times the light', async (factor) => {
       const scene = den();

@@ -108,12 +108,12 @@ describe.skipIf(noBrowser).each(['webgl', 'webgpu'] as const)('drawn by %s', (re
   });
 
   test('varnish deepens a colour as it does in a render', async () => {
-    const varnished = floor({ baseColor: [0.8, 0.4, 0.1], varnished: true, specular: 0 });
+    const varnished = floor({ baseColor: [0.8, 0.4, 0.1], varnished: true, specular: 1, roughness: 0.3 });
     const scene = createScene({ instances: [varnished], lights: [sun()], environment: { radiance: [0, 0, 0] } });
     const view = { eye: [0, 1, 1], target: [0, 0, 0], fov: 4, width: 2, height: 2 };
     const { image } = await render(scene, { ...view, method: 'path', spp: 4, threads: 1 });
     await easel.load((await bakeGlb(scene, QUICK)).bytes);
-    await expectAt([0, 0, 0], [...image.data.subarray(0, 3)]);
+    await expectAt([0, 0, 0], [...image.data.subarray(0, 3)], view);
   });
 
   test.runIf(renderer === 'webgl').each([[[3]], [[0, 1, 2, 3]]])(

@@ -72,7 +72,7 @@ test('a normal map keeps its full contrast under sampled light', async () => {
   };
   const view = { width: 128, height: 32, vpls: 20_000 };
   const [woven, exact] = [
-    await snap(scene, { ...view, tolerance: 0.05 }),
+    await snap(scene, { ...view, tolerance: 0.03 }),
     await snap(scene, { ...view, method: 'brute' }),
   ];
   expect(compareImages(woven.image, exact.image).error).toBeLessThan(0.015);

@@ -184,6 +184,7 @@ describe.skipIf(noAdapter)('on the device', { timeout: 600_000 }, () => {
       for (const [cutSize, rays] of [
         [16, 2],
         [160, 100],
+        [160, 2],
       ]) {
         costs.push({});
         await onDevice((backend, task) =>
@@ -195,7 +196,8 @@ describe.skipIf(noAdapter)('on the device', { timeout: 600_000 }, () => {
     const walkers =
       'finishRegion inheritCut exploreCut refineCut planSlice planRound completeRow mergePairs sampleEntries';
     for (const kernel of walkers.split(' ')) expect(costs[1][kernel] / costs[0][kernel], kernel).toBeGreaterThan(2);
-    expect(costs[1].tallyColumn).toBeGreaterThan(costs[0].tallyColumn);
+    // A column's tally grows with its samples, which a larger cut spreads over more columns.
+    expect(costs[1].tallyColumn).toBeGreaterThan(costs[2].tallyColumn);
   });
 
   it('the tests above ran every kernel', () => {

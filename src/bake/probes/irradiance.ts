@@ -1,12 +1,14 @@
 // The light at points in the air. Each is twelve rows of the lighting matrix, which face the corners of an icosahedron.
 import { LAYOUTS } from '../../backends/cpu/generated/layouts.ts';
 import { type Address, sizeOf } from '../../backends/cpu/heap.ts';
+import { withoutCache } from '../../gather/cache.ts';
 import type { TileContext } from '../../gather/light-tile.ts';
 import { gatherNearField } from '../../gather/near-field.ts';
+import { quantile } from '../../lights/survey.ts';
 import { weaveWith } from '../../methods/weave.ts';
 import type { WeaveSettings } from '../../methods/weave-settings.ts';
 import { paced } from '../../pace.ts';
-import { normalize, type Vec3 } from '../../scene/math.ts';
+import { luminance, normalize, type Vec3 } from '../../scene/math.ts';
 import { toRenderSpace } from '../../world/frame.ts';
 import type { World } from '../../world/world.ts';
 
@@ -34,9 +36,11 @@ const PROJECTION = NORMALS.map((normal) => basis(normal).map((value) => (4 * Mat
 /** Floats for each probe. */
 export const HARMONICS = 27;
 
-/** At `normal`. No filter follows, so a row gets several times the rays of a texel. */
+/** Up to `normal`. No filter follows, so a row gets several times the rays of a texel. */
 const RAYS = 96;
-const NEAR_RAYS = 24;
+const NEAR_RAYS = 48;
+/** A point is dim if the brightest tenth has so many times its light. There are at most so many rounds for dim points. */
+const [CONTRAST, BRIGHT_SHARE, MAX_ROUNDS] = [4, 0.9, 3];
 
 async function placeRows({ engine: { heap, signal }, frame }: World, points: Vec3[]): Promise<Address<'Row'>> {
   const count = NORMALS.length * points.length;
@@ -55,12 +59,11 @@ async function placeRows({ engine: { heap, signal }, frame }: World, points: Vec
   return rows;
 }
 
-/** For each point, nine RGB coefficients of its radiance. */
-export function lightPoints(context: TileContext, points: Vec3[]): Promise<Float32Array> {
+function solve(context: TileContext, points: Vec3[]): Promise<Float32Array> {
   const { world, lighting, settings, timeline } = context;
   const { engine } = world;
   const { heap } = engine;
-  const effort = Math.sqrt(settings.precision);
+  const effort = Math.sqrt(Math.max(1, settings.precision));
   const solver: WeaveSettings = {
     ...{ tolerance: 0.02 / effort, cutSize: 384, sliceSize: 256 },
     ...{ pilotRays: 4, leastRays: RAYS * effort, ampleRays: 2 * RAYS * effort },
@@ -79,7 +82,7 @@ export function lightPoints(context: TileContext, points: Vec3[]): Promise<Float
       seed,
     });
     await weaveWith({ engine, matrix, tile: 0, diagonal: lighting.diagonal, bumpy: false, settings, timeline }, solver);
-    const missing = await gatherNearField(engine, lighting, {
+    const missing = await gatherNearField(engine, withoutCache(engine, lighting), {
       rows,
       count,
       tile: 0,
@@ -98,4 +101,27 @@ export function lightPoints(context: TileContext, points: Vec3[]): Promise<Float
     });
     return harmonics;
   });
+}
+
+export const levelOf = (harmonics: Float32Array, point: number): number =>
+  luminance([0, 1, 2].map((k) => harmonics[HARMONICS * point + k]) as Vec3);
+
+/**
+ * For each point, nine RGB coefficients of its radiance. A slice takes no notice of walls, so the noise of its bright
+ * rows would swamp those in a dim room or a solid. Such points are solved again, among themselves.
+ */
+export async function lightPoints(context: TileContext, points: Vec3[], round = 0): Promise<Float32Array> {
+  const harmonics = await solve(context, points);
+  const levels = points.map((_, i) => levelOf(harmonics, i));
+  const bright = quantile(levels, BRIGHT_SHARE) ?? 0;
+  const dim = [...points.keys()].filter((i) => levels[i] > 0 && CONTRAST * levels[i] < bright);
+  if (dim.length === 0 || round === MAX_ROUNDS) return harmonics;
+  const again = await lightPoints(
+    context,
+    dim.map((i) => points[i]),
+    round + 1,
+  );
+  for (const [at, i] of dim.entries())
+    harmonics.set(again.subarray(HARMONICS * at, HARMONICS * (at + 1)), HARMONICS * i);
+  return harmonics;
 }

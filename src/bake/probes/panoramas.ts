@@ -3,6 +3,7 @@ import type { Address } from '../../backends/cpu/heap.ts';
 import { denoise } from '../../denoise/denoise.ts';
 import { wrapped } from '../../denoise/wrap.ts';
 import { createImage, type Image } from '../../film/image.ts';
+import { withoutCache } from '../../gather/cache.ts';
 import { uploadCamera } from '../../gather/camera.ts';
 import type { TileContext } from '../../gather/light-tile.ts';
 import { inOrder } from '../../pace.ts';
@@ -71,7 +72,7 @@ function shrink(image: Image, width: number): Image {
 }
 
 export function renderPanorama(context: TileContext, position: Vec3, width: number): Promise<Image> {
-  const { world, lighting, timeline } = context;
+  const { world, timeline } = context;
   const { engine } = world;
   const settings = { ...context.settings, share: EFFORT, passes: undefined, targetError: undefined };
   const size = { width, height: width / 2 };
@@ -84,6 +85,7 @@ export function renderPanorama(context: TileContext, position: Vec3, width: numb
     transform: translation(position),
   };
   return engine.heap.scoped(async () => {
+    const lighting = withoutCache(engine, context.lighting);
     const own = cameraReceivers({ world, camera: uploadCamera(world, view, size), size, settings, timeline });
     const job = { tile: 0, pass: 0, group: 0, round: 0 };
     const lit = withLighting(own, [{ world, lighting, shine: (work) => work() }], 0);

@@ -2,8 +2,8 @@
 import type { TileContext } from '../../gather/light-tile.ts';
 import { quantile } from '../../lights/survey.ts';
 import { paced } from '../../pace.ts';
-import { add, luminance, scale, spreadDirections, type Vec3 } from '../../scene/math.ts';
-import { HARMONICS, lightPoints } from './irradiance.ts';
+import { add, scale, spreadDirections, type Vec3 } from '../../scene/math.ts';
+import { HARMONICS, levelOf, lightPoints } from './irradiance.ts';
 import { castRays, rayBetween } from './rays.ts';
 
 export interface Spot {
@@ -65,7 +65,7 @@ export async function surveySpots(
     context,
     views.map(({ position }) => position),
   );
-  const levels = views.map((_, i) => luminance([0, 1, 2].map((k) => light[HARMONICS * i + k]) as Vec3));
+  const levels = views.map((_, i) => levelOf(light, i));
   const lit = (grid?.map(({ brightness }) => brightness) ?? levels).filter((level) => level > 0);
   const typical = quantile(lit, 0.5) ?? 0;
   return views.map(({ backs, ...view }, i) => ({
