@@ -13,7 +13,7 @@ const [SCENE, SIZE] = ['living-room', 1024] as const;
 const GOAL = 0.03;
 const REFERENCE_SAMPLES = { path: 8192, cycles: 4096 };
 const LADDER: BakeOptions[] = [{ quality: 'draft' }, { quality: 'normal' }, { quality: 'high' }];
-const CYCLES_SAMPLES = [4, 16, 64, 256];
+const CYCLES_SAMPLES = [8, 32, 128];
 /** In the order of `timeCycles`. */
 const FILTERS = ['no denoiser', 'lightmap filter', 'guided filter'];
 
@@ -61,10 +61,16 @@ export const bake: Experiment = {
         theirs[i].push(measure(`Cycles, ${samples} samples, ${FILTERS[i]}`, image, seconds, byCycles));
     }
 
-    const [our, their] = [[ours], theirs].map((curves) =>
-      Math.min(...curves.map((curve) => timeToError(curve, GOAL) ?? Infinity)),
-    );
-    const orNever = (value: number): Cell => (Number.isFinite(value) && value > 0 ? value : 'not reached');
+    const our = timeToError(ours, GOAL);
+    const reached = theirs.flatMap((curve) => timeToError(curve, GOAL) ?? []);
+    // If no bake of Cycles is good enough, its longest is a lower bound.
+    const their = reached.length > 0 ? Math.min(...reached) : Math.max(...theirs[0].map(({ seconds }) => seconds));
+    const over = reached.length > 0 ? '' : 'over ';
+    const summary = [
+      our ?? 'not reached',
+      over + format('seconds', their),
+      our ? over + format('ratio', their / our) : null,
+    ];
     return {
       bake: {
         columns: {
@@ -72,7 +78,7 @@ export const bake: Experiment = {
           'Denoised Cycles, to 3%': 'seconds',
           "Cycles' time over ours": 'ratio',
         },
-        rows: [[our, their, their / our].map(orNever)],
+        rows: [summary],
       },
       'bake-points': { columns: { Bake: 'text', Error: 'percent', Bias: 'signed', Time: 'seconds' }, rows },
       'bake-references': {

@@ -3,7 +3,7 @@ import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts'
 import { compareImages } from '../../src/film/compare.ts';
 import { rotation, scaling, translation } from '../../src/scene/math.ts';
 import { cube, sphere } from '../../src/scene/shapes.ts';
-import { den, mean, pixel, snap } from '../render/pictures.ts';
+import { den, difference, mean, pixel, snap } from '../render/pictures.ts';
 import { camera, card, expectNear, grey, pointLight, put, texture } from '../stage.ts';
 
 const VIEW = { width: 200, height: 150, vpls: 20_000 };
@@ -72,10 +72,10 @@ test('a normal map keeps its full contrast under sampled light', async () => {
   };
   const view = { width: 128, height: 32, vpls: 20_000 };
   const [woven, exact] = [
-    await snap(scene, { ...view, tolerance: 0.03 }),
-    await snap(scene, { ...view, method: 'brute' }),
+    await snap(scene, { ...view, tolerance: 0.05 }),
+    await snap(scene, { ...view, method: 'brute', denoise: true }),
   ];
-  expect(compareImages(woven.image, exact.image).error).toBeLessThan(0.015);
+  expect(difference(woven.image, exact.image)).toBeLessThan(0.015);
 });
 
 test('light that a metal floor sends on reaches the wall ahead, not the one behind', async () => {
