@@ -13,6 +13,7 @@ export * from './caustics/index';
 export { touchPages } from './core/pages';
 export { convolve, transformTaps } from './denoise/convolve';
 export { decodeLine, encodeLine } from './denoise/encoding';
+export { measureChanges, removeSpeckle } from './denoise/speckle';
 export { developLine } from './film/develop';
 export { fillLine } from './film/fill';
 export { clearBand, filterLines } from './film/filter';

@@ -2,6 +2,7 @@
 import type { Engine } from '../backends/cpu/engine.ts';
 import type { Image } from '../film/image.ts';
 import { runNetwork } from './network.ts';
+import { removeSpeckle } from './speckle.ts';
 import { parseWeights, type Weights } from './weights.ts';
 
 export interface Noisy {
@@ -79,5 +80,6 @@ export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fracti
         onProgress?.(end / height);
       }),
   });
-  return result;
+  const { colour, albedo, normal, rawVariance } = noisy;
+  return rawVariance ? removeSpeckle(engine, { noisy: colour, denoised: result, albedo, normal, rawVariance }) : result;
 }
