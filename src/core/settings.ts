@@ -108,6 +108,8 @@ export function effortFor(settings: Settings, pixels: number): Effort {
   // A small picture takes so long to set up that more rays come almost free, and its denoiser has less to average.
   const boost = share * Math.min(48, Math.max(1, Math.sqrt(500_000 / pixels)));
   if (quality === 'draft') {
+    // Raw gloss can't be filled in from a neighbour.
+    const isSpaced = pixels >= 100_000 && settings.denoise !== true;
     return {
       ...{ precision, surveyPoints: Math.round(Math.min(8192, 4096 + pixels / 4)) },
       ...{
@@ -117,7 +119,7 @@ export function effortFor(settings: Settings, pixels: number): Effort {
         glossSamples: 2.5 * boost,
         rawGloss: settings.denoise === true,
       },
-      ...{ nearSamples: 3.5 * boost, nearPasses: pixels < 100_000 ? 3 : 4, spacing: pixels < 100_000 ? 1 : 2 },
+      ...{ nearSamples: 3.5 * boost, nearPasses: isSpaced ? 4 : 3, spacing: isSpaced ? 2 : 1 },
     };
   }
   return {

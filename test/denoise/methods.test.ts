@@ -70,3 +70,11 @@ test('steady frames are denoised only on request', async () => {
   expect([usual, denoised, raw].map(({ notices }) => /may flicker/.test(notices))).toEqual([false, false, true]);
   expect(compareImages(denoised.image, usual.image).error).toSatisfy((error) => error > 0 && error < 0.05);
 });
+
+test('a large draft lights every pixel of its raw gloss', async () => {
+  const instances = [put(card(), { metallic: 1, roughness: 0.05, baseColor: [1, 1, 1] })];
+  const cameras = [camera([0, 0, 1], [0, 0, 0])];
+  const scene = createScene({ instances, cameras, environment: { radiance: [1, 1, 1] } });
+  const { image } = await render(scene, { width: 400, height: 260, quality: 'draft', denoise: true });
+  expect(image.data.filter((value) => Math.abs(value - 1) > 0.05)).toHaveLength(0);
+});
