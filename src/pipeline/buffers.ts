@@ -43,11 +43,13 @@ export function softenCoverage(engine: Engine, tile: Address<'Tile'>): Promise<v
 
 /** How far off the light of paths and that of the matrix are at `normal`, apart from the noise that is known of. */
 const PATH_BIAS = 0.045;
-const MATRIX_BIAS = 0.01;
+const MATRIX_BIAS = 0.015;
+/** In its deviations. A matrix with no noise holds only lights that were traced in full, and has no VPLs to be wrong. */
+const MAX_MATRIX_BIAS = 8;
 /** The filter blurs by this share of the deviation that it leaves, and no number of passes averages that away. */
 const BLUR = 0.45;
 /** Bias falls with this power of a pass's precision. */
-const BIAS_FALLOFF = 0.3;
+const BIAS_FALLOFF = 0.15;
 
 export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>, plan: TilePlan): Partial<Buffers> {
   const { heap } = world.engine;
@@ -58,8 +60,7 @@ export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>
     rawVariance.data[i] = notes[4 * i];
     variance.data[i] = notes[4 * i] + notes[4 * i + 1];
     const deviation = Math.sqrt(notes[4 * i + 1]);
-    // A matrix with no noise holds only lights that were traced in full, and has no VPLs to be wrong.
-    const ofMatrix = Math.min(factor * MATRIX_BIAS * notes[4 * i + 3], 3 * deviation);
+    const ofMatrix = Math.min(factor * MATRIX_BIAS * notes[4 * i + 3], MAX_MATRIX_BIAS * deviation);
     bias.data[i] = factor * PATH_BIAS * notes[4 * i + 2] + ofMatrix + BLUR * deviation;
   }
   return { variance, rawVariance, bias };
