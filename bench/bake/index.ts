@@ -13,7 +13,7 @@ const [SCENE, SIZE] = ['living-room', 1024] as const;
 const GOAL = 0.03;
 const REFERENCE_SAMPLES = { path: 8192, cycles: 4096 };
 const LADDER: BakeOptions[] = [{ quality: 'draft' }, { quality: 'normal' }, { quality: 'high' }];
-const CYCLES_SAMPLES = [8, 32, 128];
+const CYCLES_SAMPLES = [8, 32, 256];
 /** In the order of `timeCycles`. */
 const FILTERS = ['no denoiser', 'lightmap filter', 'guided filter'];
 

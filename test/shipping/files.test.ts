@@ -116,7 +116,9 @@ describe('meshes and materials', () => {
   });
 
   test.each([false, true])('lines take the light beside them, unlit %s', async (unlit) => {
-    const document = await documentOf(twoRooms());
+    // The lines lie on the floor, whose underside is in the sun.
+    const below = { ...twoRooms(place(cube(), scaling([2.02, 1.01, 1.01]))), lights: [sun([0, 1, 0])] };
+    const document = await documentOf(below);
     const ends = document
       .createAccessor()
       .setType('VEC3')

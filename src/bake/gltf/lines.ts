@@ -3,7 +3,7 @@ import type { Accessor, Document, Node, Primitive } from '@gltf-transform/core';
 import { readFloats } from '../../formats/gltf/convert/attributes.ts';
 import { vertexCount } from '../../formats/gltf/convert/topology.ts';
 import { paced } from '../../pace.ts';
-import { type Mat4, type Rgb, transformPoint, type Vec3 } from '../../scene/math.ts';
+import { luminance, type Mat4, type Rgb, transformPoint, type Vec3 } from '../../scene/math.ts';
 import type { Scene } from '../../scene/scene.ts';
 import { bilinearTaps, readTaps } from '../atlas/fill.ts';
 import { uvArea, worldCorners } from '../atlas/geometry.ts';
@@ -12,6 +12,8 @@ import type { BakeResult } from '../result.ts';
 /** The finest cell's side in texels, and how many coarser grids follow, each with four times the side. */
 const [CELL_TEXELS, LEVELS] = [4, 6];
 const [TEXELS_EACH_SAMPLE, MAX_SAMPLES] = [8, 100_000];
+/** A cell on a wall also holds its sunlit outside. A line that is too dark is far less of a flaw than one that glows. */
+const DIM_SHARE = 0.2;
 /** Steps that fill the unit square evenly (Roberts 2018). */
 const STEPS = [0.7548776662, 0.569840291];
 
@@ -23,8 +25,7 @@ async function createField(
   { lightmaps, placements, stats }: BakeResult,
   signal?: AbortSignal,
 ): Promise<LightField> {
-  // Sums of square roots, so that the sunlit outside of a wall counts for less than its mean would.
-  const cells = new Map<string, number[]>();
+  const cells = new Map<string, Rgb[]>();
   const keysOf = (point: Vec3): string[] =>
     Array.from(
       { length: LEVELS },
@@ -42,18 +43,22 @@ async function createField(
         const blend = (values: ArrayLike<number>, size: number, k: number): number =>
           weights.reduce((sum, weight, corner) => sum + weight * values[size * (3 * triangle + corner) + k], 0);
         const taps = bilinearTaps(stats.size, blend(uvs, 2, 0), blend(uvs, 2, 1));
-        const roots = [0, 1, 2].map((k) => Math.sqrt(readTaps(lightmaps[atlases[triangle]].image.data, taps, k)));
-        for (const key of ['', ...keysOf([0, 1, 2].map((k) => blend(corners, 3, k)) as Vec3)])
-          cells.set(
-            key,
-            (cells.get(key) ?? [0, 0, 0, 0]).map((sum, k) => sum + (roots[k] ?? 1)),
-          );
+        const light = [0, 1, 2].map((k) => readTaps(lightmaps[atlases[triangle]].image.data, taps, k)) as Rgb;
+        for (const key of ['', ...keysOf([0, 1, 2].map((k) => blend(corners, 3, k)) as Vec3)]) {
+          if (!cells.has(key)) cells.set(key, []);
+          cells.get(key)?.push(light);
+        }
       }
     });
   }
+  const chosen = new Map<string, Rgb>();
   return (point) => {
-    const sums = cells.get(keysOf(point).find((key) => cells.has(key)) ?? '') ?? [0, 0, 0, 1];
-    return [0, 1, 2].map((k) => (sums[k] / sums[3]) ** 2) as Rgb;
+    const key = keysOf(point).find((each) => cells.has(each)) ?? '';
+    if (!chosen.has(key)) {
+      const lights = (cells.get(key) ?? [[0, 0, 0]]).sort((a, b) => luminance(a) - luminance(b));
+      chosen.set(key, lights[Math.floor(DIM_SHARE * lights.length)]);
+    }
+    return chosen.get(key) as Rgb;
   };
 }
 
