@@ -38,9 +38,12 @@ test("a dim room has path's light, and no specks from its sunlit outside", async
     const { image } = result.lightmaps[0];
     const isDim = (texel) => image.data[3 * texel + 1] > least / 2 && image.data[3 * texel + 1] < 2 * most;
     const texels = (await freeTexels(baker)).filter(isDim).filter((_, i) => i % 20 === 0);
-    const { bias } = compareImages(pickTexels(image, texels), await traceTexels(baker, texels, 4096, 1));
+    const truth = await traceTexels(baker, texels, 8192, 1);
     expect(texels.length).toBeGreaterThan(100);
-    expect(Math.abs(bias)).toBeLessThan(0.02);
+    // Few light paths find the window, so the room's brightness varies with the seed.
+    const again = (await bake(scene, { size: 128, seed: 1 })).lightmaps[0].image;
+    const [first, second] = [image, again].map((each) => compareImages(pickTexels(each, texels), truth).bias);
+    expect(Math.abs(first + second) / 2).toBeLessThan(0.02);
   });
 });
 

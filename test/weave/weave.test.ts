@@ -28,8 +28,8 @@ describe('against brute', () => {
   });
 
   test.each([0.04, 0.01])('its estimate is within a factor of two of its error, at tolerance %f', async (tolerance) => {
-    const { error, estimatedError } = await judge({ tolerance });
-    expect(Math.abs(Math.log2(estimatedError / error))).toBeLessThan(1);
+    const { error, estimatedMatrixError } = await judge({ tolerance });
+    expect(Math.abs(Math.log2(estimatedMatrixError / error))).toBeLessThan(1);
   });
 
   test('a small picture gets two million rays, unless it is given a tolerance', async () => {

@@ -41,8 +41,9 @@ export async function loadNodes(): Promise<void> {
 }
 
 /** glTF has no varnish, so a converted scene has it in `extras`. The formula is that of kernels/lobes/opaque.ts. */
-function undersideOf({ userData, ior = 1.5, specularIntensity }: Partial<THREE.MeshPhysicalMaterial>): number {
-  if (userData?.lightweave?.varnished !== true || specularIntensity === 0) return 0;
+function undersideOf(material: THREE.Material): number {
+  const { userData, ior = 1.5, specularIntensity } = material as THREE.MeshPhysicalMaterial;
+  if (userData.lightweave?.varnished !== true || specularIntensity === 0) return 0;
   return 1 - ((1 - ((ior - 1) / (ior + 1)) ** 2) * 20) / 21 / Math.max(1, ior) ** 2;
 }
 
