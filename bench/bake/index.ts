@@ -2,6 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
 import { type BakeOptions, type Image, readImage } from '../../src/index.ts';
+import { requireBlender, requireDenoiser } from '../support/cycles.ts';
 import { type Point, timeToError } from '../support/plot.ts';
 import { judge, type Reference, trueError } from '../support/references.ts';
 import { type Cell, type Experiment, format } from '../support/table.ts';
@@ -27,6 +28,8 @@ async function timeOurs(folder: string, options: BakeOptions): Promise<TimedAtla
 }
 
 async function prepare() {
+  requireBlender();
+  requireDenoiser();
   const folder = await unwrappedFolder(SCENE, SIZE);
   return {
     folder,
