@@ -1,5 +1,5 @@
 // Each lobe that the camera sees is gathered from the matrix, followed to gather points beyond, or sampled by paths.
-import { add, dot, zero } from '../core/vector';
+import { add, addScaled, dot, max3, neg, zero } from '../core/vector';
 import { NULL, ROUGH, SPECULAR } from '../lobes/lobe';
 import { Bsdf } from '../shading/bsdf';
 import { Surface } from '../shading/surface';
@@ -38,7 +38,7 @@ function hasSharpGloss(bsdf: Bsdf): bool {
 
 @unmanaged
 export class Routing {
-  /** From this α on, a weak lobe is taken as diffuse. */
+  /** From this α on, a lobe that is weak in every channel is taken as diffuse. */
   broadAlpha: f32;
   /**
    * Only flat mirrors and glass are followed. Curved ones scatter their gather points, which then cost much and cannot
@@ -49,7 +49,8 @@ export class Routing {
   /** Folds broad gloss into the diffuse lobe, sets the translucent one aside, and returns the groups that are followed. */
   route(surface: Surface, bsdf: Bsdf): i32 {
     if (bsdf.isTranslucent) bsdf.includeTranslucent(false);
-    if (bsdf.roughAlbedo > 0 && bsdf.roughAlbedo * 3 < bsdf.diffuseAlbedo) bsdf.foldGloss(this.broadAlpha);
+    // On a pure colour, gloss is all that the other channels show.
+    if (bsdf.roughAlbedo > 0 && max3(addScaled(neg(bsdf.diffuse), bsdf.rough, 3)) < 0) bsdf.foldGloss(this.broadAlpha);
     if (surface.material.lambertian || (this.flatOnly && !isFlat(surface))) return NULL;
     const strong = !this.flatOnly || bsdf.albedoOf(SPECULAR) > FAINT_SPECULAR;
     return NULL | (strong ? SPECULAR : 0) | (hasSharpGloss(bsdf) ? ROUGH : 0);
