@@ -15,6 +15,8 @@ export interface Guide {
   /** The flux that a path which scores starts with. */
   usefulFlux: number;
   raysEachPath: number;
+  /** How many equally scoring paths each is worth. */
+  efficiency: number;
 }
 
 /** The fields of a `PhotonJob` that trial paths share with the others. */
@@ -164,7 +166,8 @@ export async function learnGuide(world: World, survey: Survey, trialPaths: numbe
       }
       const efficiency = effectiveCount(score, scoreSquares) / paths;
       if (round === MOST_ROUNDS || efficiency * round > 0.3) {
-        return { address, score: score / paths, usefulFlux: scoreTimesFlux / score, raysEachPath: rays / paths };
+        const usefulFlux = scoreTimesFlux / score;
+        return { address, score: score / paths, usefulFlux, raysEachPath: rays / paths, efficiency };
       }
       improve(heap.floats(channelSums, CHANNELS + 1), squares, present, LEAST_UNIFORM);
       heap.set('EmissionGuide', address, {

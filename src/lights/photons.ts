@@ -16,6 +16,9 @@ export interface Photons {
 const ITEMS = 512;
 /** Bounds the time spent on light that seldom finds its way into the picture. Those paths that do are split. */
 const RAYS_EACH_VPL = 8;
+/** Of equally scoring paths. The VPLs of one path err together, however often it splits. */
+const PATHS_EACH_VPL = 0.3;
+const MAX_FURTHER_PATHS = 2.5;
 const MOST_ITEMS = 3 * ITEMS;
 const TYPICAL_ALBEDO = 0.5;
 /** In VPLs of a typical path's first surface, at a precision of 1. */
@@ -33,14 +36,16 @@ export async function tracePhotons(
   if (!(guide.score > 0) || wanted === 0) return { job: 0, items: 0, paths: 0, count: 0, heavy: 0 };
   // With this many paths, one that scores leaves about one VPL at its first surface.
   const ideal = (wanted * guide.usefulFlux * TYPICAL_ALBEDO) / guide.score;
-  const planned = Math.max(1, Math.min(ideal, (wanted * RAYS_EACH_VPL) / guide.raysEachPath));
+  const varied = Math.min(MAX_FURTHER_PATHS * ideal, (wanted * PATHS_EACH_VPL) / guide.efficiency);
+  const planned = Math.max(1, Math.min(Math.max(ideal, varied), (wanted * RAYS_EACH_VPL) / guide.raysEachPath));
+  const target = (guide.score * planned) / wanted;
   const batch = Math.ceil(planned / ITEMS);
   const itemCapacity = Math.ceil(wanted / 16) + 1024;
   const poolSize = Math.ceil(1.25 * wanted) + itemCapacity;
   const [starts, counts, pooled] = [MOST_ITEMS, MOST_ITEMS, 1].map((count) => heap.zeros(4 * count));
   const job = heap.create('PhotonJob', {
     ...{ ...tracing, guide: guide.address, batch, starts, counts, pooled, itemCapacity, poolSize },
-    target: (guide.score * planned) / wanted,
+    target,
     pool: heap.records('Light', poolSize),
   });
   const run = (firstItem: number, end: number): Promise<void> => {
@@ -73,6 +78,7 @@ export async function tracePhotons(
     items,
     paths: items * batch,
     count,
-    heavy: (HEAVY * Math.max(1, tracing.precision) ** 2 * guide.usefulFlux * TYPICAL_ALBEDO) / Math.PI,
+    heavy:
+      (HEAVY * Math.max(1, tracing.precision) ** 2 * Math.max(target, guide.usefulFlux * TYPICAL_ALBEDO)) / Math.PI,
   };
 }
