@@ -19,13 +19,13 @@ const SOLVER: WeaveSettings = {
   ampleRays: 48,
 };
 
-/** The finest cells in a clamping distance. Where seeds are sparse, coarser ones stand in. */
-const CELLS_EACH_RADIUS = 6;
+/** The finest cells in a clamping distance, for so many surveyed points. Where seeds are sparse, coarser ones stand in. */
+const cellsEachRadius = (points: number): number => Math.min(24, Math.max(6, points / 2000));
 /** The rays of each round of the seeds' own near field. */
 const NEAR_SAMPLES = [0, 0, 1, 3];
 /** As in kernels/gather/cache.ts. */
 const LEVELS = 8;
-/** See `IrradianceCache.tolerance`. */
+/** See `IrradianceCache.tolerance`. It falls as noise does, with the root of the precision; a draft's is wider still. */
 const TOLERANCE = 0.1;
 /** A seed's error reaches the picture through two more surfaces. */
 const SEED_IMPORTANCE = 0.15;
@@ -75,6 +75,7 @@ async function plantSeeds(
 /** Gives `lighting` its irradiance cache. */
 export async function fillCache(engine: Engine, lighting: Lighting, options: CacheOptions): Promise<void> {
   const { heap } = engine;
+  const { precision } = options.settings;
   const total = options.survey.count * (options.glossCamera ? 2 : 1);
   const slots = 2 ** Math.ceil(Math.log2(2.5 * total + 16));
   lighting.cache = heap.create('IrradianceCache', {
@@ -84,8 +85,8 @@ export async function fillCache(engine: Engine, lighting: Lighting, options: Cac
     caustics: lighting.caustics,
     mask: slots - 1,
     room: Math.floor(0.7 * slots),
-    cellSize: lighting.clampRadius / CELLS_EACH_RADIUS || 1,
-    tolerance: TOLERANCE / options.settings.precision,
+    cellSize: lighting.clampRadius / cellsEachRadius(options.survey.count) || 1,
+    tolerance: TOLERANCE / Math.min(precision, Math.sqrt(precision)),
   });
   await heap.scoped(async () => {
     const seeds = heap.records('Row', total);
