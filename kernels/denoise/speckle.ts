@@ -2,7 +2,8 @@
 // walls for detail. Where it has changed the pixels far less than they are known to deviate, a bilateral filter follows.
 import { Span } from '../core/arrays';
 import { least, square } from '../core/scalar';
-import { addScaled, brightness, laneOf, lengthSquared, scale, sub, vec3, zero } from '../core/vector';
+import { addScaled, brightness, laneOf, lengthSquared, scale, sub, zero } from '../core/vector';
+import { colourAt } from './encoding';
 
 @unmanaged
 export class SpeckleJob {
@@ -36,11 +37,6 @@ const PIXEL_WIDTH: f32 = 4;
 const NORMAL_WIDTH: f32 = 0.125;
 const ALBEDO_WIDTH: f32 = 0.005;
 const NOISE_WIDTH: f32 = 4;
-
-// @inline
-function colourAt(image: Span<f32>, channels: i32, pixel: i32): v128 {
-  return vec3(image[channels * pixel], image[channels * pixel + 1], image[channels * pixel + 2]);
-}
 
 export function measureChanges(job: SpeckleJob, line: i32): void {
   for (let at = line * job.width, end = at + job.width; at < end; at++) {

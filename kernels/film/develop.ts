@@ -1,6 +1,6 @@
 import { isSet, Span } from '../core/arrays';
 import { greatest, square } from '../core/scalar';
-import { add, brightness, mul, withW, wOf, zero } from '../core/vector';
+import { add, brightness, mul, sub, withW, wOf, zero } from '../core/vector';
 import { Tile } from '../gather/tile';
 
 @unmanaged
@@ -34,5 +34,31 @@ export function developLine(job: DevelopJob, item: i32): void {
     if (!isSet(tile.notes)) continue;
     const light = brightness(sum);
     tile.notes[cell] = add(tile.notes[cell], f32x4(0, variance, job.isMatrix ? 0 : light, job.isMatrix ? light : 0));
+  }
+}
+
+@unmanaged
+export class ResidualJob {
+  tile: Tile;
+  /** One band, before the filter and after it. */
+  unfiltered: Span<v128>;
+  filtered: Span<v128>;
+  isGloss: bool;
+}
+
+/** Adds what the filter took from one line's rows to their cells' residuals. */
+export function noteResiduals(job: ResidualJob, item: i32): void {
+  const tile = job.tile;
+  for (let cell = item * tile.width, end = cell + tile.width; cell < end; cell++) {
+    let sum = tile.residuals[cell];
+    let index = cell;
+    do {
+      const weight = job.isGloss ? tile.glossWeights[index] : tile.rows[index].weight;
+      const before = job.unfiltered[index];
+      const variance = square(brightness(weight)) * greatest(0, wOf(before));
+      sum = add(sum, withW(mul(withW(weight, 0), withW(sub(before, job.filtered[index]), 0)), variance));
+      index = tile.rows[index].next;
+    } while (index !== 0);
+    tile.residuals[cell] = sum;
   }
 }

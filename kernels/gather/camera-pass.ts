@@ -30,6 +30,8 @@ export class CameraJob {
   edgeSamples: i32;
   /** If above 0, a plain pixel takes so many samples instead of its probes, and all samples fall by chance. */
   randomSamples: i32;
+  /** On an edge, gather points lie at samples drawn by chance. */
+  drawsSpots: bool;
   /** A typical radiance of white in this picture. */
   white: f32;
   /** Takes plain pixels from their centres alone. */
@@ -180,7 +182,7 @@ export class Block {
     const pixel = sampler.pixel;
     const few = max(4, job.randomSamples);
     sampler.splitShadows = splitShadows;
-    sampler.drawsSpots = job.randomSamples > 0 && !smooth;
+    sampler.drawsSpots = job.drawsSpots && !smooth;
     sampler.textureWidth = f32(0.9) / sqrt<f32>(f32(smooth ? few : job.edgeSamples));
     let signature: u32 = 0;
     let spots = 0;

@@ -44,6 +44,8 @@ export class Tile {
    * paths brought, and that which the matrix did.
    */
   notes: Span<v128>;
+  /** If set, for each cell: the light that the rows' filter took away, and the rows' variance before it. */
+  residuals: Span<v128>;
 
   /** For coordinates in the whole picture. */
   @inline

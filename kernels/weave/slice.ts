@@ -111,10 +111,12 @@ export class MergeJob {
   weave: WeaveJob;
   direct: Span<v128>;
   indirect: Span<v128>;
+  /** The matrix's result, or a band that is left signed so that its mean is right. */
+  sums: Span<v128>;
   batch: i32;
 }
 
-/** Adds both bands to the matrix's result, and leaves their variance in its spare lane. */
+/** Writes the sum of both bands and the matrix's result so far, with their variance in the spare lane. */
 export function mergeBands(job: MergeJob, item: i32): void {
   const matrix = job.weave.matrix;
   const relief = job.weave.relief;
@@ -124,7 +126,8 @@ export function mergeBands(job: MergeJob, item: i32): void {
     const indirectRelief = isSet(relief) ? relief[2 * index + 1] : f32(1);
     const direct = scale(job.direct[index], directRelief);
     const indirect = scale(job.indirect[index], indirectRelief);
-    const sum = positive(add(matrix.irradiance[index], add(direct, indirect)));
-    matrix.irradiance[index] = withW(sum, wOf(direct) * directRelief + wOf(indirect) * indirectRelief);
+    let sum = add(matrix.irradiance[index], add(direct, indirect));
+    if (job.sums === matrix.irradiance) sum = positive(sum);
+    job.sums[index] = withW(sum, wOf(direct) * directRelief + wOf(indirect) * indirectRelief);
   }
 }

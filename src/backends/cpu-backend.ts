@@ -15,7 +15,7 @@ export function weaveScratchBytes(heap: Heap, job: Address<'WeaveJob'>, { larges
   return 2 * cutCapacity * sizeOf('Column') + ((mostRays + 8) * (largest + 16) * sizeOf('Sample')) / 2;
 }
 
-export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
+export function cpuBackend({ engine, matrix, unfiltered }: MatrixTask): Backend {
   const { heap } = engine;
   return {
     async splitRows(plan) {
@@ -50,9 +50,13 @@ export function cpuBackend({ engine, matrix }: MatrixTask): Backend {
     async mergeBands(job, passes, tolerance) {
       const weave = heap.getAll('WeaveJob', job);
       const bands = [weave.direct, weave.indirect];
-      const [direct, indirect] = weave.tile ? await filterBands(engine, weave.tile, bands, passes, tolerance) : bands;
-      const merge = heap.create('MergeJob', { weave: job, direct, indirect, batch: MERGE_BATCH });
-      await engine.run('mergeBands', merge, Math.ceil(heap.get('Matrix', matrix, 'rowCount') / MERGE_BATCH));
+      const { rowCount, irradiance } = heap.getAll('Matrix', matrix);
+      const merge = ([direct, indirect]: Address[], sums: Address): Promise<void> => {
+        const fields = { weave: job, direct, indirect, sums, batch: MERGE_BATCH };
+        return engine.run('mergeBands', heap.create('MergeJob', fields), Math.ceil(rowCount / MERGE_BATCH));
+      };
+      if (unfiltered) await merge(bands, unfiltered);
+      await merge(weave.tile ? await filterBands(engine, weave.tile, bands, passes, tolerance) : bands, irradiance);
     },
 
     cutGlobally: (cut) => engine.run('cutGlobally', cut, 1),

@@ -14,6 +14,8 @@ export interface MatrixTask {
   diagonal: number;
   /** Whether rows may have mapped normals. */
   bumpy: boolean;
+  /** If set, a zeroed band that a method which filters fills with its result before that. */
+  unfiltered?: Address;
   settings: Settings;
   timeline: Timeline;
 }

@@ -125,8 +125,8 @@ async function placeZone(
     heap.set('Tile', tile, { notes: heap.zeros(16 * count) });
   };
   const read = async (context: TileContext): Promise<Partial<Buffers>> => {
-    const { variance, bias } = readErrors(context, tile, plan);
-    const buffers: Partial<Buffers> = { variance, bias };
+    const { variance, squaredBias } = readErrors(context, tile, plan);
+    const buffers: Partial<Buffers> = { variance, squaredBias };
     if (task.directional) {
       const settings = {
         ...context.settings,

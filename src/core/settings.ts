@@ -85,6 +85,8 @@ export interface Effort {
   edgeSamples: number;
   /** Those for a plain pixel, if they fall by chance; or 0, for fixed patterns. */
   randomSamples: number;
+  /** An edge's gather points lie at samples drawn by chance. That has no bias, but takes many passes to be worth its noise. */
+  drawsSpots: boolean;
   /** Takes a plain pixel from the ray through its centre alone. */
   skipCorners: boolean;
   /** Those of a pixel whose one sample deviates by as much as the picture is bright. */
@@ -102,6 +104,7 @@ export interface Effort {
 const SURVEY_POINTS = 40_000;
 const GLOSS_SAMPLES = 22;
 const NEAR_SAMPLES = 5;
+const DRAWING_ROUND = 8;
 
 export function effortFor(settings: Settings, pixels: number): Effort {
   const { quality, precision, round, share } = settings;
@@ -115,6 +118,7 @@ export function effortFor(settings: Settings, pixels: number): Effort {
       ...{
         edgeSamples: 4,
         randomSamples: 0,
+        drawsSpots: false,
         skipCorners: true,
         glossSamples: 2.5 * boost,
         rawGloss: settings.denoise === true,
@@ -124,9 +128,10 @@ export function effortFor(settings: Settings, pixels: number): Effort {
   }
   return {
     precision,
-    surveyPoints: Math.round(Math.min(SURVEY_POINTS, 4096 + pixels / 4) * Math.min(6, precision ** 0.75)),
+    surveyPoints: Math.round(Math.min(SURVEY_POINTS, 6144 + pixels / 4) * Math.min(6, precision ** 0.75)),
     edgeSamples: 16 * Math.round(Math.sqrt(precision)),
     randomSamples: round === 0 ? 0 : 4 * Math.round(Math.sqrt(precision)),
+    drawsSpots: round >= DRAWING_ROUND,
     skipCorners: false,
     glossSamples: GLOSS_SAMPLES * boost * precision,
     rawGloss: settings.method === 'weave' || settings.denoise === true,

@@ -1,29 +1,48 @@
-// The denoiser: Open Image Denoise's small network, run by our own kernels.
+// The denoiser: Open Image Denoise's small network and, for weave, our corrector after it. Our own kernels run both.
 import type { Engine } from '../backends/cpu/engine.ts';
+import type { Address } from '../backends/cpu/heap.ts';
 import type { Image } from '../film/image.ts';
 import { runNetwork } from './network.ts';
 import { removeSpeckle } from './speckle.ts';
 import { parseWeights, type Weights } from './weights.ts';
 
-export interface Noisy {
-  colour: Image;
-  albedo: Image;
-  normal: Image;
-  /** Of each pixel's brightness, and of its unfiltered part. Without them, all pixels count as noisy. */
-  variance?: Image;
-  rawVariance?: Image;
+/** The film's buffers that the corrector needs, besides the colour and the guides. */
+const NOISE = ['residual', 'variance', 'rawVariance', 'residualVariance', 'pathLight'] as const;
+
+export type Noisy = Record<'colour' | 'albedo' | 'normal', Image> & Partial<Record<(typeof NOISE)[number], Image>>;
+
+/** Those of some buffers that the denoiser reads. Nothing, if they lack the guides. */
+export function noisyOf(buffers: Partial<Noisy>): Noisy | undefined {
+  const { colour, albedo, normal, residual } = buffers;
+  if (!colour || !albedo || !normal) return undefined;
+  return { colour, albedo, normal, ...(residual && Object.fromEntries(NOISE.map((name) => [name, buffers[name]]))) };
 }
 
 /** The side of the blocks whose mean brightness is metered. */
 const METER_BLOCK = 16;
 const MIDDLE_GREY = 0.18;
-/** A smaller picture is mostly border to the network, which then does filtered light more harm than good. */
-const TRUSTED_SIDE = 256;
+/** See `DenoiseJob`. */
+const MARGIN = 6;
+/** A smaller picture is mostly border to the networks, which then do filtered light more harm than good. */
+const TRUSTED_SIDE = 128;
+const MIN_SIDE = 32;
+/** Of the time of both networks. */
+const DENOISER_SHARE = 0.7;
 
-let trained: Promise<Map<string, Weights>> | undefined;
+interface Network {
+  load(): Promise<{ BASE64: string }>;
+  weights?: Promise<Map<string, Weights>>;
+  /** The kernels that write its inputs and read its outputs. */
+  write: 'encodeLine' | 'describeLine';
+  read: 'decodeLine' | 'correctLine';
+}
 
-const loadWeights = (): Promise<Map<string, Weights>> =>
-  (trained ??= import('./generated/weights.ts').then(({ BASE64 }) => parseWeights(BASE64)));
+const DENOISER: Network = { load: () => import('./generated/weights.ts'), write: 'encodeLine', read: 'decodeLine' };
+const CORRECTOR: Network = {
+  load: () => import('./generated/corrector.ts'),
+  write: 'describeLine',
+  read: 'correctLine',
+};
 
 /** The factor that brings the geometric mean of the blocks that are not black to middle grey, as in training. */
 export function meter({ width, height, channels, data }: Image): number {
@@ -41,45 +60,57 @@ export function meter({ width, height, channels, data }: Image): number {
   return lit.length === 0 ? 1 : MIDDLE_GREY / Math.exp(lit.reduce((sum, mean) => sum + Math.log(mean), 0) / lit.length);
 }
 
+/** Runs one network down the picture. It reads `denoised`, and returns that with its colour replaced. */
+async function apply(
+  engine: Engine,
+  network: Network,
+  images: Noisy & { denoised: Image },
+  exposure: number,
+  onProgress: (fraction: number) => void,
+): Promise<Image> {
+  const { heap } = engine;
+  const { width, height, channels } = images.colour;
+  const result = { ...images.colour, data: new Float32Array(images.colour.data.length) };
+  const filteredSay = Math.min(1, Math.max(0, (Math.min(width, height) - MIN_SIDE) / (TRUSTED_SIDE - MIN_SIDE)));
+  const common = { width, height, channels, exposure, filteredSay, margin: MARGIN };
+  // The lines are the network's. The band holds all that they mirror, and the neighbours of those.
+  const run = (kernel: Network['write' | 'read'], tensor: Address<'Tensor'>, firstLine: number, end: number) =>
+    heap.scoped(async () => {
+      const [top, bottom] = [Math.max(0, firstLine - 3 * MARGIN - 1), Math.min(height, end + MARGIN + 1)];
+      const band = Object.entries(images).map(([name, { data, channels }]) => [
+        name,
+        heap.copy(data.subarray(channels * width * top, channels * width * bottom)),
+      ]);
+      const fields = { ...Object.fromEntries(band), ...common, tensor, top, firstLine };
+      await engine.run(kernel, heap.create('DenoiseJob', fields), end - firstLine);
+      if (kernel === network.write) return;
+      const line = channels * width;
+      const written = heap.floats(fields.denoised, line * (end - MARGIN - top));
+      result.data.set(written.subarray(line * (firstLine - MARGIN - top)), line * (firstLine - MARGIN));
+      onProgress((end - MARGIN) / height);
+    });
+  network.weights ??= network.load().then(({ BASE64 }) => parseWeights(BASE64));
+  const size = { width: width + 2 * MARGIN, height: height + 2 * MARGIN };
+  await runNetwork(engine, await network.weights, size, {
+    write: (tensor, first, end) => run(network.write, tensor, first, end),
+    async read(tensor, first, end) {
+      const [from, to] = [Math.max(first, MARGIN), Math.min(end, height + MARGIN)];
+      if (from < to) await run(network.read, tensor, from, to);
+    },
+  });
+  return result;
+}
+
 /** Returns the denoised colour. Coverage stays as it is. */
 export async function denoise(engine: Engine, noisy: Noisy, onProgress?: (fraction: number) => void): Promise<Image> {
-  const { heap } = engine;
-  const { width, height, channels } = noisy.colour;
-  const result = { ...noisy.colour, data: new Float32Array(noisy.colour.data.length) };
-  const common = { width, channels, exposure: meter(noisy.colour) };
-  const filteredSay = Math.min(1, (Math.min(width, height) / TRUSTED_SIDE) ** 2);
-  const lines = (image: Image, first: number, end: number) =>
-    heap.copy(image.data.subarray(image.channels * width * first, image.channels * width * end));
-
-  await runNetwork(engine, await loadWeights(), noisy.colour, {
-    write: (tensor, firstLine, end) =>
-      heap.scoped(() => {
-        const [colour, albedo, normal] = [noisy.colour, noisy.albedo, noisy.normal].map((image) =>
-          lines(image, firstLine, end),
-        );
-        const job = heap.create('EncodeJob', { ...common, tensor, colour, albedo, normal, firstLine });
-        return engine.run('encodeLine', job, end - firstLine);
-      }),
-    read: (tensor, firstLine, end) =>
-      heap.scoped(async () => {
-        const colour = lines(noisy.colour, firstLine, end);
-        const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) =>
-          image ? lines(image, firstLine, end) : 0,
-        );
-        const job = heap.create('DecodeJob', {
-          ...common,
-          tensor,
-          colour,
-          variance,
-          rawVariance,
-          firstLine,
-          filteredSay,
-        });
-        await engine.run('decodeLine', job, end - firstLine);
-        result.data.set(heap.floats(colour, channels * width * (end - firstLine)), channels * width * firstLine);
-        onProgress?.(end / height);
-      }),
-  });
   const { colour, albedo, normal, rawVariance } = noisy;
-  return rawVariance ? removeSpeckle(engine, { noisy: colour, denoised: result, albedo, normal, rawVariance }) : result;
+  const exposure = meter(colour);
+  const share = rawVariance ? DENOISER_SHARE : 1;
+  const images = { colour, albedo, normal, denoised: colour };
+  const smooth = await apply(engine, DENOISER, images, exposure, (done) => onProgress?.(done * share));
+  if (!rawVariance) return smooth;
+  const denoised = await removeSpeckle(engine, { noisy: colour, denoised: smooth, albedo, normal, rawVariance });
+  return apply(engine, CORRECTOR, { ...noisy, denoised }, exposure, (done) =>
+    onProgress?.(1 - (1 - done) * (1 - share)),
+  );
 }

@@ -36,7 +36,6 @@ export const LAYERS: Layer[] = [
 const LAST = LAYERS.length - 1;
 /** The deepest level's pixel. */
 export const ALIGNMENT = 16;
-const INPUT_CHANNELS = 9;
 /** The lines of the result that are made at a time: few enough that the activations stay in the processor's cache. */
 const BAND = 64;
 /** The patches of four pixels in one work item. */
@@ -99,7 +98,8 @@ export function runNetwork(
   return heap.scoped(async () => {
     const tensors = LAYERS.map(({ level, pools }, layer) => {
       const shift = level + Number(pools ?? false);
-      const depth = layer === 0 ? Math.ceil(INPUT_CHANNELS / 4) : roundUp(part(layer, 'bias').shape[0], 8) / 4;
+      const depth =
+        layer === 0 ? Math.ceil(part(1, 'weight').shape[1] / 4) : roundUp(part(layer, 'bias').shape[0], 8) / 4;
       const pitch = ((width >> shift) + 2) * depth;
       const lines = Math.min(kept[layer], height >> shift);
       const data = heap.zeros(16 * pitch * (lines + 1));

@@ -20,8 +20,6 @@ function columns({ width, height, channels, data }: Image, first: number, count:
 /** Runs `denoise` on a picture whose right edge joins its left one. */
 export async function wrapped(noisy: Noisy, denoise: (noisy: Noisy) => Promise<Image>): Promise<Image> {
   const { width } = noisy.colour;
-  const widen = (image: Image): Image => columns(image, -OVERLAP, width + 2 * OVERLAP);
-  const [colour, albedo, normal] = [noisy.colour, noisy.albedo, noisy.normal].map(widen);
-  const [variance, rawVariance] = [noisy.variance, noisy.rawVariance].map((image) => image && widen(image));
-  return columns(await denoise({ colour, albedo, normal, variance, rawVariance }), OVERLAP, width);
+  const wide = Object.entries(noisy).map(([name, image]) => [name, columns(image, -OVERLAP, width + 2 * OVERLAP)]);
+  return columns(await denoise(Object.fromEntries(wide)), OVERLAP, width);
 }

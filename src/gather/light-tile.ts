@@ -1,6 +1,6 @@
 // Lights a tile's rows, whoever made them, and adds the result to its cells.
 
-import type { Address } from '../backends/cpu/heap.ts';
+import type { Address, Fields } from '../backends/cpu/heap.ts';
 import { fillBands, filterBands } from '../backends/filter.ts';
 import type { MatrixTask } from '../backends/matrix-task.ts';
 import type { Effort, Settings } from '../core/settings.ts';
@@ -34,6 +34,21 @@ function develop(
   return engine.run('developLine', job, engine.heap.get('Tile', tile, 'height'));
 }
 
+const keepsResiduals = ({ world }: TileContext, tile: Address<'Tile'>): boolean =>
+  world.engine.heap.get('Tile', tile, 'residuals') !== 0;
+
+async function noteResiduals(
+  { world: { engine } }: TileContext,
+  band: Fields<'ResidualJob'> & { unfiltered: Address },
+): Promise<void> {
+  await fillBands(engine, band.tile, [band.unfiltered]);
+  await engine.run(
+    'noteResiduals',
+    engine.heap.create('ResidualJob', band),
+    engine.heap.get('Tile', band.tile, 'height'),
+  );
+}
+
 /** The light that is no part of the matrix: what clamping removes, and rough gloss. */
 function addNearFieldAndGloss(context: TileContext, tile: Address<'Tile'>): Promise<void> {
   const { world, lighting, settings, effort, timeline } = context;
@@ -44,14 +59,20 @@ function addNearFieldAndGloss(context: TileContext, tile: Address<'Tile'>): Prom
       const count = rowCountOf(engine, tile);
       const options = { rows, count, tile, samples: effort.nearSamples, seed: settings.seed, onProgress: report };
       const near = await gatherNearField(engine, lighting, options);
+      const bands = gloss ? [near, gloss] : [near];
+      const copies = keepsResiduals(context, tile)
+        ? bands.map((band) => engine.heap.copy(engine.heap.floats(band, 4 * count)))
+        : [];
       const filtered = await filterBands(
         engine,
         tile,
-        gloss ? [near, gloss] : [near],
+        bands,
         settings.denoise === false ? 0 : gloss ? GLOSS_PASSES : effort.nearPasses,
         NEAR_FILTER_TOLERANCE * effort.spacing ** 2,
       );
       await fillBands(engine, tile, filtered);
+      for (const [i, unfiltered] of copies.entries())
+        await noteResiduals(context, { tile, unfiltered, filtered: filtered[i], isGloss: i > 0 });
       await develop(context, tile, filtered[0], filtered[1] ?? 0, false);
     }),
   );
@@ -79,11 +100,13 @@ export async function lightTile(context: TileContext, tile: Address<'Tile'>): Pr
   const { world, settings, timeline } = context;
   const { engine } = world;
   await addNearFieldAndGloss(context, tile);
-  const task = await matrixOf(context, tile);
+  const unfiltered = keepsResiduals(context, tile) ? engine.heap.zeros(16 * rowCountOf(engine, tile)) : 0;
+  const task = { ...(await matrixOf(context, tile)), unfiltered };
   await SOLVERS[settings.method as VplMethod](task);
   await timeline.stage('film', async () => {
     const irradiance = engine.heap.get('Matrix', task.matrix, 'irradiance');
     await fillBands(engine, tile, [irradiance]);
+    if (unfiltered) await noteResiduals(context, { tile, unfiltered, filtered: irradiance, isGloss: false });
     const rows = engine.heap.get('Tile', tile, 'rows');
     await addCaustics(engine, context.lighting.caustics, rows, rowCountOf(engine, tile), irradiance);
     await develop(context, tile, irradiance, 0, true);

@@ -1,6 +1,6 @@
 // What a camera's tile tells the film besides its colour.
 import type { Engine } from '../backends/cpu/engine.ts';
-import type { Address } from '../backends/cpu/heap.ts';
+import type { Address, Heap } from '../backends/cpu/heap.ts';
 import { createImage, type Image } from '../film/image.ts';
 import type { TileContext } from '../gather/light-tile.ts';
 import { readArea, type TilePlan } from '../gather/tile.ts';
@@ -42,11 +42,11 @@ export function softenCoverage(engine: Engine, tile: Address<'Tile'>): Promise<v
 }
 
 /** How far off the light of paths and that of the matrix are at `normal`, apart from the noise that is known of. */
-const PATH_BIAS = 0.045;
+const PATH_BIAS = 0.04;
 const MATRIX_BIAS = 0.015;
 /** In its deviations. A matrix with no noise holds only lights that were traced in full, and has no VPLs to be wrong. */
 const MAX_MATRIX_BIAS = 8;
-/** The filter blurs by this share of the deviation that it leaves, and no number of passes averages that away. */
+/** The filter blurs by this share of the deviation that it leaves. */
 const BLUR = 0.45;
 /** Bias falls with this power of a pass's precision. */
 const BIAS_FALLOFF = 0.15;
@@ -54,14 +54,22 @@ const BIAS_FALLOFF = 0.15;
 export function readErrors({ world, effort }: TileContext, tile: Address<'Tile'>, plan: TilePlan): Partial<Buffers> {
   const { heap } = world.engine;
   const { width, height, data: notes } = readArea(heap, heap.get('Tile', tile, 'notes'), plan, 4);
-  const [variance, rawVariance, bias] = [0, 1, 2].map(() => createImage(width, height, 1));
+  const [variance, rawVariance, squaredBias, pathLight] = [0, 1, 2, 3].map(() => createImage(width, height, 1));
   const factor = effort.precision ** -BIAS_FALLOFF;
   for (let i = 0; i < width * height; i++) {
     rawVariance.data[i] = notes[4 * i];
     variance.data[i] = notes[4 * i] + notes[4 * i + 1];
+    pathLight.data[i] = notes[4 * i + 2];
     const deviation = Math.sqrt(notes[4 * i + 1]);
     const ofMatrix = Math.min(factor * MATRIX_BIAS * notes[4 * i + 3], MAX_MATRIX_BIAS * deviation);
-    bias.data[i] = factor * PATH_BIAS * notes[4 * i + 2] + ofMatrix + BLUR * deviation;
+    squaredBias.data[i] = (factor * PATH_BIAS * notes[4 * i + 2] + ofMatrix + BLUR * deviation) ** 2;
   }
-  return { variance, rawVariance, bias };
+  return { variance, rawVariance, squaredBias, pathLight };
+}
+
+/** Nothing, if the tile has not kept them. */
+export function readResiduals(heap: Heap, tile: Address<'Tile'>, plan: TilePlan): Partial<Buffers> {
+  const residuals = heap.get('Tile', tile, 'residuals');
+  if (!residuals) return {};
+  return { residual: readArea(heap, residuals, plan, 3), residualVariance: readArea(heap, residuals + 12, plan, 1) };
 }

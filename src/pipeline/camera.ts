@@ -5,13 +5,14 @@ import { effortFor, refines, type Settings, usesNetwork } from '../core/settings
 import type { Timeline } from '../core/timeline.ts';
 import type { Size } from '../core/view.ts';
 import type { Image } from '../film/image.ts';
+import { glossGain } from '../gather/gloss-gain.ts';
 import type { TileContext } from '../gather/light-tile.ts';
 import { createTile, planTiles, trimTile } from '../gather/tile.ts';
 import { surveyView } from '../lights/survey.ts';
 import { leavesBackdrop } from '../scene/background.ts';
 import type { World } from '../world/world.ts';
 import { coverageOf } from './blocks.ts';
-import { drawGuides, readErrors, softenCoverage } from './buffers.ts';
+import { drawGuides, readErrors, readResiduals, softenCoverage } from './buffers.ts';
 import type { Buffers, Job } from './job.ts';
 import type { PlacedTile, Receivers, SheetTile } from './many-lights.ts';
 
@@ -79,12 +80,12 @@ async function placePixels(
     broadAlpha: effort.precision > 1 ? Infinity : BROAD_ALPHA,
     flatOnly: effort.rawGloss,
   });
-  const { edgeSamples, randomSamples, skipCorners } = effort;
+  const { edgeSamples, randomSamples, drawsSpots, skipCorners } = effort;
   const { seed } = first.settings;
   const transparent = leavesBackdrop(first.world.scene, first.settings);
   const job = heap.create('CameraJob', {
     ...{ camera, routing, block: BLOCK, spareRows: SPARE_ROWS, clamp: first.lighting.clamp, white: whiteOf(first) },
-    ...{ edgeSamples, randomSamples, skipCorners, transparent, seed },
+    ...{ edgeSamples, randomSamples, drawsSpots, skipCorners, transparent, seed },
   });
   const tile = createTile(engine, outer, SPARE_ROWS, glossy, effort.spacing);
   heap.set('Tile', tile, { traits });
@@ -102,6 +103,8 @@ async function placePixels(
       const { settings, lighting } = context;
       const white = whiteOf(context);
       heap.set('Tile', tile, { notes: estimatesError(settings) ? heap.zeros(16 * cells) : 0 });
+      const keepsResiduals = estimatesError(settings) && mayBeDenoised(shot.settings);
+      heap.set('Tile', tile, { residuals: keepsResiduals ? heap.zeros(16 * cells) : 0 });
       if (shared)
         await timeline.stage('camera', (onProgress) => engine.run('relightCamera', job, items, { onProgress }));
       if (mayBeDenoised(shot.settings))
@@ -109,9 +112,10 @@ async function placePixels(
       if (!glossy) return;
       const isRaw = settings.denoise === false && effort.spacing === 1;
       const filtering = isRaw ? Filtering.None : effort.rawGloss ? Filtering.Broad : Filtering.All;
+      const samples = effort.glossSamples * (effort.precision < 1 ? 1 : glossGain(heap, tile));
       const gloss = heap.create('GlossJob', {
         ...{ camera, tile, routing, filtering, transparent, block: BLOCK },
-        ...{ cache: lighting.cache, samples: effort.glossSamples, seed: settings.seed + 11 },
+        ...{ cache: lighting.cache, samples, seed: settings.seed + 11 },
       });
       await timeline.stage('gloss', (onProgress) => engine.run('sampleGloss', gloss, items, { onProgress }));
     },
@@ -120,7 +124,8 @@ async function placePixels(
       if (hasLens) await engine.run('noteLensNoise', tile, outer.height);
       const coverage = blocks ? coverageOf(blocks, size, inner) : new Float32Array(inner.width * inner.height).fill(1);
       const samples: Image = { ...inner, channels: 1, data: coverage.map((share) => share * effort.precision) };
-      return { ...guides, ...readErrors(context, tile, plan), ...(refines(shot.settings) && { samples }) };
+      const noise = { ...readErrors(context, tile, plan), ...readResiduals(heap, tile, plan) };
+      return { ...guides, ...noise, ...(refines(shot.settings) && { samples }) };
     },
   };
 }

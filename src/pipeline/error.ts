@@ -3,7 +3,7 @@ import { clipLevel } from '../film/compare.ts';
 import type { Buffers } from './job.ts';
 
 /** What the network leaves of unfiltered noise σ in a pixel of brightness L is this times σ^¾·L^¼. */
-const DENOISED = 0.15;
+const DENOISED = 0.135;
 /** The rows' filter underrates the noise that it leaves, which has long tails. */
 const FILTERED = 1.3;
 /** The mean absolute value of a normal variable, over its standard deviation. */
@@ -44,7 +44,7 @@ export function estimateError(groups: Buffers[], denoised: boolean, side: number
         raw += rawVariance?.data[pixel] ?? 0;
         filtered += Math.max(0, (variance?.data[pixel] ?? 0) - (rawVariance?.data[pixel] ?? 0));
       }
-      for (const group of groups) bias += group.bias?.data[pixel] ?? 0;
+      for (const group of groups) bias += Math.sqrt(group.squaredBias?.data[pixel] ?? 0);
       total += Math.min(clip, light);
       if (denoised) raw = Math.min(raw, DENOISED ** 2 * Math.sqrt(raw * Math.sqrt(raw) * light));
       const error = MEAN_OVER_DEVIATION * Math.sqrt(raw + FILTERED ** 2 * filtered + bias * bias);

@@ -4,16 +4,24 @@ import type { Totals } from '../gather/report.ts';
 import type { Rectangle } from '../gather/tile.ts';
 import type { Buffers, Job, JobResult, Plan } from './job.ts';
 
+/**
+ * The power of its share with which a pass counts in a buffer, if not 1. Noise averages out. Much of a pass's bias is the
+ * noise of its VPLs and its cache, so that averages out too, but more slowly.
+ */
+const POWERS: Record<string, number> = { variance: 2, rawVariance: 2, residualVariance: 2, squaredBias: 1.7 };
+
 /** Moves an area of `sheet` toward `tile`. `shareAt` is the tile's part in each pixel's new mean. */
-function blend(sheet: Image, area: Rectangle, tile: Image, shareAt: (pixel: number) => number, power: 1 | 2): void {
+function blend(sheet: Image, area: Rectangle, tile: Image, shareAt: (pixel: number) => number, power = 1): void {
   const { data, channels } = sheet;
   for (let y = 0, pixel = 0; y < area.height; y++) {
     for (let x = 0, to = channels * ((area.top + y) * sheet.width + area.left); x < area.width; x++, pixel++) {
       const share = shareAt(pixel);
-      const [kept, taken] = [(1 - share) ** power, share ** power];
-      for (let k = 0; k < channels; k++, to++) {
-        if (share > 0) data[to] = kept * data[to] + taken * tile.data[channels * pixel + k];
+      if (!(share > 0)) {
+        to += channels;
+        continue;
       }
+      const [kept, taken] = [(1 - share) ** power, share ** power];
+      for (let k = 0; k < channels; k++, to++) data[to] = kept * data[to] + taken * tile.data[channels * pixel + k];
     }
   }
 }
@@ -81,7 +89,7 @@ export class Film {
     for (const [name, image] of Object.entries(means)) {
       if (!image) continue;
       if (passes === 1) paste(sheetOf(name, image), area, image);
-      else blend(sheetOf(name, image), area, image, shareAt, name === 'variance' || name === 'rawVariance' ? 2 : 1);
+      else blend(sheetOf(name, image), area, image, shareAt, POWERS[name]);
     }
   }
 }

@@ -42,8 +42,13 @@ export interface Buffers {
   /** One channel each, accumulated as variances of the mean: of the pixel's brightness, and of its unfiltered part. */
   variance?: Image;
   rawVariance?: Image;
-  /** One channel: how far off the brightness may be, apart from noise. */
-  bias?: Image;
+  /** The light that the rows' filter took away, so that the sum of both has no blur; and the variance of its brightness. */
+  residual?: Image;
+  residualVariance?: Image;
+  /** One channel: the brightness that paths brought. */
+  pathLight?: Image;
+  /** One channel: the square of how far off the brightness may be, apart from that noise. */
+  squaredBias?: Image;
   /** The denoiser's guides. */
   albedo?: Image;
   normal?: Image;

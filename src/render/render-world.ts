@@ -5,7 +5,7 @@ import type { RenderResult } from '../core/result.ts';
 import { refines, type Settings, usesNetwork } from '../core/settings.ts';
 import type { Costs, Timeline } from '../core/timeline.ts';
 import { chooseCamera, chooseSize, type Size } from '../core/view.ts';
-import { denoise, type Noisy } from '../denoise/denoise.ts';
+import { denoise, type Noisy, noisyOf } from '../denoise/denoise.ts';
 import { wrapped } from '../denoise/wrap.ts';
 import type { Image } from '../film/image.ts';
 import { uploadCamera } from '../gather/camera.ts';
@@ -75,11 +75,10 @@ export async function denoiseSheet(
   buffers: Buffers,
   share: number,
 ): Promise<Image> {
-  const { colour, albedo, normal, variance, rawVariance } = buffers;
-  if (!albedo || !normal) return colour;
+  const noisy = noisyOf(buffers);
+  if (!noisy) return buffers.colour;
   const run = (onProgress: (fraction: number) => void) => {
-    const clean = (noisy: Noisy) => denoise(world.engine, noisy, onProgress);
-    const noisy = { colour, albedo, normal, variance, rawVariance };
+    const clean = (wide: Noisy) => denoise(world.engine, wide, onProgress);
     return view.panorama ? wrapped(noisy, clean) : clean(noisy);
   };
   return timeline.part(share, () => timeline.stage('denoise', run));

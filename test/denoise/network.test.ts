@@ -1,10 +1,9 @@
 import { expect, onTestFinished, test } from 'vitest';
 import { acquireEngine, releaseEngine } from '../../src/backends/cpu/engines.ts';
+import { BASE64 as CORRECTOR } from '../../src/denoise/generated/corrector.ts';
 import { BASE64 } from '../../src/denoise/generated/weights.ts';
 import { runNetwork } from '../../src/denoise/network.ts';
 import { parseWeights } from '../../src/denoise/weights.ts';
-
-const weights = parseWeights(BASE64);
 
 /** A tensor is a size and a list of planes. */
 function plane({ width, height }, valueAt) {
@@ -12,7 +11,7 @@ function plane({ width, height }, valueAt) {
 }
 
 /** A 3×3 convolution with zeros around the picture, and a rectifier. */
-function convolve(name, { width, height, planes }) {
+function convolveWith(weights, name, { width, height, planes }) {
   const taps = weights.get(`${name}.weight`).values;
   const results = [...weights.get(`${name}.bias`).values].map((bias, output) => {
     const sums = new Float64Array(width * height).fill(bias);
@@ -42,7 +41,8 @@ function join(coarse, fine) {
   return { ...fine, planes: [...doubled, ...fine.planes] };
 }
 
-function uNet(input) {
+function uNet(weights, input) {
+  const convolve = (name, tensor) => convolveWith(weights, name, tensor);
   const skips = [input];
   let tensor = convolve('enc_conv0', input);
   for (const level of [1, 2, 3, 4]) skips[level] = tensor = pool(convolve(`enc_conv${level}`, tensor));
@@ -56,18 +56,20 @@ const inputAt = (x, y, channel) => Math.fround(0.4 + 0.3 * Math.sin(x * x * 0.37
 
 // One pixel; more than one run of patches; and so many bands that every layer's ring comes round.
 test.each([
-  [1, 1],
-  [75, 19],
-  [13, 331],
-])('the network is its direct convolutions at %i×%i', async (width, height) => {
+  [1, 1, BASE64],
+  [75, 19, BASE64],
+  [13, 331, BASE64],
+  [21, 18, CORRECTOR],
+])('the network is its direct convolutions at %i×%i', async (width, height, archive) => {
+  const weights = parseWeights(archive);
   const engine = acquireEngine(2);
   onTestFinished(() => releaseEngine(engine));
   const { heap } = engine;
   const padded = { width: 16 * Math.ceil(width / 16), height: 16 * Math.ceil(height / 16) };
-  const planes = Array.from({ length: 9 }, (_, channel) =>
+  const planes = Array.from({ length: weights.get('enc_conv0.weight').shape[1] }, (_, channel) =>
     plane(padded, (x, y) => (x < width && y < height ? inputAt(x, y, channel) : 0)),
   );
-  const expected = uNet({ ...padded, planes }).planes;
+  const expected = uNet(weights, { ...padded, planes }).planes;
 
   const eachPixel = (visit) => async (tensor, first, end) => {
     const { data, pitch, lines, depth } = heap.getAll('Tensor', tensor);
@@ -87,7 +89,7 @@ test.each([
       ),
     },
   );
-  expect(errors).toHaveLength(3 * width * height);
+  expect(errors).toHaveLength(expected.length * width * height);
   expect(Math.max(...errors)).toBeLessThan(1e-4);
   expect(expected[0][0]).toBeGreaterThan(0.01);
 });

@@ -68,7 +68,7 @@ test('the film is the weighted mean of passes that light some pixels, in any ord
         const values = image(({ value, weight }) => (weight > 0 ? value : Number.NaN));
         const buffers = {
           colour: values,
-          bias: values,
+          squaredBias: values,
           variance: values,
           rawVariance: values,
           samples: image(({ weight }) => weight),
@@ -82,7 +82,7 @@ test('the film is the weighted mean of passes that light some pixels, in any ord
       const sum = (term) => passes.reduce((total, { pixels }) => total + term(pixels[at]), 0);
       const mean = (power) => sum(({ value, weight }) => value * weight ** power) / sheet.samples.data[at] ** power;
       expect(sheet.samples.data[at]).toBe(sum(({ weight }) => weight));
-      for (const [name, power] of Object.entries({ colour: 1, bias: 1, variance: 2, rawVariance: 2 }))
+      for (const [name, power] of Object.entries({ colour: 1, squaredBias: 1.7, variance: 2, rawVariance: 2 }))
         expect(sheet[name].data[at]).toBeCloseTo(mean(power), 3);
     }
   });

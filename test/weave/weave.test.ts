@@ -71,11 +71,14 @@ test('a normal map keeps its full contrast under sampled light', async () => {
     cameras: FROM_ABOVE,
   };
   const view = { width: 128, height: 32, vpls: 20_000 };
-  const [woven, exact] = [
-    await snap(scene, { ...view, tolerance: 0.05 }),
-    await snap(scene, { ...view, method: 'brute', denoise: true }),
-  ];
-  expect(difference(woven.image, exact.image)).toBeLessThan(0.015);
+  const exact = await snap(scene, { ...view, method: 'brute' });
+  // One seed's noise is 1.5 to 2%. Lost contrast would be the same for all.
+  const woven = { ...exact.image, data: exact.image.data.map(() => 0) };
+  for (const seed of [0, 1, 2, 3]) {
+    const { image } = await snap(scene, { ...view, tolerance: 0.05, seed });
+    woven.data = woven.data.map((sum, i) => sum + image.data[i] / 4);
+  }
+  expect(difference(woven, exact.image)).toBeLessThan(0.015);
 });
 
 test('light that a metal floor sends on reaches the wall ahead, not the one behind', async () => {

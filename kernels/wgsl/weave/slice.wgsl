@@ -80,7 +80,7 @@ fn clearBands(job: WeaveJob, item: u32) {
   putVector(job.indirect, item, ABSENT);
 }
 
-/** Adds both bands to the matrix's result, and leaves their variance in its spare lane. */
+/** Writes the sum of both bands and the matrix's result so far, with their variance in the spare lane. */
 // @kernel thread
 fn mergeBands(job: MergeJob, item: u32) {
   let weave = loadWeaveJob(job.weave);
@@ -90,6 +90,7 @@ fn mergeBands(job: MergeJob, item: u32) {
   if (weave.relief != 0u) { relief = vec2f(floatAt(weave.relief, 2u * item), floatAt(weave.relief, 2u * item + 1u)); }
   let direct = vectorAt(job.direct, item) * relief.x;
   let indirect = vectorAt(job.indirect, item) * relief.y;
-  let sum = max(vec3f(), vectorAt(matrix.irradiance, item).rgb + direct.rgb + indirect.rgb);
-  putVector(matrix.irradiance, item, vec4f(sum, dot(vec2f(direct.w, indirect.w), relief)));
+  var sum = vectorAt(matrix.irradiance, item).rgb + direct.rgb + indirect.rgb;
+  if (job.sums == matrix.irradiance) { sum = max(vec3f(), sum); }
+  putVector(job.sums, item, vec4f(sum, dot(vec2f(direct.w, indirect.w), relief)));
 }

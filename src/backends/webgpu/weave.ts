@@ -70,7 +70,7 @@ function filterRunner(memory: DeviceMemory, rowCount: number): Parameters<typeof
   };
 }
 
-export function weaveSteps(memory: DeviceMemory, { engine: { scene }, matrix }: MatrixTask): WeaveSteps {
+export function weaveSteps(memory: DeviceMemory, { engine: { scene }, matrix, unfiltered }: MatrixTask): WeaveSteps {
   const { heap } = memory;
   const { rowCount, irradiance, tree } = heap.getAll('Matrix', matrix);
   // A light is drawn by walking down its cluster.
@@ -161,12 +161,15 @@ export function weaveSteps(memory: DeviceMemory, { engine: { scene }, matrix }: 
     async mergeBands(weave, passes, tolerance) {
       const { tile, ...job } = heap.getAll('WeaveJob', weave);
       const bands = [job.direct, job.indirect];
+      const merge = async ([direct, indirect]: Address[], sums: Address): Promise<void> => {
+        const record = heap.create('MergeJob', { weave, direct, indirect, sums });
+        await memory.push(record, sizeOf('MergeJob'));
+        await memory.run('mergeBands', record, rowCount, { cost: ROW_COST + costOfBytes(5 * 16) });
+        await memory.pull(sums, 16 * rowCount);
+      };
+      if (unfiltered) await merge(bands, unfiltered);
       const runner = filterRunner(memory, rowCount);
-      const [direct, indirect] = tile ? await filterBands(runner, tile, bands, passes, tolerance) : bands;
-      const merge = heap.create('MergeJob', { weave, direct, indirect });
-      await memory.push(merge, sizeOf('MergeJob'));
-      await memory.run('mergeBands', merge, rowCount, { cost: ROW_COST + costOfBytes(5 * 16) });
-      await memory.pull(irradiance, 16 * rowCount);
+      await merge(tile ? await filterBands(runner, tile, bands, passes, tolerance) : bands, irradiance);
     },
   };
 }

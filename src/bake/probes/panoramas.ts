@@ -1,6 +1,6 @@
 // A reflection probe's pixels are rows of the lighting matrix too, lit by the bake's VPLs.
 import type { Address } from '../../backends/cpu/heap.ts';
-import { denoise } from '../../denoise/denoise.ts';
+import { denoise, noisyOf } from '../../denoise/denoise.ts';
 import { wrapped } from '../../denoise/wrap.ts';
 import { createImage, type Image } from '../../film/image.ts';
 import { withoutCache } from '../../gather/cache.ts';
@@ -89,9 +89,9 @@ export function renderPanorama(context: TileContext, position: Vec3, width: numb
     const own = cameraReceivers({ world, camera: uploadCamera(world, view, size), size, settings, timeline });
     const job = { tile: 0, pass: 0, group: 0, round: 0 };
     const lit = withLighting(own, [{ world, lighting, shine: (work) => work() }], 0);
-    const { colour, albedo, normal, variance, rawVariance } = (await (await lit(job))(job)).buffers;
-    if (!albedo || !normal) return colour;
-    return wrapped({ colour, albedo, normal, variance, rawVariance }, (noisy) => denoise(engine, noisy, () => {}));
+    const { buffers } = await (await lit(job))(job);
+    const noisy = noisyOf(buffers);
+    return noisy ? wrapped(noisy, (wide) => denoise(engine, wide)) : buffers.colour;
   });
 }
 
