@@ -52,7 +52,7 @@ async function collect(prefix: string, world: World, options: RenderOptions, ran
   for (const [i, [own, rounds]] of noisy.entries()) {
     for await (const film of passes(world, own, rounds)) save(`${prefix}.noisy${film.passes > 1 ? 2 : i}`, film);
   }
-  // Either half of the target is an example for the other.
+  // The target's first pass is also an example, with the second as its target.
   for await (const film of passes(world, settings(0.4), [1, 1])) {
     save(`${prefix}.${film.passes === 1 ? 'half' : 'target'}`, film);
   }

@@ -1,4 +1,4 @@
-// The views that the denoiser learns from. None is of a scene that a benchmark judges it by.
+// The views that the corrector learns from. None is of the eight scenes on which it is compared with Cycles.
 import { loadNamed, type SceneName } from '../bench/support/scenes.ts';
 import { box, extrude, sheet } from '../src/demos/kit/boxes.ts';
 import { rectangle, times } from '../src/demos/kit/curves.ts';
