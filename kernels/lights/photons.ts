@@ -90,8 +90,6 @@ const MAX_PENDING = 64;
 const MOST_CLAMP_GROWTH: f32 = 25;
 /** Textures are read as blurred as this angle makes them, which evens out the VPLs' colours. */
 const SPREAD: f32 = 0.02;
-/** Schlick's term has its mean over the hemisphere at this cosine: (1 − μ)⁵ = 1/21. */
-const MEAN_FRESNEL_COSINE: f32 = 0.456;
 /** At a precision of 1, a lobe as rough as this counts as diffuse. */
 const BROAD_ALPHA: f32 = 0.6;
 /** Of one photon at one surface. */
@@ -166,7 +164,7 @@ class PhotonTracer extends Walker {
     if (depth > MAX_DEPTH || !this.travel(photon.origin, photon.direction, 0, SPREAD)) return count;
     const flux = this.attenuate(photon.flux);
     if (depth === 0) this.firstPoint = surface.position;
-    this.faceLight();
+    this.faceLight(uniform(seed + 7, path));
 
     const importance = surface.instance.isLens
       ? this.job.importance.atEitherSide(surface)
@@ -216,7 +214,7 @@ class PhotonTracer extends Walker {
   }
 
   /** Makes the BSDF that of a path which starts at the light. */
-  private faceLight(): void {
+  private faceLight(random: f32): void {
     const surface = this.surface;
     const bsdf = this.bsdf;
     // Shading normals would make or lose energy.
@@ -224,8 +222,9 @@ class PhotonTracer extends Walker {
     if (surface.material.lambertian) return;
     if (bsdf.diffuseAlbedo > 0 || bsdf.isTranslucent) {
       // What the gloss leaves to the diffuse lobe depends on where the light goes, not on where it came from.
+      // That cosine is drawn by chance: no one cosine gives every coat's mean, and a white room multiplies the error.
       const outgoing = surface.outgoing;
-      surface.outgoing = aroundAxis(surface.normal, MEAN_FRESNEL_COSINE, 0);
+      surface.outgoing = aroundAxis(surface.normal, sqrt<f32>(greatest(1e-4, random)), 0);
       this.meanBsdf.prepare(surface);
       surface.outgoing = outgoing;
       bsdf.diffuse = this.meanBsdf.diffuse;

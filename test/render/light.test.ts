@@ -121,6 +121,18 @@ describe.each(METHODS)('%s', (method) => {
   });
 });
 
+test("weave's light paths keep their energy in a room of white, varnished paint", async () => {
+  const paint = { baseColor: grey(0.88), specular: 1, roughness: 0.39, varnished: true };
+  const scene = {
+    instances: [put(room(), paint)],
+    lights: [pointLight([0, 0.3, 0], 1)],
+    cameras: [camera([0.2, 0.1, 0.5], [-1, -1, -1], { fov: 90 })],
+  };
+  const view = { width: 16, height: 16 };
+  const [woven, exact] = [await snap(scene, view), await snap(scene, { ...view, method: 'path', spp: 256 })];
+  expectNear(mean(woven.image) / mean(exact.image), 1, 0.02);
+});
+
 describe('weave under a white sky', () => {
   const under = async (instances, side) => {
     const scene = { instances, environment: { radiance: grey(1) }, cameras: [camera([0, 1, 3], [0, 0, 0])] };
