@@ -128,7 +128,7 @@ export function effortFor(settings: Settings, pixels: number): Effort {
   }
   return {
     precision,
-    surveyPoints: Math.round(Math.min(SURVEY_POINTS, 6144 + pixels / 4) * Math.min(6, precision ** 0.75)),
+    surveyPoints: Math.round(Math.min(SURVEY_POINTS, 4096 + pixels / 4) * Math.min(6, precision ** 0.75)),
     edgeSamples: 16 * Math.round(Math.sqrt(precision)),
     randomSamples: round === 0 ? 0 : 4 * Math.round(Math.sqrt(precision)),
     drawsSpots: round >= DRAWING_ROUND,

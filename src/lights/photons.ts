@@ -19,6 +19,8 @@ const RAYS_EACH_VPL = 8;
 /** Of equally scoring paths. The VPLs of one path err together, however often it splits. */
 const PATHS_EACH_VPL = 0.3;
 const MAX_FURTHER_PATHS = 2.5;
+/** Above this, the paths score alike, and more of them gain little. */
+const LOW_EFFICIENCY = 1 / 3;
 const MOST_ITEMS = 3 * ITEMS;
 const TYPICAL_ALBEDO = 0.5;
 /** In VPLs of a typical path's first surface, at a precision of 1. */
@@ -37,7 +39,8 @@ export async function tracePhotons(
   // With this many paths, one that scores leaves about one VPL at its first surface.
   const ideal = (wanted * guide.usefulFlux * TYPICAL_ALBEDO) / guide.score;
   const varied = Math.min(MAX_FURTHER_PATHS * ideal, (wanted * PATHS_EACH_VPL) / guide.efficiency);
-  const planned = Math.max(1, Math.min(Math.max(ideal, varied), (wanted * RAYS_EACH_VPL) / guide.raysEachPath));
+  const needed = guide.efficiency < LOW_EFFICIENCY ? Math.max(ideal, varied) : ideal;
+  const planned = Math.max(1, Math.min(needed, (wanted * RAYS_EACH_VPL) / guide.raysEachPath));
   const target = (guide.score * planned) / wanted;
   const batch = Math.ceil(planned / ITEMS);
   const itemCapacity = Math.ceil(wanted / 16) + 1024;
