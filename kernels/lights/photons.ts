@@ -90,6 +90,8 @@ const MAX_PENDING = 64;
 const MOST_CLAMP_GROWTH: f32 = 25;
 /** Textures are read as blurred as this angle makes them, which evens out the VPLs' colours. */
 const SPREAD: f32 = 0.02;
+/** Schlick's term has its mean over the hemisphere at this cosine: (1 − μ)⁵ = 1/21. */
+const MEAN_FRESNEL_COSINE: f32 = 0.456;
 /** At a precision of 1, a lobe as rough as this counts as diffuse. */
 const BROAD_ALPHA: f32 = 0.6;
 /** Of one photon at one surface. */
@@ -222,9 +224,10 @@ class PhotonTracer extends Walker {
     if (surface.material.lambertian) return;
     if (bsdf.diffuseAlbedo > 0 || bsdf.isTranslucent) {
       // What the gloss leaves to the diffuse lobe depends on where the light goes, not on where it came from.
-      // That cosine is drawn by chance: no one cosine gives every coat's mean, and a white room multiplies the error.
+      // Varnish has its mean at no fixed cosine, and a white room multiplies the error, so there it is drawn by chance.
+      const cosine = surface.material.varnished ? sqrt<f32>(greatest(1e-4, random)) : MEAN_FRESNEL_COSINE;
       const outgoing = surface.outgoing;
-      surface.outgoing = aroundAxis(surface.normal, sqrt<f32>(greatest(1e-4, random)), 0);
+      surface.outgoing = aroundAxis(surface.normal, cosine, 0);
       this.meanBsdf.prepare(surface);
       surface.outgoing = outgoing;
       bsdf.diffuse = this.meanBsdf.diffuse;
